@@ -1,0 +1,1 @@
+"""The statements for all systems: derivations and counterexample searches."""

@@ -1,0 +1,1 @@
+"""One function and one result object per command."""

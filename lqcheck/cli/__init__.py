@@ -1,0 +1,1 @@
+"""The command line. Modules here import what computes only once a command runs."""

@@ -1,0 +1,1 @@
+"""What each statement says and why it is true, for a student."""

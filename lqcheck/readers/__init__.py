@@ -1,0 +1,1 @@
+"""Reads systems as their owners keep them. Files are parsed, never executed."""

@@ -1,0 +1,1 @@
+"""Results as terminal text, at most 100 columns wide."""

@@ -1,0 +1,1 @@
+"""Riccati equations, Jordan structure, stability radii, paths and Algorithm 1."""

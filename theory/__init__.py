@@ -1,0 +1,1 @@
+"""The paper's statements and their derivations, in SymPy. Exact; simulates nothing."""
