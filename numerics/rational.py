@@ -1,0 +1,61 @@
+"""Exact rational matrices, and their passage to and from doubles."""
+
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from lqcheck.numerics.types import EPS, Array
+
+
+def as_written(value: float) -> fmpq:
+    """The shortest decimal that rounds to a finite double: 0.1 becomes 1/10."""
+    return fmpq(*Decimal(repr(float(value))).as_integer_ratio())
+
+
+def from_floats(matrix: Array) -> fmpq_mat:
+    """A matrix of doubles with each entry read as written."""
+    return fmpq_mat(*matrix.shape, [as_written(entry) for entry in matrix.flat])
+
+
+def to_floats(matrix: fmpq_mat) -> Array:
+    """The nearest doubles."""
+    entries = [int(entry.p) / int(entry.q) for entry in matrix.entries()]
+    return np.array(entries, dtype=float).reshape(matrix.nrows(), matrix.ncols())
+
+
+def to_entries(matrix: fmpq_mat) -> list[list[Any]]:
+    """Rows as in a system file: a number where that is exact, else a string such as "-7/30"."""
+    return [[_entry(value) for value in row] for row in matrix.tolist()]
+
+
+def _entry(value: fmpq) -> int | float | str:
+    if value.q == 1 and abs(value.p) < 2**53:
+        return int(value.p)
+    nearest = int(value.p) / int(value.q)
+    return nearest if as_written(nearest) == value else str(value)
+
+
+def identity(size: int) -> fmpq_mat:
+    matrix = fmpq_mat(size, size)
+    for i in range(size):
+        matrix[i, i] = 1
+    return matrix
+
+
+def least_eigenvalue_sign(matrix: fmpq_mat) -> int:
+    """1, 0 or -1 as a symmetric matrix is positive definite, singular and semidefinite, or neither.
+
+    Doubles decide when the eigenvalue is far outside their error bound. Otherwise the signs of
+    the characteristic polynomial do: its roots are real, so Descartes' rule is exact.
+    """
+    size = matrix.nrows()
+    floats = to_floats(matrix)
+    spectrum = np.linalg.eigvalsh(floats / (np.abs(floats).max() or 1.0))
+    if abs(spectrum[0]) > 100 * size * EPS * np.abs(spectrum).max():
+        return 1 if spectrum[0] > 0 else -1
+    coefficients = (-matrix).charpoly().coeffs()
+    if any(coefficient < 0 for coefficient in coefficients):
+        return -1
+    return 1 if coefficients[0] > 0 else 0
