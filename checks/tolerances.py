@@ -1,0 +1,57 @@
+"""Error models that turn data into a tolerance, and measurements into a verdict."""
+
+import math
+from collections.abc import Sequence
+
+from scipy import stats
+
+from lqcheck.checks.results import Measurement, Outcome, Verdict
+from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.types import Array
+
+
+def mean_equals(name: str, samples: Array, expected: float, level: float) -> Measurement:
+    """A two-sided Student test of the mean of independent samples.
+
+    Far tails are sensitive to skew, which costs and regrets have. So the quantile is widened by
+    the first Cornish–Fisher term of the studentized mean, |skew| (2z² + 1) / (6√n).
+    """
+    count = len(samples)
+    error = float(samples.std(ddof=1)) / math.sqrt(count)
+    quantile = float(stats.t.isf(level / 2, count - 1))
+    if error > 0:
+        skew = float((((samples - samples.mean()) / samples.std()) ** 3).mean())
+        quantile += abs(skew) * (2 * quantile**2 + 1) / (6 * math.sqrt(count))
+    reason = f"{quantile:.2f} standard errors of {count} samples: Student, level {level:.1e}"
+    return Measurement(name, float(samples.mean()), expected, quantile * error, reason, "=")
+
+
+def judge_statistical(measurements: Sequence[Measurement], summary: str) -> Outcome:
+    """`holds`, or `refuted` by the measurements that fall outside their confidence limits."""
+    missed = _missed(measurements)
+    if not missed:
+        return Outcome(Verdict.HOLDS, summary, tuple(measurements))
+    witness = {m.name: {"observed": m.observed, "limit": m.limit} for m in missed}
+    names = "; ".join(m.name for m in missed)
+    summary = f"Outside its confidence limit: {names}."
+    return Outcome(Verdict.REFUTED, summary, tuple(measurements), witness)
+
+
+def judge_rounded(measurements: Sequence[Measurement], summary: str) -> Outcome:
+    """`holds`, or `inconclusive`: floating point alone refutes no deterministic claim."""
+    missed = _missed(measurements)
+    if not missed:
+        return Outcome(Verdict.HOLDS, summary, tuple(measurements))
+    names = "; ".join(m.name for m in missed)
+    summary = f"Missed in floating point ({names}), but not confirmed in ball arithmetic."
+    return Outcome(Verdict.INCONCLUSIVE, summary, tuple(measurements))
+
+
+def _missed(measurements: Sequence[Measurement]) -> list[Measurement]:
+    limited = [m for m in measurements if m.limit is not None]
+    if not limited:
+        raise ValueError("a verdict needs at least one measurement with a limit")
+    for m in limited:
+        if not (math.isfinite(m.observed) and math.isfinite(m.tolerance or 0.0)):
+            raise UndecidedError(f"{m.name} left the range of doubles; rescale the system.")
+    return [m for m in limited if not m.met]
