@@ -1,0 +1,63 @@
+"""What every result object can do."""
+
+import dataclasses
+import json
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from enum import Enum
+from typing import Any
+
+import numpy as np
+
+from lqcheck.numerics.system import System
+
+SCHEMA = 1
+
+
+class Result(ABC):
+    """The frozen answer of one command."""
+
+    @abstractmethod
+    def _fields(self) -> Mapping[str, Any]:
+        """The fields of the JSON document. Dataclasses, arrays and a System may be among them."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `--json` prints. A number that is not finite becomes None."""
+        return {"schema": SCHEMA, **plain(self._fields())}
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+
+    def to_html(self) -> str:
+        """The page that `--html` writes."""
+        from lqcheck.pages.render import page
+
+        return page(self)
+
+    def _repr_html_(self) -> str:
+        from lqcheck.pages.render import notebook_cell
+
+        return notebook_cell(self)
+
+
+def plain(value: Any) -> Any:
+    """A value made of JSON's own types."""
+    if isinstance(value, System):
+        return {key: plain(getattr(value, key)) for key in _SYSTEM_FIELDS}
+    if dataclasses.is_dataclass(value):
+        return {f.name: plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
+    if isinstance(value, Enum):
+        return value.value
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
+
+
+_SYSTEM_FIELDS = ("name", "source", "states", "inputs", "notes")

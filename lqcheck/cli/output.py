@@ -1,0 +1,69 @@
+"""Where a command's result and progress go."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from lqcheck.files import check_destination, write_whole
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from lqcheck.api.result import Result
+    from lqcheck.numerics.types import Progress
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+html_option = click.option(
+    "--html", type=click.Path(path_type=Path), metavar="FILE", help="Also write an HTML report."
+)
+seed_option = click.option(
+    "--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Random seed (default 0)."
+)
+
+
+class Output:
+    """A command's destinations. Make it before the work, so that a bad path is refused early."""
+
+    def __init__(self, as_json: bool, html: Path | None, inputs: Iterable[Path] = ()) -> None:
+        self.as_json, self.html, self.inputs = as_json, html, tuple(inputs)
+        if html:
+            check_destination(html, self.inputs)
+
+    def emit(self, result: Result, show: Callable[[Console], None]) -> None:
+        from lqcheck.terminal.console import make_console
+
+        if self.as_json:
+            click.echo(result.to_json())
+        else:
+            show(make_console())
+        if self.html:
+            write_whole(self.html, result.to_html(), self.inputs)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A callback that draws a bar on standard error, if that is a terminal."""
+    from rich import progress
+
+    from lqcheck.terminal.console import make_console
+
+    console = make_console(stderr=True)
+    columns = (
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+    )
+    bar = progress.Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    )
+    with bar:
+        task = bar.add_task("starting", total=None)
+        yield lambda what, done, total: bar.update(
+            task, description=what, completed=done, total=total
+        )
