@@ -1,0 +1,117 @@
+"""A list of checks as a table, a summary and, on request, every measurement."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby
+
+from rich import box
+from rich.console import Console, RenderableType
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from lqcheck.checks.results import Check, Measurement, Verdict
+from lqcheck.terminal.console import count
+from lqcheck.terminal.text import above, nearest, printable
+from lqcheck.theory.statements import TITLES
+
+STYLES = {
+    Verdict.PROVED: "bold green",
+    Verdict.HOLDS: "green",
+    Verdict.REFUTED: "bold red",
+    Verdict.INCONCLUSIVE: "yellow",
+    Verdict.NOT_APPLICABLE: "dim",
+}
+RELATIONS = {"<=": "≤", ">=": "≥", "=": "="}
+
+
+def show_checks(console: Console, checks: Sequence[Check], details: bool = False) -> None:
+    if details:
+        for check in checks:
+            _show_details(console, check)
+    else:
+        console.print(_table(checks))
+        console.print()
+    _show_summary(console, checks)
+
+
+def comparison(measurement: Measurement) -> str:
+    """A measurement against its limit, such as "3.251 = 3.253 ± 0.04"."""
+    text = nearest(measurement.observed, 4)
+    if measurement.limit is not None:
+        text += f" {RELATIONS[measurement.relation]} {nearest(measurement.limit, 4)}"
+    if measurement.tolerance:
+        sign = {"<=": "+", ">=": "−", "=": "±"}[measurement.relation]
+        text += f" {sign} {above(measurement.tolerance, 2)}"
+    return text
+
+
+def _table(checks: Sequence[Check]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table.add_column("Check", max_width=27, overflow="fold")
+    table.add_column("Form", no_wrap=True)
+    table.add_column("Verdict", no_wrap=True)
+    table.add_column("Observed against limit, and the tolerance's origin", overflow="fold")
+    for statement, group in groupby(checks, key=lambda check: check.statement):
+        table.add_row(_text(statement, "bold"), "", "", _text(TITLES.get(statement, ""), "bold"))
+        for check in group:
+            name = _text(" " + (check.id.partition("/")[2] or check.id))
+            table.add_row(name, check.form, _verdict(check), _evidence(check))
+        table.add_section()
+    return table
+
+
+def _evidence(check: Check) -> Text:
+    limited = [m for m in check.measurements if m.limit is not None]
+    if check.verdict in (Verdict.INCONCLUSIVE, Verdict.NOT_APPLICABLE) or not limited:
+        return _text(check.summary)
+    shown = next((m for m in limited if not m.met), limited[0])
+    return Text.assemble(
+        _text(f"{shown.name}: {comparison(shown)}"), "\n", _text(f"({shown.reason})", "dim")
+    )
+
+
+def _show_details(console: Console, check: Check) -> None:
+    console.print(Text.assemble(_text(check.id, "bold"), f" ({check.form}): ", _verdict(check)))
+    lines: list[RenderableType] = [_text(f"Claim: {check.claim}"), _text(check.summary)]
+    for measurement in check.measurements:
+        lines.append(_text(f"• {measurement.name}: {comparison(measurement)}"))
+        lines.append(Padding(_text(measurement.reason, "dim"), (0, 0, 0, 2), expand=False))
+    if check.assumes:
+        lines.append(_text(f"Assumed: {'; '.join(check.assumes)}"))
+    if check.witness:
+        lines.append(_text("Witness:"))
+        lines += [
+            _text(f"  {key} = {json.dumps(value, ensure_ascii=False, default=str)}")
+            for key, value in check.witness.items()
+        ]
+    if check.correction and check.verdict is Verdict.REFUTED:
+        lines.append(_text(f"Correction: {check.correction}"))
+    for line in lines:
+        console.print(Padding(line, (0, 0, 0, 2), expand=False))
+    console.print()
+
+
+def _show_summary(console: Console, checks: Sequence[Check]) -> None:
+    tally = Counter(check.verdict for check in checks)
+    parts = ", ".join(f"{tally[verdict]} {verdict}" for verdict in Verdict if tally[verdict])
+    console.print(f"{count(len(checks), 'check')}: {parts}.", style="bold")
+    findings = [c for c in checks if c.verdict is Verdict.REFUTED and not c.failed]
+    if findings:
+        console.print("Refuted as printed, with a known correction:")
+    for check in findings:
+        console.print(Padding(_text(f"{check.id}: {check.correction}"), (0, 0, 0, 2), expand=False))
+    failures = [check for check in checks if check.failed]
+    for check in failures:
+        console.print(_text(f"FAILED {check.id}: {check.summary}", STYLES[Verdict.REFUTED]))
+    if not failures:
+        console.print("No claim that should be true was refuted.")
+
+
+def _verdict(check: Check) -> Text:
+    return Text(check.verdict.value, STYLES[check.verdict])
+
+
+def _text(words: str, style: str = "") -> Text:
+    return Text(printable(words), style)
