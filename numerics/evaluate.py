@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from flint import arb
+from flint import arb, arb_mat
 
 from lqcheck.numerics.types import Array
 
@@ -50,6 +50,24 @@ def matrix(expression: sp.Expr, values: Mapping[sp.Basic, Any]) -> Array:
         return reduce(operator.add, terms)
     if isinstance(expression, sp.Mul):
         return reduce(lambda a, b: a @ b if a.ndim and b.ndim else a * b, terms)
+    raise TypeError(f"cannot evaluate {expression.func.__name__}")
+
+
+def ball_matrix(expression: sp.Expr, values: Mapping[sp.Basic, arb_mat]) -> arb_mat | arb:
+    """An enclosure of a matrix expression or a trace."""
+    if expression in values:
+        return values[expression]
+    if expression.is_number:
+        return ball(expression, {})
+    if isinstance(expression, sp.Inverse):
+        return ball_matrix(expression.arg, values).inv()
+    terms = [ball_matrix(argument, values) for argument in expression.args]
+    if isinstance(expression, sp.Transpose):
+        return terms[0].transpose()
+    if isinstance(expression, sp.Trace):
+        return terms[0].trace()
+    if isinstance(expression, sp.Add | sp.Mul):
+        return reduce(operator.add if isinstance(expression, sp.Add) else operator.mul, terms)
     raise TypeError(f"cannot evaluate {expression.func.__name__}")
 
 
