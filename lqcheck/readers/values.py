@@ -1,0 +1,106 @@
+"""What the readers of every format share: their limits, and a value that could not be read."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from lqcheck.numerics.entries import MAX_SIZE
+from lqcheck.numerics.errors import InputError
+
+MEGABYTE = 2**20
+MAX_FILE_BYTES = 64 * MEGABYTE
+MAX_EXPANDED_BYTES = 128 * MEGABYTE  # all the arrays of a file, decompressed and dense
+MAX_ITEMS = 3_000_000  # values in a text file
+MAX_VARIABLES = 10_000  # in a binary file, fields of structs included
+MAX_DEPTH = 32
+MAX_STORED_SIZE = 2 * MAX_SIZE  # a packed ABCD holds states and inputs side by side
+
+TOO_DEEP = f"it is nested past the limit of {MAX_DEPTH} levels"
+TOO_MANY = f"it is past the limit of {MAX_ITEMS:,} values"
+EXPORT_MODEL = "[A,B] = ssdata({0}); Ts = {0}.Ts; save('plant.mat','A','B','Ts')"
+
+Variables = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A variable that is an error only if it is needed. `reason` follows its name."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Unrelated(Unreadable):
+    """A variable that has the name of a system's matrix, but is known to be something else."""
+
+
+@dataclass(frozen=True)
+class MatlabObject(Unreadable):
+    """An instance of a MATLAB class. Its storage is undocumented."""
+
+    kind: str = ""
+
+
+def matlab_object(kind: str) -> MatlabObject:
+    return MatlabObject(f"is a MATLAB {kind} object, which cannot be decoded", kind)
+
+
+def readable(name: str, value: Any) -> Any:
+    if isinstance(value, Unreadable):
+        raise InputError(f"{name} {value.reason}.")
+    return value
+
+
+class Allowance:
+    """Counts what a binary file declares, before any of it is allocated."""
+
+    def __init__(self) -> None:
+        self.bytes, self.variables = MAX_EXPANDED_BYTES, MAX_VARIABLES
+
+    def variable(self) -> None:
+        self.variables -= 1
+        if self.variables < 0:
+            raise InputError(f"it is past the limit of {MAX_VARIABLES:,} variables.")
+
+    def spend(self, size: int) -> None:
+        self.bytes -= size
+        if self.bytes < 0:
+            limit = MAX_EXPANDED_BYTES // MEGABYTE
+            raise InputError(f"it expands past the limit of {limit} MB. Save only the system.")
+
+    def refuse(self, shape: tuple[int, ...]) -> Unreadable | None:
+        """Why an array of this shape is not loaded, or None once it has been counted."""
+        size = "×".join(map(str, shape[:8]))
+        if any(length < 0 for length in shape):
+            raise InputError(f"it declares an array of size {size}, so it is damaged.")
+        if len(shape) > 2:
+            return Unreadable(f"is {size}, but a matrix has two axes")
+        if max(shape, default=0) > MAX_STORED_SIZE:
+            return Unreadable(f"is {size}, past the limit of {MAX_SIZE} rows or columns")
+        rows, columns, *_ = *shape, 1, 1
+        self.spend(8 * rows * columns)
+        return None
+
+
+def store(variables: Variables, name: str, value: Any) -> None:
+    if name in variables:
+        raise InputError(f"{name} is stored twice.")
+    variables[name] = value
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put a file's name, or another place, before the message of any fault found inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def listing(names: Iterable[str], most: int = 12) -> str:
+    """Names as in a sentence: "A, B and Q"."""
+    words = [name if len(name) <= 40 else f"{name[:37]}..." for name in names]
+    if len(words) > most:
+        words[most - 1 :] = [f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
