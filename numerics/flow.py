@@ -1,0 +1,72 @@
+"""Linear flows at many times at once."""
+
+import math
+
+import numpy as np
+from scipy.linalg import expm, matrix_balance
+
+from lqcheck.numerics.types import Array
+
+_TERMS = 15  # 2⁻¹⁵ / 15! is below the rounding unit
+_SCAN_LIMIT = 400  # multiplications a step, below which the interpreter costs more than they do
+
+
+class Flow:
+    """exp(Dt) for any number of t ≥ 0.
+
+    Each t is a whole number of short units, whose binary digits select stored exponentials, plus a
+    remainder that a Taylor series covers.
+    """
+
+    def __init__(self, drift: Array) -> None:
+        self._drift, (scale, _) = matrix_balance(drift, permute=False, separate=True)
+        self._unbalance = np.outer(scale, 1 / scale)
+        self._unit = math.ldexp(0.5, -math.frexp(np.linalg.norm(self._drift, 1))[1])
+        terms = [np.eye(len(drift))]
+        for order in range(1, _TERMS):
+            terms.append(terms[-1] @ self._drift * (self._unit / order))
+        self._terms = np.array(terms)
+        self._digits: list[Array] = []
+
+    def __call__(self, times: Array) -> Array:
+        whole, remainder = np.divmod(times / self._unit, 1.0)
+        whole, which = np.unique(whole, return_inverse=True)
+        anchors = np.tile(self._terms[0], (len(whole), 1, 1))
+        for digit in range(math.frexp(whole[-1])[1]):
+            whole, bit = np.divmod(whole, 2.0)
+            anchors[bit > 0] = anchors[bit > 0] @ self._digit(digit)
+        series = np.tensordot(np.vander(remainder, _TERMS, increasing=True), self._terms, 1)
+        return np.asarray(anchors[which] @ series * self._unbalance)
+
+    def _digit(self, digit: int) -> Array:
+        while len(self._digits) <= digit:
+            last = self._digits[-1] if self._digits else expm(self._drift * (self._unit / 2))
+            self._digits.append(last @ last)
+        return self._digits[digit]
+
+
+def propagate(propagator: Array, start: Array, shocks: Array) -> Array:
+    """x₀ = `start` and xₖ₊₁ = Φxₖ + `shocks`[k], as an array [step, replicate, coordinate]."""
+    states = np.concatenate([np.broadcast_to(start, shocks.shape[1:])[None], shocks])
+    count, replicates, size = states.shape
+    if replicates * size * size > _SCAN_LIMIT:
+        for k in range(1, count):
+            states[k] += states[k - 1] @ propagator.T
+        return states
+    # After the pass with Φ^reach, each state holds its last 2·reach shocks.
+    rows, power, reach = states.reshape(-1, size), propagator.T, 1
+    while reach < count:
+        rows[reach * replicates :] += rows[: -reach * replicates] @ power
+        power, reach = power @ power, 2 * reach
+    return states
+
+
+def apply(matrix: Array, vectors: Array) -> Array:
+    """The matrix times each vector along the last axis, in one product."""
+    product = vectors.reshape(-1, vectors.shape[-1]) @ matrix.T
+    return product.reshape(*vectors.shape[:-1], len(matrix))
+
+
+def dot(left: Array, right: Array) -> Array:
+    """Inner products along the last axis."""
+    return np.asarray(np.einsum("...i,...i->...", left, right))
