@@ -1,0 +1,127 @@
+"""Runs of Algorithm 1 with the paper's oracle, shared by the checks that need them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lqcheck.checks.context import Context
+from lqcheck.numerics.algorithm1 import Schedule
+from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.experiment import Experiment, Replicate, reach
+from lqcheck.numerics.oracle import Oracle, ball_oracle
+from lqcheck.numerics.pair import Plant
+from lqcheck.numerics.types import Array
+
+# Theorem 4 is claimed for every γ > 1, and γ = 2 needs a quarter of the episodes of γ = 1.2.
+SCHEDULE = Schedule(gamma=2.0)
+PILOTS = 4
+PILOT_WORK = 3_000  # in the units of `Experiment.work`
+STUDY_WORK = 20_000
+SETTLING = 2.0**4  # the window opens this many times later than the pilot runs settle
+WIDEST, NARROWEST = 2.0**30, 2.0**14  # the window's end over its start
+
+
+@dataclass(frozen=True)
+class AlgorithmRun:
+    """The estimates of one run, indexed by episode: each was adopted at its time."""
+
+    times: Array
+    A: Array
+    B: Array
+    gains: Array
+    projected: NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Study:
+    """Independent replicates, and the window of their times in which rates are fitted."""
+
+    experiment: Experiment
+    replicates: tuple[Replicate, ...]
+    window: NDArray[np.bool_]
+
+    @property
+    def times(self) -> Array:
+        return self.experiment.times[self.window]
+
+    def table(self, column: Callable[[Replicate], NDArray]) -> Array:
+        """A quantity within the window, a row for each replicate."""
+        return np.array([column(replicate)[self.window] for replicate in self.replicates], float)
+
+
+def paper_runs(context: Context) -> tuple[AlgorithmRun, ...]:
+    """A few runs, as long as precision and the size of the system allow."""
+    experiment, replicates = context.shared(paper_pilots)
+    n = context.system.states
+    return tuple(
+        AlgorithmRun(
+            experiment.times, r.parameters[..., :n], r.parameters[..., n:], r.gains, r.projected
+        )
+        for r in replicates
+        if r.parameters is not None and r.gains is not None
+    )
+
+
+def paper_pilots(context: Context) -> tuple[Experiment, tuple[Replicate, ...]]:
+    experiment = longest_experiment(context, SCHEDULE)
+    while PILOTS * experiment.work > PILOT_WORK and experiment.horizon > 2:
+        experiment = replace(experiment, horizon=experiment.horizon / 2)
+    return experiment, run_replicates(experiment, range(PILOTS), estimates=True)
+
+
+def longest_experiment(context: Context, schedule: Schedule) -> Experiment:
+    """The experiment that runs to the last update within the reach of doubles."""
+    plant, oracle = context.shared(_plant_and_oracle)
+    last = schedule.next_update(reach(plant)) - 1
+    if last < 1:
+        raise UndecidedError("Rounding would outweigh the noise that Algorithm 1 learns from.")
+    seed = int(context.rng(f"algorithm-1 {schedule}").integers(2**63))
+    return Experiment(plant, schedule, oracle, schedule.gamma**last, seed)
+
+
+def require_affordable(experiment: Experiment, replicates: int) -> None:
+    if replicates * experiment.work > STUDY_WORK:
+        raise UndecidedError(
+            f"Too large to simulate here: {replicates} runs of {len(experiment.plant.A)} states. "
+            "`lqcheck simulate` fits the same rates, given time."
+        )
+
+
+def settled_study(
+    pilot: Experiment, unsettled: Sequence[NDArray[np.bool_]], what: str, replicates: int
+) -> Study:
+    """Fresh runs through a window that opens once the pilot runs are no longer `unsettled`.
+
+    The pilots are not among them, so that choosing the window does not bias the test.
+    """
+    # One pilot may be late: beside a Jordan block, stray projections never quite cease.
+    last = sorted(pilot.times[flags].max(initial=1.0) for flags in unsettled)[-2]
+    mixed = 1e3 / -pilot.plant.schur.eigenvalues.real.max()
+    start = SETTLING * max(last, pilot.schedule.gamma ** pilot.schedule.next_update(mixed))
+    if start * NARROWEST > pilot.horizon:
+        raise UndecidedError(
+            f"{what} at T = {last:.0e}, which leaves no room to fit a rate before T = "
+            f"{pilot.horizon:.0e}, where doubles run out. Rescaling the system may help."
+        )
+    experiment = replace(pilot, horizon=min(pilot.horizon, start * WIDEST))
+    runs = run_replicates(experiment, range(PILOTS, PILOTS + replicates))
+    return Study(experiment, runs, experiment.times >= start)
+
+
+def run_replicates(
+    experiment: Experiment, indices: range, *, estimates: bool = False
+) -> tuple[Replicate, ...]:
+    runs = tuple(experiment.replicate(index, estimates=estimates) for index in indices)
+    if any(run.diverged for run in runs):
+        raise UndecidedError(
+            "A run of Algorithm 1 diverged although its gains met Theorem 2: doubles cannot "
+            "follow this loop. Rescaling the system may help."
+        )
+    return runs
+
+
+def _plant_and_oracle(context: Context) -> tuple[Plant, Oracle]:
+    plant = Plant.of(context.system)
+    return plant, ball_oracle(plant)

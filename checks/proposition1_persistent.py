@@ -1,0 +1,62 @@
+"""Proposition 1: randomization that does not fade buys the full rate of estimation.
+
+Hypotheses: those of Theorem 4, with σ_n bounded away from zero. Here σ_n is constant.
+
+Claim: the squared error of the least-squares estimate, before Θ_n is added and before projection,
+is O(log² T / T). The price, which is reported and not judged, is regret that is linear in T.
+
+The oracle may project for ever here, and that is no obstacle. The rate sets in once Θ_n, and not
+the error of the estimate, is what varies the gains. Pilot runs find when that is.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lqcheck.checks import algorithm_runs as runs
+from lqcheck.checks.context import Context
+from lqcheck.checks.hypotheses import full_rank_noise, positive_definite_q
+from lqcheck.checks.rates import Rate, judge_rate
+from lqcheck.checks.results import Measurement, Outcome
+from lqcheck.checks.spec import Spec
+from lqcheck.numerics.exponents import slopes
+
+SQUARED_ERROR = Rate(-1, logs=2)
+
+SCHEDULE = replace(runs.SCHEDULE, persistent=True)
+REPLICATES = 28
+
+
+def error_rate(context: Context, claim: Rate = SQUARED_ERROR) -> Outcome:
+    study = context.shared(_study)
+    errors = study.table(lambda run: run.fit_error**2)
+    reported = {
+        "exponent of the regret S_T": study.table(lambda run: np.diff(run.deviation, prepend=0.0)),
+        "exponent of λmin(V_T)": study.table(lambda run: run.excitation),
+    }
+    with np.errstate(divide="ignore", invalid="ignore"):
+        beside = [
+            Measurement(name, float(np.median(slopes(study.times, values))), None, None, "median")
+            for name, values in reported.items()
+        ]
+    return judge_rate("the squared error", study, errors, claim, context.level, *beside)
+
+
+def _study(context: Context) -> runs.Study:
+    experiment = runs.longest_experiment(context, SCHEDULE)
+    runs.require_affordable(experiment, REPLICATES)
+    pilots = runs.run_replicates(experiment, range(runs.PILOTS))
+    coarse = [run.fit_error > SCHEDULE.sigma0 / 2 for run in pilots]
+    return runs.settled_study(experiment, coarse, "The estimate is still coarse", REPLICATES)
+
+
+SPECS: tuple[Spec[Context], ...] = (
+    Spec(
+        "proposition-1/error-rate",
+        "corrected",
+        "With a constant σ_n, the least-squares estimate has squared error O(log² T / T).",
+        error_rate,
+        needs=(positive_definite_q, full_rank_noise),
+        statistical=True,
+    ),
+)

@@ -1,0 +1,67 @@
+"""How a claim of the form O(T^p log^k T) is judged.
+
+Each replicate gives a slope on log-log axes, over a window of T. The claim's own slope over that
+window is the limit. A sign test, exact for any law of the slopes, compares their median with it.
+The test is one-sided, because O(·) is a bound: a better rate than claimed refutes nothing.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from lqcheck.checks.algorithm_runs import Study
+from lqcheck.checks.results import Measurement, Outcome, Verdict
+from lqcheck.checks.tolerances import judge_statistical
+from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.exponents import median_slope, slopes
+from lqcheck.numerics.types import Array
+
+# A claim holds only if the data rule out a rate that is this much worse: T^(2/3) for T^(1/2).
+RESOLUTION = 1 / 6
+
+
+@dataclass(frozen=True)
+class Rate:
+    """A quantity is at most, or at least, a constant times T^`power` (log T)^`logs`."""
+
+    power: float
+    logs: float
+    relation: Literal["<=", ">="] = "<="
+
+    def slope(self, times: Array) -> float:
+        return self.power + self.logs * float(slopes(times, np.log(times)))
+
+
+def judge_rate(
+    name: str, study: Study, values: Array, claim: Rate, level: float, *reported: Measurement
+) -> Outcome:
+    """Judge the `claim` about `values`, which has a row for each replicate of the `study`."""
+    if not (np.isfinite(values) & (values > 0)).all():
+        raise UndecidedError(f"{name} is zero or out of range in some run, so it has no exponent.")
+    times = study.times
+    fit, limit = median_slope(times, values, level), claim.slope(times)
+    near, far = (fit.low, fit.high) if claim.relation == "<=" else (fit.high, fit.low)
+    reason = f"sign test on {len(values)} runs' slopes, level {level:.1e}"
+    exponent = Measurement(
+        f"exponent of {name}", fit.value, limit, abs(fit.value - near), reason, claim.relation
+    )
+    measurements = (
+        exponent,
+        Measurement("exponent, lower end", fit.low, None, None, reason),
+        Measurement("exponent, upper end", fit.high, None, None, reason),
+        Measurement("window opens at T", times[0], None, None, "chosen from separate pilot runs"),
+        Measurement("horizon T", times[-1], None, None, "within the reach of doubles"),
+        *reported,
+    )
+    found = (
+        f"Exponent {fit.value:.2f} ({np.floor(100 * fit.low) / 100:.2f} to "
+        f"{np.ceil(100 * fit.high) / 100:.2f}) for T from {times[0]:.0e} to {times[-1]:.0e}, "
+        f"with γ = {study.experiment.schedule.gamma:g}"
+    )
+    resolved = Measurement(name, far, limit, RESOLUTION, reason, claim.relation).met
+    if not math.isfinite(near) or (exponent.met and not resolved):
+        summary = f"{found}: too wide to decide. More runs or a longer window would."
+        return Outcome(Verdict.INCONCLUSIVE, summary, measurements)
+    return judge_statistical(measurements, f"{found}; the claim's is {limit:.2f} there.")
