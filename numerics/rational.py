@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import arb_mat, fmpq, fmpq_mat
 
 from lqcheck.numerics.types import EPS, Array
 
@@ -17,6 +17,12 @@ def as_written(value: float) -> fmpq:
 def from_floats(matrix: Array) -> fmpq_mat:
     """A matrix of doubles with each entry read as written."""
     return fmpq_mat(*matrix.shape, [as_written(entry) for entry in matrix.flat])
+
+
+def from_midpoints(matrix: arb_mat) -> fmpq_mat:
+    """The exact midpoints of a matrix of balls."""
+    entries = [entry.mid().fmpq() for entry in matrix.entries()]
+    return fmpq_mat(matrix.nrows(), matrix.ncols(), entries)
 
 
 def to_floats(matrix: fmpq_mat) -> Array:
