@@ -7,6 +7,8 @@ from typing import Any, Literal
 
 from lqcheck.theory.statements import Form
 
+Relation = Literal["<=", ">=", "="]
+
 
 class Verdict(StrEnum):
     PROVED = "proved"
@@ -28,7 +30,7 @@ class Measurement:
     limit: float | None
     tolerance: float | None
     reason: str
-    relation: Literal["<=", ">=", "="] = "<="
+    relation: Relation = "<="
 
     @property
     def met(self) -> bool:

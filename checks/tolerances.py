@@ -1,13 +1,15 @@
 """Error models that turn data into a tolerance, and measurements into a verdict."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+from flint import arb
 from scipy import stats
 
-from lqcheck.checks.results import Measurement, Outcome, Verdict
+from lqcheck.checks.results import Measurement, Outcome, Relation, Verdict
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.types import Array
+from lqcheck.numerics.types import EPS, Array
 
 
 def mean_equals(name: str, samples: Array, expected: float, level: float) -> Measurement:
@@ -24,6 +26,35 @@ def mean_equals(name: str, samples: Array, expected: float, level: float) -> Mea
         quantile += abs(skew) * (2 * quantile**2 + 1) / (6 * math.sqrt(count))
     reason = f"{quantile:.2f} standard errors of {count} samples: Student, level {level:.1e}"
     return Measurement(name, float(samples.mean()), expected, quantile * error, reason, "=")
+
+
+def enclosed(name: str, observed: arb, relation: Relation, limit: arb | float) -> Measurement:
+    """A comparison of two balls. If it is not met, then no numbers in the balls meet it."""
+    limit = arb(limit)
+    middle, bound = float(observed.mid()), float(limit.mid())
+    width = float(observed.rad() + limit.rad())
+    tolerance = width + 2 * EPS * (width + abs(middle) + abs(bound))
+    return Measurement(name, middle, bound, tolerance, "ball radii, and rounding", relation)
+
+
+def judge_enclosed(
+    measurements: Sequence[Measurement], summary: str, witness: Mapping[str, Any]
+) -> Outcome:
+    """The verdict on comparisons made by `enclosed`: `holds`, or `refuted` by `witness`."""
+    missed = _missed(measurements)
+    if not missed:
+        return Outcome(Verdict.HOLDS, summary, tuple(measurements))
+    summary = f"Violated, in ball arithmetic: {'; '.join(m.name for m in missed)}."
+    return Outcome(Verdict.REFUTED, summary, tuple(measurements), witness)
+
+
+def require_resolution(relative_error: float, what: str) -> None:
+    """Refuse a vacuous pass: one whose tolerance could not tell a figure from 1% more."""
+    if not relative_error < 0.01:
+        raise UndecidedError(
+            f"Rounding may change {what} by {relative_error:.0e} of itself. "
+            "Better scaled states or weights would settle it."
+        )
 
 
 def judge_statistical(measurements: Sequence[Measurement], summary: str) -> Outcome:

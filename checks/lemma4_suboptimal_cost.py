@@ -1,0 +1,49 @@
+"""Lemma 4: the cost of a suboptimal gain.
+
+Without noise, a stabilizing gain L + Δ costs xᵀKx + ∫‖R^½ Δ X_t‖² dt from the state x. Both sides
+are quadratic forms in x, whose matrices solve Lyapunov equations; these are enclosed in balls, so
+the tolerance is their radius.
+"""
+
+import numpy as np
+import sympy as sp
+
+from lqcheck.checks import tolerances
+from lqcheck.checks.context import Context
+from lqcheck.checks.optimum import BITS, describe, optimum
+from lqcheck.checks.results import Outcome
+from lqcheck.checks.spec import Spec
+from lqcheck.numerics import balls
+from lqcheck.numerics.enclosed_lyapunov import StableLoop
+from lqcheck.numerics.nearby_gains import stabilizing_offsets
+from lqcheck.numerics.riccati import solve
+from lqcheck.theory import formulas as f
+
+
+@balls.precision(BITS)
+def extra_cost(context: Context, integrand: sp.Expr = f.DEVIATION) -> Outcome:
+    system, best, rng = context.system, context.shared(optimum), context.rng("lemma 4")
+    measurements, cases = [], []
+    for offset in stabilizing_offsets(system, solve(system).D, 1, rng):
+        start = rng.standard_normal((system.states, 1))
+        x, change = balls.to_balls(start), balls.to_balls(offset)
+        gain = best.L + change
+        claimed = StableLoop(best.A + best.B * gain).solve(best.value(integrand, V=change))
+        paid, promised = (
+            (x.transpose() * P * x)[0, 0] for P in (best.cost_to_go(gain) - best.K, claimed)
+        )
+        tolerances.require_resolution(float(paid.rad() / abs(paid.mid())), "the extra cost")
+        measurements.append(tolerances.enclosed("cost above xᵀKx", paid, "=", promised))
+        cases.append({"offset": offset.tolist(), "x": np.ravel(start).tolist()})
+    summary = "Two stabilizing gains cost what the lemma says, to the radius of the balls."
+    return tolerances.judge_enclosed(measurements, summary, describe(system) | {"cases": cases})
+
+
+SPECS: tuple[Spec[Context], ...] = (
+    Spec(
+        "lemma-4/extra-cost",
+        "printed",
+        "A stabilizing gain L + Δ costs xᵀKx + ∫‖R^½ Δ X‖² dt from the state x.",
+        extra_cost,
+    ),
+)

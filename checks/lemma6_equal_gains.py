@@ -1,0 +1,119 @@
+"""Lemma 6: the models that share an optimal gain form a manifold of dimension d_X².
+
+Measured twice: by the rank of the derivative of the gain, and by walking along the manifold. Both
+need Q ≻ 0, which makes K invertible.
+"""
+
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+from flint import arb_mat
+
+from lqcheck.checks import hypotheses, tolerances
+from lqcheck.checks.context import Context
+from lqcheck.checks.optimum import BITS, Optimum, describe, optimum, with_dynamics
+from lqcheck.checks.results import Measurement, Outcome, Verdict
+from lqcheck.checks.spec import Spec
+from lqcheck.numerics import balls
+from lqcheck.numerics.enclosed_lyapunov import StableLoop
+from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.precise import frobenius
+from lqcheck.numerics.rational import from_midpoints
+from lqcheck.numerics.riccati import enclose, solve
+from lqcheck.numerics.transient import gramian_norm
+
+MAX_RANK_WORK = 200_000  # entries of L times entries of A: each is one Lyapunov equation
+
+
+@balls.precision(BITS)
+def dimension(context: Context, claimed: Callable[[int, int], int] = lambda n, m: n * n) -> Outcome:
+    """The gradients of L's entries are enclosed, and their Gram matrix proved positive definite."""
+    system, best = context.system, context.shared(optimum)
+    n, m = system.states, system.inputs
+    if n**3 * m > MAX_RANK_WORK:
+        raise UndecidedError(
+            f"The rank takes {n * m} Lyapunov equations in ball arithmetic, past the limit of "
+            f"d_X³·d_U ≤ {MAX_RANK_WORK}."
+        )
+    adjoint = StableLoop(best.D.transpose())
+    rows = arb_mat([_gradient(best, adjoint, i, j) for i, j in product(range(m), range(n))])
+    if not balls.is_positive_definite(rows * rows.transpose()):
+        raise UndecidedError(f"{BITS} bits do not show the derivative of L to have full rank.")
+    found, reason = n * (n + m) - n * m, "parameters less the rank, proved in balls"
+    measurements = (Measurement("dimension", found, claimed(n, m), 0, reason, "="),)
+    summary = f"The derivative of L has rank {n * m} here, so the dimension is {found}."
+    if not measurements[0].met:
+        return Outcome(Verdict.REFUTED, summary, measurements, describe(system))
+    return Outcome(Verdict.PROVED, summary, measurements, assumes=("implicit function theorem",))
+
+
+def _gradient(best: Optimum, adjoint: StableLoop, i: int, j: int) -> list[arb_mat]:
+    """The gradient of (RL)ᵢⱼ in (A, B), times K⁻¹. Neither factor changes the rank."""
+    pick = arb_mat(best.L.nrows(), best.L.ncols())
+    pick[i, j] = 1
+    forcing = best.B * pick
+    on_A = -adjoint.solve(forcing + forcing.transpose())
+    return [*on_A.entries(), *(on_A * best.L.transpose() - pick.transpose()).entries()]
+
+
+def on_manifold(best: Optimum, loop: arb_mat) -> tuple[arb_mat, arb_mat]:
+    """The model with the optimal gain L and a given stable closed loop, which has d_X² entries.
+
+    The loop fixes K by a Lyapunov equation, then BᵀK = −RL fixes B, and A is the loop less BL.
+    """
+    K = StableLoop(loop).solve(best.Q + best.L.transpose() * best.R * best.L)
+    B = -K.solve(best.L.transpose() * best.R, nonstop=True)
+    return loop - B * best.L, B
+
+
+@balls.precision(BITS)
+def walk(
+    context: Context, chart: Callable[[Optimum, arb_mat], tuple[arb_mat, arb_mat]] = on_manifold
+) -> Outcome:
+    """The closed loop is moved at random, and the model's Riccati equation is solved afresh.
+
+    The model is known to a radius r, which moves the gain by up to about r times its derivative;
+    the tolerance is ten times that first-order bound.
+    """
+    system, best = context.system, context.shared(optimum)
+    move = context.rng("lemma 6").standard_normal(system.A.shape)
+    move *= 0.25 / (gramian_norm(solve(system).D) * np.linalg.norm(move, 2))
+    A, B = chart(best, best.D + balls.to_balls(move))
+    radius = frobenius(A - A.mid()) + frobenius(B - B.mid())
+    if not radius.is_finite():
+        raise UndecidedError(f"K is too close to singular to be inverted in {BITS} bits.")
+    model = with_dynamics(system, from_midpoints(A), from_midpoints(B))
+    reached = enclose(model)
+    reach = 2 * StableLoop(reached.D).inverse_bound * frobenius(B) * (1 + frobenius(reached.L))
+    slope = frobenius(best.R.inv()) * frobenius(reached.K) * (1 + reach)
+    change, size = balls.norm(reached.L - best.L), frobenius(best.L)
+    tolerance = float(10 * slope * radius + change.rad()) * (1 + 2**-20)
+    tolerances.require_resolution(tolerance / float(size), "the gain")
+    reason = "the gain's derivative × the model's radius"
+    measurements = (
+        Measurement("change in L", float(change), 0.0, tolerance, reason, "="),
+        Measurement("change in A + BL", float(np.linalg.norm(move, 2)), None, None, "the step"),
+    )
+    summary = "A model a finite step along the manifold has the same optimal gain."
+    return tolerances.judge_enclosed(measurements, summary, describe(model, system))
+
+
+_NEEDS = (hypotheses.positive_definite_q,)
+
+SPECS: tuple[Spec[Context], ...] = (
+    Spec(
+        "lemma-6/dimension",
+        "printed",
+        "Near this system, the models with its optimal gain form a manifold of dimension d_X².",
+        dimension,
+        _NEEDS,
+    ),
+    Spec(
+        "lemma-6/walk",
+        "printed",
+        "Every nearby closed loop belongs to a model with the same optimal gain.",
+        walk,
+        (*_NEEDS, hypotheses.some_input),
+    ),
+)
