@@ -21,6 +21,11 @@ class MatrixError(InputError):
     """A fault in one matrix. `key` lets the caller add the file that it came from."""
 
     key = ""
+    misfit = False  # its entries are sound, but it is no weight for this plant
+
+
+class _Misfit(InputError):
+    """A weight of the wrong size."""
 
 
 @dataclass(frozen=True)
@@ -143,7 +148,7 @@ class _Builder:
                     _require_positive_definite(self.exact[key], self.floats[key])
             except InputError as cause:
                 error = MatrixError(str(cause))
-                error.key = key
+                error.key, error.misfit = key, isinstance(cause, _Misfit)
                 raise error from None
 
     @property
@@ -171,7 +176,7 @@ class _Builder:
         size, noun = (self.states, "state") if key == "Q" else (self.exact["B"].ncols(), "input")
         weight = self._expanded(key, given, size, noun)
         if (weight.nrows(), weight.ncols()) != (size, size):
-            raise InputError(
+            raise _Misfit(
                 f"{key} must be {size}×{size}, but is {_size(weight)}: that is no "
                 f"{'state' if key == 'Q' else 'control'} weight, as the plant has "
                 f"{_count(size, noun)}."
@@ -203,13 +208,13 @@ class _Builder:
             self.notes.append(f"{key} was not given: it is the identity.")
             return rational.identity(size)
         matrix, axes = exact_matrix(key, given), count_axes(given)
-        if axes == 2 or size == matrix.ncols() == 1:
+        if axes == 2 or size == 1:
             return matrix
         if axes == 0:
             self.notes.append(f"{key} was a number: it is that multiple of the identity.")
             return rational.identity(size) * matrix[0, 0]
         if matrix.ncols() != size:
-            raise InputError(
+            raise _Misfit(
                 f"{key} is a flat list of length {matrix.ncols()}, which is no diagonal for a "
                 f"plant with {_count(size, noun)}."
             )
@@ -238,7 +243,8 @@ def _doubles(key: str, matrix: fmpq_mat) -> Array:
 
 
 def _precision(given: Any) -> float:
-    return float(np.finfo(np.float32).eps) if getattr(given, "dtype", None) == "f4" else EPS
+    single = getattr(getattr(given, "dtype", None), "char", "") == "f"
+    return float(np.finfo(np.float32).eps) if single else EPS
 
 
 def _require_nearly_symmetric(key: str, weight: fmpq_mat, precision: float) -> None:

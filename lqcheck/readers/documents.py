@@ -1,5 +1,6 @@
 """Files of named values, in whichever format their extension names."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -7,19 +8,22 @@ from lqcheck.files import PathLike
 from lqcheck.numerics.entries import quoted
 from lqcheck.numerics.errors import InputError
 from lqcheck.readers.json_toml import parse_json, parse_toml
+from lqcheck.readers.mat4 import is_mat4, parse_mat4
+from lqcheck.readers.mat5 import HEADER_BYTES, parse_mat5
+from lqcheck.readers.mat73 import parse_mat73
 from lqcheck.readers.npz import parse_npy, parse_npz
+from lqcheck.readers.octave import is_octave, parse_octave
+from lqcheck.readers.script import parse_literal, parse_script
 from lqcheck.readers.source import Source
-from lqcheck.readers.values import Variables, naming
+from lqcheck.readers.tables import parse_matrix
+from lqcheck.readers.values import Variables, listing, naming
 from lqcheck.readers.yaml_events import parse_yaml
 
-_PARSERS: dict[str, Callable[[Source], Any]] = {
-    ".json": lambda source: parse_json(source.text()),
-    ".toml": lambda source: parse_toml(source.text()),
-    ".yaml": lambda source: parse_yaml(source.text()),
-    ".yml": lambda source: parse_yaml(source.text()),
-    ".npz": parse_npz,
-    ".npy": parse_npy,
-}
+TYPED = (".json", ".toml", ".yaml", ".yml")  # written for lqcheck, so every key is meant for it
+
+_ASSIGNMENT = re.compile(r"^[^%#=\n]*+=", re.MULTILINE)
+_MATRIX_SET = re.compile(r"\b[ABab][ \t]*=")
+_JSON_START = re.compile(r'\s*\{\s*"')
 
 
 def read_json(path: PathLike) -> Any:
@@ -31,8 +35,67 @@ def read_json(path: PathLike) -> Any:
 def read_variables(path: PathLike) -> Variables:
     """The named values of a file. One that could not be decoded is an `Unreadable`."""
     with naming(path):
-        source = Source(path)
-        content = _PARSERS.get(source.suffix, _PARSERS[".json"])(source)
+        content = parse(Source(path), "the matrix")
         if not isinstance(content, dict):
             raise InputError(f"expected named values, got {quoted(content)}.")
         return content
+
+
+def parse(source: Source, name: str) -> Any:
+    """A file's variables, or the one matrix that it holds, which messages call `name`."""
+    if source.suffix not in _PARSERS:
+        source.check_signature()
+        found = f"the extension {quoted(source.suffix)}" if source.suffix else "no extension"
+        raise InputError(f"it has {found}, and lqcheck reads {listing(_PARSERS, 20)}.")
+    return _PARSERS[source.suffix](source, name)
+
+
+def _mat(source: Source, name: str) -> Any:
+    data = source.data
+    version = data[124:HEADER_BYTES]
+    if version in (b"\0\1IM", b"\1\0MI"):
+        return parse_mat5(data)
+    if version in (b"\0\2IM", b"\2\0MI"):
+        return parse_mat73(data)
+    if is_mat4(data):
+        return parse_mat4(data)
+    if data.startswith(b"MATLAB") or b"\0" in data[:4]:
+        raise InputError("the file is damaged or cut short, within its header.")
+    source.check_signature()
+    if b"\0" not in data:
+        text = source.text()
+        if is_octave(text):
+            return parse_octave(text)
+        if re.match(r"\s*[-+.0-9]", text):  # from save -ascii
+            return parse_matrix(text, name, source.notes)
+    raise InputError("this is not a MAT-file. Is the extension right?")
+
+
+def _plain_text(source: Source, name: str) -> Any:
+    text = source.text()
+    if _JSON_START.match(text):
+        raise InputError("the extension does not fit the content, which is JSON: name it .json.")
+    if is_octave(text):
+        return parse_octave(text)
+    if text.lstrip().startswith("[") and text.rstrip(" \t\n;'").endswith("]") and "=" not in text:
+        return parse_literal(text, name, source.notes)
+    if source.suffix == ".m" or (source.suffix == ".txt" and _has_assignments(text)):
+        return parse_script(text, source.notes)
+    return parse_matrix(text, name, source.notes)
+
+
+def _has_assignments(text: str) -> bool:
+    """A title such as "Mach = 0.6" above a table does not make it a script."""
+    ends_in_a_row = re.search(r"\n[-+.,;0-9eEdD \t]+\Z", text.rstrip()[-100_000:])
+    return bool(_ASSIGNMENT.search(text)) and not (ends_in_a_row and not _MATRIX_SET.search(text))
+
+
+_PARSERS: dict[str, Callable[[Source, str], Any]] = {
+    ".json": lambda source, _: parse_json(source.text()),
+    ".toml": lambda source, _: parse_toml(source.text()),
+    ".yaml": lambda source, _: parse_yaml(source.text()),
+    ".yml": lambda source, _: parse_yaml(source.text()),
+    ".npz": lambda source, _: parse_npz(source),
+    ".npy": lambda source, _: parse_npy(source),
+    ".mat": _mat,
+} | dict.fromkeys((".m", ".txt", ".csv", ".tsv", ".dat"), _plain_text)

@@ -1,22 +1,144 @@
 """The one way in for a system."""
 
-import json
+import difflib
+import os
+import re
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.numerics.system import System
+from lqcheck.numerics.system import MatrixError, System, record_reading
 from lqcheck.readers.builtin import SYSTEMS
+from lqcheck.readers.documents import TYPED, parse
+from lqcheck.readers.matrices import find_matrix
+from lqcheck.readers.plant import Plant, discrete_time, find_plant
+from lqcheck.readers.source import Source
+from lqcheck.readers.values import listing, naming
 
 
-def load(source: Any = "x29a", **overrides: Any) -> System:
-    """A system from a built-in name or a JSON file."""
-    if isinstance(source, System):
+def load(
+    source: Any = None,
+    *,
+    A: Any = None,
+    B: Any = None,
+    Q: Any = None,
+    R: Any = None,
+    noise: Any = None,
+) -> System:
+    """Read a system.
+
+    `source` is a file, a built-in name, a mapping with the keys of a system file, a tuple
+    (A, B), (A, B, Q) or (A, B, Q, R), a continuous-time state-space object of python-control or
+    SciPy, or a `System`. It may be left out if `A` and `B` are given.
+
+    Each keyword replaces that matrix of the source. It is an array, a number, a file, or a
+    literal such as "[0 1; 0 0]". The result's `notes` say what was read, defaulted and ignored.
+    """
+    matrices = {"A": A, "B": B, "Q": Q, "R": R, "noise": noise}
+    given = {key: value for key, value in matrices.items() if value is not None}
+    if isinstance(source, System) and not given:
         return source
-    given = {key: value for key, value in overrides.items() if value is not None}
-    if source in SYSTEMS:
-        return System(name=source, **SYSTEMS[source] | given)
+    plant, files = _open(source, given)
+    origins: dict[str, Path | None] = dict.fromkeys(plant.values, files[0] if files else None)
+    if given and source is not None:
+        what = (
+            "was given separately and takes"
+            if len(given) == 1
+            else "were given separately and take"
+        )
+        plant.notes.append(f"{listing(given)} {what} precedence.")
+    for key, value in given.items():
+        found = find_matrix(value, key)
+        plant.values[key], origins[key] = found.value, found.path
+        plant.notes += found.notes
+        files += [found.path] if found.path else []
     try:
-        return System(**json.loads(Path(source).read_bytes(), parse_float=str) | given)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"{source}: {error}") from error
+        system = System(**plant.values)
+    except MatrixError as error:
+        raise _placed(error, origins.get(error.key), source, given) from None
+    record_reading(system, list(dict.fromkeys(plant.notes)), files)
+    return system
+
+
+def _placed(
+    error: MatrixError, path: Path | None, source: Any, given: Collection[str]
+) -> Exception:
+    message = f"{path}: {error}" if path else str(error)
+    if error.key in ("Q", "R") and error.key not in given and error.misfit:
+        if isinstance(source, tuple):
+            message += " A tuple is read as (A, B, Q, R), not as (A, B, C, D)."
+        elif path:
+            message += f" Give a weight to use in its place, such as --{error.key} 1."
+    return InputError(message)
+
+
+def _open(source: Any, given: Collection[str]) -> tuple[Plant, list[Path]]:
+    if source is None:
+        if "A" not in given or "B" not in given:
+            raise InputError("Give a system: a file, a built-in name, or both A and B.")
+        return Plant(), []
+    if isinstance(source, System):
+        values = {key: getattr(source.exact, key) for key in source._given}
+        labels = {"name": source.name, "source": source.source}
+        return Plant(values | labels, list(source._history)), list(source.files)
+    if isinstance(source, str) and (name := _built_in(source)):
+        return Plant(SYSTEMS[name] | {"name": name}), []
+    if isinstance(source, str | os.PathLike):
+        with naming(source):
+            return _from_file(Source(source), given), [Path(source)]
+    if isinstance(source, Mapping):
+        with naming("The mapping"):
+            return find_plant(source, "a mapping", typed=True, replaced=given), []
+    if isinstance(source, tuple) and 2 <= len(source) <= 4:
+        keys = "ABQR"[: len(source)]
+        notes = [f"Read the tuple as ({', '.join(keys)})."]
+        return Plant(dict(zip(keys, source, strict=True)), notes), []
+    return _from_model(source), []
+
+
+def _built_in(text: str) -> str | None:
+    """The built-in system that is meant. A bare word that is no file gets a suggestion."""
+    if text in SYSTEMS:
+        return text
+    if os.path.lexists(text) or not re.fullmatch(r"[\w -]{0,60}", text):
+        return None
+    names = {name.replace("-", ""): name for name in SYSTEMS}
+    word = re.sub(r"[-_ ]", "", text.lower())
+    if word in names:
+        return names[word]
+    close = difflib.get_close_matches(word, names, n=1)
+    hint = f"Did you mean {names[close[0]]}?" if close else f"Those are {listing(SYSTEMS)}."
+    raise InputError(f"{text!r}: no such file, and no built-in system. {hint}")
+
+
+def _from_file(file: Source, given: Collection[str]) -> Plant:
+    content = parse(file, "the matrix")
+    if not isinstance(content, dict):
+        raise InputError(
+            "it holds no named matrices, and a system needs A and B. "
+            "Give a file of one matrix with --A or --B."
+        )
+    plant = find_plant(content, file.path.name, typed=file.suffix in TYPED, replaced=given)
+    return Plant({"name": file.path.stem} | plant.values, plant.notes + file.notes)
+
+
+def _from_model(model: Any) -> Plant:
+    """Both libraries mark continuous time by a `dt` of 0 or None."""
+    kind = type(model).__name__
+    if not hasattr(model, "dt") or hasattr(model, "dtype"):
+        raise InputError(
+            "A system is a file, a built-in name, a mapping, a tuple (A, B, Q, R) or a "
+            f"state-space object, but this is of type {kind}."
+        )
+    if model.dt:
+        raise InputError(f"{kind}: {discrete_time(f'dt is {model.dt}')}")
+    if not (hasattr(model, "A") and hasattr(model, "B")):
+        raise InputError(
+            f"{kind}: this is no linear state-space model, and the weights depend on the choice "
+            "of states. Convert it first, with control.ss(model) or model.to_ss()."
+        )
+    notes = [f"Read A and B from a {kind}. Its C and D are about outputs, and were set aside."]
+    name = getattr(model, "name", None)
+    labels = {"name": name} if isinstance(name, str) and not name.startswith("sys[") else {}
+    return Plant({"A": model.A, "B": model.B} | labels, notes)
