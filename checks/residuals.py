@@ -1,0 +1,103 @@
+"""Judges a regret decomposition: its residual path by path, and its means against exact values."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import stats
+
+from lqcheck.checks.results import Measurement
+from lqcheck.checks.tolerances import mean_equals
+from lqcheck.numerics.decomposition import Decomposition, Parts, side_by_side
+from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.types import Array
+
+# A path's tolerance is five estimated standard deviations, so far fewer paths than this exceed it.
+STRAY_SHARE = 0.05
+BLUNT = 0.25  # a tolerance of this share of the terms could hide a wrong one
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Totals of independent paths: on their own grid, and at 2, 4, … times its step."""
+
+    levels: tuple[Parts, ...]
+    tolerance: Array
+    rounding: Array
+
+    @classmethod
+    def of(cls, batches: Iterable[Decomposition], levels: int = 2) -> "Sample":
+        rows = [
+            ([batch.totals(2**k) for k in range(levels)], batch.tolerance(), batch.rounding())
+            for batch in batches
+        ]
+        totals, tolerances, roundings = zip(*rows, strict=True)
+        joined = tuple(side_by_side(level) for level in zip(*totals, strict=True))
+        return cls(joined, np.hstack(tolerances), np.hstack(roundings))
+
+    @property
+    def parts(self) -> Parts:
+        return self.levels[0]
+
+
+def rms(values: Array) -> float:
+    return float(np.hypot.reduce(values, initial=0.0)) / math.sqrt(len(values))
+
+
+def strays(sample: Sample, level: float) -> Measurement:
+    """How many residuals exceed their own tolerance. The count is binomial whatever their law."""
+    count = len(sample.tolerance)
+    outside = int((~(np.abs(sample.parts.residual) <= sample.tolerance)).sum())
+    allowed = float(stats.binom.isf(level, count, STRAY_SHARE))
+    reason = f"of {count}; binomial, if {STRAY_SHARE:.0%} may stray, level {level:.1e}"
+    return Measurement("paths off R = α + M", outside, 0.0, allowed, reason)
+
+
+def sizes(sample: Sample) -> list[Measurement]:
+    """The residual beside its tolerance and the terms."""
+    parts = sample.parts
+    figures = (
+        ("residual, rms", parts.residual, "R_T − α_T − M_T"),
+        ("its tolerance, rms", sample.tolerance, "from the change when the step is doubled"),
+        ("squared deviation, rms", parts.deviation, "the first integral of α_T"),
+        ("terminal correction, rms", parts.terminal, "the second integral of α_T"),
+        ("martingale, rms", parts.martingale, "M_T, as a left-point sum"),
+    )
+    return [Measurement(name, rms(values), None, None, why) for name, values, why in figures]
+
+
+def require_power(parts: Parts, tolerance: Array, remedy: str) -> None:
+    """Refuse a pass that a wrong decomposition would have earned too."""
+    size = rms(np.abs(parts.deviation) + np.abs(parts.terminal) + np.abs(parts.martingale))
+    if size and not rms(tolerance) <= BLUNT * size:
+        raise UndecidedError(
+            f"The residual's tolerance, {rms(tolerance):.2g}, is too wide beside terms of size "
+            f"{size:.2g}. {remedy}"
+        )
+
+
+def order(sample: Sample, level: float) -> Measurement | None:
+    """The power of the step by which the residual falls; None if it is down to rounding."""
+    residuals = np.abs([parts.residual for parts in sample.levels])
+    if np.median(residuals[0]) <= np.median(sample.rounding) or not residuals.all():
+        return None
+    slopes = np.diff(np.log2(residuals), axis=0)
+    fit = mean_equals("order of the residual in the step", slopes.mean(axis=0), 1.0, level)
+    curvature = float(np.ptp(slopes.mean(axis=1)))
+    reason = f"{fit.reason}; plus the change of slope from one doubling to the next"
+    return replace(fit, tolerance=(fit.tolerance or 0.0) + curvature, reason=reason, relation=">=")
+
+
+def sampled_mean(
+    name: str, fine: Array, coarse: Array, expected: float, rounding: float, level: float
+) -> Measurement:
+    """A Monte Carlo mean against its exact value.
+
+    Paths are exact, so the only bias is the trapezoid rule's. That is of second order: a third of
+    the change from `fine` to `coarse`, where the step is doubled. The whole change is allowed.
+    """
+    test = mean_equals(name, fine, expected, level)
+    allowance = abs(float((coarse - fine).mean())) + rounding
+    tolerance = (test.tolerance or 0.0) + allowance
+    return replace(test, tolerance=tolerance, reason=f"{test.reason}; plus the step's bias")

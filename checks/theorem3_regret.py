@@ -1,0 +1,243 @@
+"""Theorem 3: where regret comes from.
+
+For any bounded, piecewise continuous gain L_t, and with E_t = exp(D*ᵀt) K* exp(D*t),
+
+    α_T = ∫ ‖R^½(L_t − L*)X‖² dt − 2 ∫ Xᵀ E_{T−t} B (L_t − L*) X dt
+
+has the expectation of the regret R_T. In place of the printed remainder, every path has
+
+    R_T = α_T + M_T,    M_T = 2 ∫ (X − X*)ᵀ (K* − E_{T−t}) C dW,
+
+and ⟨M⟩_T ≤ 4‖C‖²‖K*‖² S_T / λmin(Q), where S_T is the first integral of α_T. The two identities
+ask only that the Riccati equation have a stabilizing solution. The bound needs Q ≻ 0.
+"""
+
+import numpy as np
+import sympy as sp
+from scipy import stats
+
+from lqcheck.checks import residuals
+from lqcheck.checks.context import Context
+from lqcheck.checks.hypotheses import positive_definite_q, some_noise
+from lqcheck.checks.residuals import Sample
+from lqcheck.checks.results import Measurement, Outcome, Verdict
+from lqcheck.checks.spec import Spec
+from lqcheck.checks.tolerances import judge_rounded, judge_statistical
+from lqcheck.checks.trial_policy import trial
+from lqcheck.numerics import balls
+from lqcheck.numerics.algorithm1 import GAMMA, paper_policy
+from lqcheck.numerics.decomposition import THEOREM_3, Decomposition, Terms
+from lqcheck.numerics.enclosed_moments import enclose_expectations
+from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.evaluate import scalar
+from lqcheck.numerics.moments import Expectation, expected_alpha, expected_regret
+from lqcheck.numerics.paths import RESOLUTION, sample_paths
+from lqcheck.numerics.riccati import solve
+from lqcheck.numerics.schedule import fastest_rate
+from lqcheck.theory import formulas
+
+MEAN_PATHS, MEAN_STEPS = 2000, 96
+FINE_PATHS, FINE_STEPS = 100, 1024
+ALGORITHM_RUNS, ALGORITHM_UPDATES = 16, 5
+_MOST_ALGORITHM_WORK = 2e8  # of one run, in steps × (states³ + the interpreter's share)
+_RESCALE = "Rescaling the system may help."
+
+
+def expectation(context: Context, terms: Terms = THEOREM_3) -> Outcome:
+    """E R_T and E α_T, each from the moment equations by a route of its own."""
+    system, tried = context.system, context.shared(trial)
+    schedule = tried.schedule(tried.horizon)
+    regret = expected_regret(system, schedule, tried.start)
+    deviation, terminal = expected_alpha(system, schedule, tried.start, terms)
+    outcome = compare_expectations(regret, deviation, terminal, tried.horizon)
+    if outcome.verdict is Verdict.HOLDS:
+        return outcome
+    enclosed = enclose_expectations(system, tried.bold, tried.start, terms)
+    if enclosed.regret.overlaps(enclosed.alpha):
+        return outcome
+    witness = {
+        "gain": tried.bold.tolist(),
+        "x0": tried.start.tolist(),
+        "horizon": enclosed.horizon,
+        "expected_regret": enclosed.regret.str(17),
+        "expected_alpha": enclosed.alpha.str(17),
+    }
+    summary = f"E R_T ≠ E α_T, confirmed in ball arithmetic at T = {enclosed.horizon:.3g}."
+    return Outcome(Verdict.REFUTED, summary, outcome.measurements, witness)
+
+
+def compare_expectations(
+    regret: Expectation, deviation: Expectation, terminal: Expectation, horizon: float
+) -> Outcome:
+    """The comparison in doubles, which can pass or be undecided, but cannot refute."""
+    alpha = deviation + terminal
+    tolerance, size = regret.error + alpha.error, abs(deviation.value) + abs(terminal.value)
+    reason = "rounding and the error of K, times the terms before they cancel"
+    measurements = (
+        Measurement("E α_T against E R_T", alpha.value, regret.value, tolerance, reason, "="),
+        Measurement("E of the squared deviation", deviation.value, None, None, "in closed form"),
+        Measurement("E of the terminal correction", terminal.value, None, None, "by Gauss's rule"),
+    )
+    if size and tolerance > residuals.BLUNT * size:
+        summary = f"E R_T is lost in the rounding of the two costs that it compares. {_RESCALE}"
+        return Outcome(Verdict.INCONCLUSIVE, summary, measurements)
+    return judge_rounded(measurements, f"The two expectations agree at T = {horizon:g}.")
+
+
+def monte_carlo(context: Context, terms: Terms = THEOREM_3) -> Outcome:
+    """Simulated means, each against the exact expectation of the other side, and paired."""
+    system, tried = context.system, context.shared(trial)
+    horizon = tried.resolved(MEAN_STEPS, 2 * RESOLUTION)
+    schedule = tried.schedule(horizon)
+    regret = expected_regret(system, schedule, tried.start)
+    deviation, terminal = expected_alpha(system, schedule, tried.start, terms)
+    sample = _sample(context, terms, horizon, MEAN_PATHS, MEAN_STEPS, levels=2)
+    measurements = compare_means(sample, regret, deviation + terminal, context.level)
+    summary = f"The means of {MEAN_PATHS} paths agree at T = {horizon:g}."
+    return judge_statistical(measurements, summary)
+
+
+def compare_means(
+    sample: Sample, regret: Expectation, alpha: Expectation, level: float
+) -> list[Measurement]:
+    fine, coarse = sample.levels[:2]
+    rounding = regret.error + alpha.error + float(sample.rounding.mean())
+    cases = (
+        ("mean R_T against E α_T", fine.regret, coarse.regret, alpha.value),
+        ("mean α_T against E R_T", fine.alpha, coarse.alpha, regret.value),
+        ("mean of R_T − α_T", fine.regret - fine.alpha, coarse.regret - coarse.alpha, 0.0),
+    )
+    return [residuals.sampled_mean(*case, rounding, level / len(cases)) for case in cases]
+
+
+def pathwise(context: Context, terms: Terms = THEOREM_3) -> Outcome:
+    """The residual on each path, and the order at which it falls as the same paths are refined."""
+    sample = context.shared(_fine_sample) if terms == THEOREM_3 else _fine_sample(context, terms)
+    order = residuals.order(sample, context.level / 2)
+    tests = [residuals.strays(sample, context.level / 2), *filter(None, [order])]
+    fall = f"falls as h^{order.observed:.2f}" if order else "is down to rounding"
+    horizon, _ = _fine_grid(context)
+    return _judge_paths(sample, tests, f"At T = {horizon:g} the residual {fall}.")
+
+
+def pathwise_adaptive(context: Context, terms: Terms = THEOREM_3) -> Outcome:
+    """The same on runs of Algorithm 1, whose gains depend on the noise so far."""
+    system, horizon = context.system, GAMMA**ALGORITHM_UPDATES
+    steps = max(FINE_STEPS, horizon * fastest_rate(solve(system).D) / RESOLUTION)
+    if steps * (system.states**3 + 2000) > _MOST_ALGORITHM_WORK:
+        raise UndecidedError(
+            f"{ALGORITHM_UPDATES} updates of Algorithm 1 take {steps:.2g} steps of "
+            f"{system.states} states a run: the plant is too stiff or too large. "
+            "A model without its fastest modes would fit."
+        )
+    runs = sample_paths(
+        system,
+        paper_policy(system),
+        horizon=horizon,
+        step=horizon / steps,
+        replicates=ALGORITHM_RUNS,
+        rng=context.rng("theorem-3 algorithm"),
+        start=context.shared(trial).start,
+    )
+    sample = Sample.of((Decomposition(system, run, terms) for run in runs), levels=1)
+    summary = f"The identity holds on {ALGORITHM_RUNS} runs of Algorithm 1 to T = {horizon:.2f}."
+    return _judge_paths(sample, [residuals.strays(sample, context.level)], summary)
+
+
+def variation(context: Context, ratio: sp.Expr = formulas.VARIATION_RATIO) -> Outcome:
+    """⟨M⟩_T against its bound. A path or two beyond it could be the quadrature; most could not."""
+    system, (fine, coarse, *_) = context.system, context.shared(_fine_sample).levels
+    values = {
+        formulas.noise_norm: np.linalg.norm(system.noise, 2),
+        formulas.riccati_norm: np.linalg.norm(solve(system).K, 2),
+        formulas.q_min: balls.least_eigenvalue(balls.to_balls(system.exact.Q)),
+    }
+    limit = scalar(ratio, values)
+    if not (fine.deviation > 0).all():
+        raise UndecidedError("The trial policy never left the optimal one. Give the system an x0.")
+    used, rougher = (parts.variation / (limit * parts.deviation) for parts in (fine, coarse))
+    error = float(np.abs(rougher - used).max())
+    reason = "the change when the step is doubled"
+    worst = Measurement("share of the bound on ⟨M⟩ used", float(used.max()), 1.0, error, reason)
+    bound = Measurement("the bound on ⟨M⟩_T / S_T", limit, None, None, "from ‖C‖, ‖K*‖, λmin(Q)")
+    beyond = Measurement(
+        "paths beyond the bound",
+        int((used > 1 + error).sum()),
+        0.0,
+        float(stats.binom.isf(context.level, len(used), residuals.STRAY_SHARE)),
+        f"of {len(used)}; binomial, level {context.level:.1e}",
+    )
+    summary = f"The worst of {len(used)} paths uses {used.max():.2g} of the bound."
+    judge = judge_rounded if beyond.met else judge_statistical
+    return judge((worst, bound, beyond), summary)
+
+
+def _judge_paths(sample: Sample, tests: list[Measurement], summary: str) -> Outcome:
+    outcome = judge_statistical([*tests, *residuals.sizes(sample)], summary)
+    if outcome.verdict is Verdict.HOLDS:
+        residuals.require_power(sample.parts, sample.tolerance, _RESCALE)
+    return outcome
+
+
+def _fine_grid(context: Context) -> tuple[float, int]:
+    """A horizon and its steps, fine enough for eight times the step to resolve every mode."""
+    tried, resolution = context.shared(trial), RESOLUTION / 2
+    horizon = tried.resolved(FINE_STEPS * (4 if context.system.states <= 12 else 1), resolution)
+    return horizon, max(FINE_STEPS, round(horizon * tried.rate / resolution))
+
+
+def _fine_sample(context: Context, terms: Terms = THEOREM_3) -> Sample:
+    horizon, steps = _fine_grid(context)
+    return _sample(context, terms, horizon, FINE_PATHS, steps, levels=4)
+
+
+def _sample(
+    context: Context, terms: Terms, horizon: float, paths: int, steps: int, levels: int
+) -> Sample:
+    system, tried = context.system, context.shared(trial)
+    batches = sample_paths(
+        system,
+        tried.schedule(horizon),
+        step=horizon / steps,
+        replicates=paths,
+        rng=context.rng(f"theorem-3, {paths} paths"),
+        start=tried.start,
+        multiple=2 ** (levels - 1),
+    )
+    return Sample.of((Decomposition(system, batch, terms) for batch in batches), levels)
+
+
+SPECS: tuple[Spec[Context], ...] = (
+    Spec(
+        "theorem-3/expectation", "printed", "E R_T = E α_T, by the moment equations.", expectation
+    ),
+    Spec(
+        "theorem-3/monte-carlo",
+        "printed",
+        "E R_T = E α_T, on simulated paths.",
+        monte_carlo,
+        statistical=True,
+    ),
+    Spec(
+        "theorem-3/pathwise",
+        "corrected",
+        "R_T = α_T + M_T on every path of a gain schedule.",
+        pathwise,
+        statistical=True,
+    ),
+    Spec(
+        "theorem-3/pathwise-adaptive",
+        "corrected",
+        "R_T = α_T + M_T on every path of Algorithm 1.",
+        pathwise_adaptive,
+        statistical=True,
+    ),
+    Spec(
+        "theorem-3/variation",
+        "corrected",
+        "⟨M⟩_T ≤ 4‖C‖²‖K*‖² S_T / λmin(Q) on every path.",
+        variation,
+        needs=(positive_definite_q, some_noise),
+        statistical=True,
+    ),
+)
