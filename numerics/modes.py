@@ -89,7 +89,7 @@ def _shared_factors(A: fmpq_mat, B: fmpq_mat) -> Iterator[fmpq_poly]:
 def _is_unreachable(A: fmpq_mat, B: fmpq_mat, factor: fmpq_poly) -> bool:
     """Hautus's test for all roots of an irreducible f of degree d: [f(A), B, …, A^(d−1)B]."""
     n, degree = A.nrows(), factor.degree()
-    if B == fmpq_mat(n, B.ncols()):
+    if fmpq_mat(n, B.ncols()) == B:
         return True
     polynomials.require_affordable(A, degree)
     unit = rational.identity(n)
