@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 from lqcheck.checks.context import Context
 from lqcheck.numerics.algorithm1 import Schedule
@@ -20,6 +21,8 @@ PILOTS = 4
 PILOT_WORK = 3_000  # in the units of `Experiment.work`
 STUDY_WORK = 20_000
 SETTLING = 2.0**4  # the window opens this many times later than the pilot runs settle
+MIXING = 1e3  # and never before this many time constants
+MOST_UNSETTLED = 0.02  # of the window's episodes: so few hardly move a median of slopes
 WIDEST, NARROWEST = 2.0**30, 2.0**14  # the window's end over its start
 
 
@@ -90,30 +93,41 @@ def require_affordable(experiment: Experiment, replicates: int) -> None:
 
 
 def settled_study(
-    pilot: Experiment, unsettled: Sequence[NDArray[np.bool_]], what: str, replicates: int
+    pilot: Experiment,
+    pilots: Sequence[Replicate],
+    unsettled: Callable[[Replicate], NDArray[np.bool_]],
+    what: str,
+    replicates: int,
 ) -> Study:
-    """Fresh runs through a window that opens once the pilot runs are no longer `unsettled`.
+    """Fresh runs through a window that opens once the `pilots` are no longer `unsettled`.
 
     The pilots are not among them, so that choosing the window does not bias the test.
     """
     # One pilot may be late: beside a Jordan block, stray projections never quite cease.
-    last = sorted(pilot.times[flags].max(initial=1.0) for flags in unsettled)[-2]
-    mixed = 1e3 / -pilot.plant.schur.eigenvalues.real.max()
+    last = sorted(pilot.times[unsettled(run)].max(initial=1.0) for run in pilots)[-2]
+    mixed = MIXING / -pilot.plant.schur.eigenvalues.real.max()
     start = SETTLING * max(last, pilot.schedule.gamma ** pilot.schedule.next_update(mixed))
     if start * NARROWEST > pilot.horizon:
         raise UndecidedError(
-            f"{what} at T = {last:.0e}, which leaves no room to fit a rate before T = "
-            f"{pilot.horizon:.0e}, where doubles run out. Rescaling the system may help."
+            f"{what} at T = {last:.0e}, and doubles run out at T = {pilot.horizon:.0e}: no room "
+            "to fit a rate. Rescaling the system may help."
         )
     experiment = replace(pilot, horizon=min(pilot.horizon, start * WIDEST))
     runs = run_replicates(experiment, range(PILOTS, PILOTS + replicates))
-    return Study(experiment, runs, experiment.times >= start)
+    study = Study(experiment, runs, experiment.times >= start)
+    if (share := study.table(unsettled).mean()) > MOST_UNSETTLED:
+        raise UndecidedError(
+            f"{what} in {share:.0%} of the episodes past T = {start:.0e}, so the rates there are "
+            "not the limiting ones. `lqcheck simulate` with a longer horizon may show them."
+        )
+    return study
 
 
 def run_replicates(
     experiment: Experiment, indices: range, *, estimates: bool = False
 ) -> tuple[Replicate, ...]:
-    runs = tuple(experiment.replicate(index, estimates=estimates) for index in indices)
+    with threadpool_limits(1):
+        runs = tuple(experiment.replicate(index, estimates=estimates) for index in indices)
     if any(run.diverged for run in runs):
         raise UndecidedError(
             "A run of Algorithm 1 diverged although its gains met Theorem 2: doubles cannot "

@@ -46,8 +46,10 @@ def _study(context: Context) -> runs.Study:
     experiment = runs.longest_experiment(context, SCHEDULE)
     runs.require_affordable(experiment, REPLICATES)
     pilots = runs.run_replicates(experiment, range(runs.PILOTS))
-    coarse = [run.fit_error > SCHEDULE.sigma0 / 2 for run in pilots]
-    return runs.settled_study(experiment, coarse, "The estimate is still coarse", REPLICATES)
+    what = "The estimate's error still rivals σ"
+    return runs.settled_study(
+        experiment, pilots, lambda run: run.fit_error > SCHEDULE.sigma0 / 2, what, REPLICATES
+    )
 
 
 SPECS: tuple[Spec[Context], ...] = (

@@ -18,7 +18,6 @@ from lqcheck.checks.hypotheses import full_rank_noise, positive_definite_q
 from lqcheck.checks.rates import Rate, judge_rate
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
-from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.types import Array
 
 REGRET = Rate(1 / 2, logs=1)
@@ -28,7 +27,6 @@ SQUARED_ERROR = Rate(-1 / 2, logs=1)
 GRAM = Rate(1 / 2, logs=-1, relation=">=")
 
 REPLICATES = 40
-MOST_PROJECTED = 0.02  # of the window's episodes: so few cannot move a median of slopes much
 
 
 def regret_rate(context: Context, claim: Rate = REGRET) -> Outcome:
@@ -61,11 +59,6 @@ def gram_growth(context: Context, claim: Rate = GRAM) -> Outcome:
 def _judge(context: Context, name: str, values: Array, claim: Rate, *more: Measurement) -> Outcome:
     study = context.shared(_study)
     within = float(study.table(lambda run: run.projected).mean())
-    if within > MOST_PROJECTED:
-        raise UndecidedError(
-            f"The oracle still projects {within:.0%} of the estimates past T = "
-            f"{study.times[0]:.0e}, so the rates there are its doing. Try `lqcheck simulate`."
-        )
     overall = float(np.mean([run.projected for run in study.replicates]))
     reason = "share of the episodes"
     shares = (
@@ -78,8 +71,8 @@ def _judge(context: Context, name: str, values: Array, claim: Rate, *more: Measu
 def _study(context: Context) -> runs.Study:
     runs.require_affordable(runs.longest_experiment(context, runs.SCHEDULE), REPLICATES)
     experiment, pilots = context.shared(runs.paper_pilots)
-    projected = [run.projected for run in pilots]
-    return runs.settled_study(experiment, projected, "The oracle still projects", REPLICATES)
+    what = "The oracle still projects"
+    return runs.settled_study(experiment, pilots, lambda run: run.projected, what, REPLICATES)
 
 
 _NEEDS = (positive_definite_q, full_rank_noise)

@@ -32,8 +32,13 @@ class LeastSquares:
         self._rows = lapack.dgeqrf(stacked)[0][: self.size] * self._upper
 
     def estimate(self) -> Array:
+        """Whether V is singular is judged with unit columns, so that units do not matter."""
         root, target = self._rows[:, : self.size], self._rows[:, self.size :]
-        return np.linalg.lstsq(root, target, rcond=10 * self.size * EPS)[0].T
+        lengths = np.linalg.norm(root, axis=0)
+        cutoff = 10 * self.size * EPS
+        if lengths.all() and lapack.dtrcon(root / lengths)[0] > cutoff:
+            return np.asarray(lapack.dtrtrs(root, target)[0].T)
+        return np.asarray(np.linalg.lstsq(root, target, rcond=cutoff)[0].T)
 
     def least_eigenvalue(self) -> float:
         """λmin(V)."""

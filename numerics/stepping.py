@@ -51,5 +51,5 @@ def _one_step(pair: Pair, step: float) -> tuple[Array, Array]:
     drift[:size, :size] = pair.drift
     diffusion = np.vstack([pair.diffusion, np.eye(sources)])
     propagator, covariance = transition(drift, diffusion @ diffusion.T, step)
-    root = np.linalg.qr(covariance_root(covariance).T, mode="r").T
+    root = np.transpose(np.linalg.qr(covariance_root(covariance).T, mode="r"))
     return np.ascontiguousarray(propagator[:size, :size]), root * np.copysign(1.0, np.diag(root))
