@@ -1,0 +1,266 @@
+"""`simulate`: how Algorithm 1 does, over many replicates."""
+
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lqcheck.api.result import Result
+from lqcheck.api.simulate_options import check_placement, make_experiment
+from lqcheck.files import PathLike, write_whole
+from lqcheck.numerics import ensemble
+from lqcheck.numerics.algorithm1 import GAMMA
+from lqcheck.numerics.cluster import ClusterError, run_on_cluster
+from lqcheck.numerics.episodes import Method
+from lqcheck.numerics.experiment import Experiment, Replicate, reach
+from lqcheck.numerics.exponents import slope_of_median
+from lqcheck.numerics.replicates import Finished, run_locally, useful_workers
+from lqcheck.numerics.system import System
+from lqcheck.numerics.types import Array, Progress, silent
+from lqcheck.readers.load import load
+
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Result):
+    """Replicates of Algorithm 1, seen at each update and at the horizon.
+
+    A replicate that has diverged has infinite regret and error from then on, and counts as such
+    in every median. Exponents are those of the medians over `fit_window`, with 95% intervals.
+    """
+
+    system: System
+    oracle: Literal["paper", "none"]
+    oracle_radius: float | None
+    warmup: float | None
+    sigma0: float
+    gamma: float
+    persistent: bool
+    horizon: float
+    seed: int
+    replicates: int  # how many finished
+    interrupted: bool
+    diverged: int
+    notes: tuple[str, ...]
+
+    projection_stops: float | None
+    fit_window: Interval | None
+    regret_exponent: float | None
+    regret_interval: Interval | None
+    squared_error_exponent: float | None
+    squared_error_interval: Interval | None
+    least_squares_exponent: float | None  # of that estimate's squared error
+    least_squares_interval: Interval | None
+
+    # One entry per time.
+    times: Array
+    median_regret: Array
+    median_error: Array
+    projected_share: Array
+    jumped_share: Array
+    diverged_share: Array
+
+    # One row per replicate. These are exported, and left out of the JSON document.
+    replicate: NDArray[np.int64] = field(metadata={"rows": True})  # each row's number
+    regret: Array = field(metadata={"rows": True})  # R_T
+    deviation: Array = field(metadata={"rows": True})  # S_T
+    error: Array = field(metadata={"rows": True})  # ‖ΔA‖ + ‖ΔB‖ of the estimate in force
+    least_squares_error: Array = field(metadata={"rows": True})  # ‖Δ[A B]‖
+    projected: NDArray[np.bool_] = field(metadata={"rows": True})
+    method: NDArray[np.int8] = field(metadata={"rows": True})
+
+    def _fields(self) -> Mapping[str, Any]:
+        return {f.name: getattr(self, f.name) for f in fields(self) if not f.metadata}
+
+    def __repr__(self) -> str:
+        shown = ("oracle", "horizon", "replicates", "diverged", "regret_exponent")
+        return f"Simulation({', '.join(f'{key}={getattr(self, key)!r}' for key in shown)}, ...)"
+
+    def export(self, path: PathLike) -> None:
+        """Write every replicate to a .csv or .npz file."""
+        from lqcheck.api.simulate_export import exporter
+
+        write_whole(path, exporter(path)(self), self.system.files)
+
+    def plot(self, path: PathLike) -> None:
+        """Draw the paper's two panels and the log-log rates, as .png, .svg or .pdf."""
+        from lqcheck.plots.figure import save
+        from lqcheck.plots.rates import rates_figure
+
+        save(rates_figure(self), path, self.system.files)
+
+
+def simulate(
+    system: Any,
+    *,
+    horizon: float = 1e14,
+    replicates: int = 40,
+    oracle: Literal["paper", "none"] = "paper",
+    sigma0: float | None = None,
+    gamma: float = GAMMA,
+    persistent: bool = False,
+    warmup: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> Simulation:
+    """Run Algorithm 1 beside the optimal policy, on the same noise, up to `horizon`.
+
+    With `oracle="paper"`, estimates are projected on a ball around the truth, and `sigma0` is 0.2
+    unless given. With `"none"`, the policy finds a stabilizing gain in `warmup` (25) units of time,
+    never sees the truth, and `sigma0` is 0.05. `persistent` keeps σ_n at `sigma0`.
+
+    The result does not depend on `workers`, the local processes, or on `scheduler`, the address of
+    a Dask cluster. On Ctrl-C it holds the replicates that had finished, and is `interrupted`.
+    """
+    check_placement(workers, scheduler)
+    system = load(system)
+    experiment = make_experiment(
+        system,
+        horizon=horizon,
+        replicates=replicates,
+        oracle=oracle,
+        sigma0=sigma0,
+        gamma=gamma,
+        persistent=persistent,
+        warmup=warmup,
+        seed=seed,
+    )
+    runs: dict[int, Replicate] = {}
+    notes: list[str] = []
+    try:
+        progress("replicates", 0, replicates)
+        with closing(_run(experiment, replicates, workers, scheduler, notes)) as finished:
+            for index, run in finished:
+                runs[index] = run
+                progress("replicates", len(runs), replicates)
+    except KeyboardInterrupt:
+        if not runs:
+            raise
+    interrupted = len(runs) < replicates
+    if interrupted:
+        notes.append(f"Interrupted: {len(runs)} of {replicates} replicates had finished.")
+    return _summarize(system, experiment, dict(sorted(runs.items())), interrupted, notes)
+
+
+def _run(
+    experiment: Experiment, count: int, workers: int | None, scheduler: str | None, notes: list[str]
+) -> Finished:
+    left = set(range(count))
+    if scheduler:
+        try:
+            with closing(run_on_cluster(experiment, count, scheduler)) as finished:
+                for index, run in finished:
+                    left.remove(index)
+                    yield index, run
+        except ClusterError as error:
+            if len(left) == count:
+                raise
+            notes.append(f"{error} The last {len(left)} replicates ran on this machine.")
+    yield from run_locally(experiment, sorted(left), workers or useful_workers(experiment, count))
+
+
+def _summarize(
+    system: System,
+    experiment: Experiment,
+    runs: Mapping[int, Replicate],
+    interrupted: bool,
+    notes: list[str],
+) -> Simulation:
+    rows = _rows(runs)
+    curves = _curves(experiment.times, rows)
+    ball = experiment.oracle
+    stop = ensemble.projection_stop(experiment.times, curves["projected_share"]) if ball else None
+    window = ensemble.fit_window(experiment.times, stop)
+    for array in (*rows.values(), *curves.values()):
+        array.flags.writeable = False
+    return Simulation(
+        system=system,
+        oracle="paper" if ball else "none",
+        oracle_radius=ball.radius if ball else None,
+        warmup=None if ball else experiment.warmup,
+        **vars(experiment.schedule),
+        horizon=experiment.horizon,
+        seed=experiment.seed,
+        replicates=len(runs),
+        interrupted=interrupted,
+        diverged=sum(run.diverged for run in runs.values()),
+        notes=(*notes, *_caveats(experiment, rows["method"], stop, window)),
+        projection_stops=stop,
+        **_fits(experiment, rows, window),
+        **curves,
+        **rows,
+    )
+
+
+def _rows(runs: Mapping[int, Replicate]) -> dict[str, Any]:
+    sources = {name: name for name in ("regret", "deviation", "error", "projected", "method")}
+    sources["least_squares_error"] = "fit_error"
+    rows = {
+        name: np.array([getattr(r, key) for r in runs.values()]) for name, key in sources.items()
+    }
+    return {"replicate": np.array(list(runs)), **rows}
+
+
+def _curves(times: Array, rows: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        "times": times,
+        "median_regret": np.median(rows["regret"], axis=0),
+        "median_error": np.median(rows["error"], axis=0),
+        "projected_share": rows["projected"].mean(axis=0),
+        "jumped_share": (rows["method"] == Method.JUMPED).mean(axis=0),
+        "diverged_share": (rows["method"] == Method.NONE).mean(axis=0),
+    }
+
+
+def _fits(
+    experiment: Experiment, rows: Mapping[str, Any], window: NDArray[np.bool_] | None
+) -> dict[str, Any]:
+    fits: dict[str, Any] = {"fit_window": None}
+    rng = np.random.default_rng(experiment.seed)
+    for name, values in (
+        ("regret", rows["regret"]),
+        ("squared_error", rows["error"] ** 2),
+        ("least_squares", rows["least_squares_error"] ** 2),
+    ):
+        fit = None
+        if window is not None:
+            times = experiment.times[window]
+            fits["fit_window"] = float(times[0]), float(times[-1])
+            fit = slope_of_median(times, values[:, window], rng)
+        fits[f"{name}_exponent"] = fit.value if fit else None
+        enough = len(values) >= ensemble.LEAST_REPLICATES
+        fits[f"{name}_interval"] = (fit.low, fit.high) if fit and enough else None
+    return fits
+
+
+def _caveats(
+    experiment: Experiment,
+    method: NDArray[np.int8],
+    stop: float | None,
+    window: NDArray[np.bool_] | None,
+) -> list[str]:
+    notes = []
+    fading_oracle = experiment.oracle and not experiment.schedule.persistent
+    if window is None:
+        notes.append("The run is too short, or has too few updates, for an exponent to be fitted.")
+    elif fading_oracle and (stop is None or stop > experiment.times[window][0]):
+        notes.append(
+            "The oracle still projects within the fit window, so these exponents are its doing "
+            "and do not test Theorem 4. Lengthen the horizon."
+        )
+    if coarse := int((method == Method.COARSE).sum()):
+        notes.append(
+            f"{coarse} of {method.size} episodes were too stiff for steps that resolve the fastest "
+            "mode. Their states are exact, and their integrals are noisier than they should be."
+        )
+    if experiment.horizon > (limit := reach(experiment.plant)):
+        notes.append(
+            f"Past T = {limit:.0e}, rounding may outweigh the noise in this system's data."
+        )
+    return notes

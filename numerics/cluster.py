@@ -1,0 +1,51 @@
+"""Spreads replicates over a Dask cluster that the user has started."""
+
+import functools
+from typing import Any
+
+from lqcheck.numerics.errors import InputError, LqcheckError
+from lqcheck.numerics.experiment import Experiment
+from lqcheck.numerics.replicates import Finished
+from lqcheck.numerics.worker import run_replicate
+
+PATIENCE = 10.0  # seconds, for the scheduler to answer and again for its first worker
+
+
+class ClusterError(LqcheckError):
+    """The cluster was reached, but did not deliver a replicate."""
+
+
+def run_on_cluster(experiment: Experiment, count: int, address: str) -> Finished:
+    """Yield replicates as they finish. Closing the generator cancels the rest."""
+    with _connect(address) as client:
+        from distributed import as_completed
+
+        try:
+            client.wait_for_workers(1, timeout=PATIENCE)
+        except TimeoutError as error:
+            raise InputError(
+                f"The scheduler at {address} has no worker. Start one: dask worker {address}"
+            ) from error
+        task = functools.partial(run_replicate, experiment)
+        futures = client.map(task, range(count), pure=False)
+        index_of = {future.key: index for index, future in enumerate(futures)}
+        for future in as_completed(futures, loop=client.loop):
+            try:
+                replicate = future.result()
+            except Exception as error:  # whatever a worker raised, or the loss of the scheduler
+                raise ClusterError(
+                    f"The cluster at {address} failed ({type(error).__name__}: {error}). "
+                    "It must stay up, and each worker needs this version of lqcheck."
+                ) from error
+            yield index_of[future.key], replicate
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError("A scheduler needs Dask: install the extra lqcheck[cluster].") from error
+    try:
+        return Client(address, timeout=PATIENCE, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError, OverflowError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from error
