@@ -106,8 +106,13 @@ def is_positive_definite(matrix: arb_mat) -> bool:
     return False
 
 
-def proves_unstable(matrix: arb_mat, shift: arb | fmpq | float = 0) -> bool:
-    """True only if an eigenvalue is proved to have a real part of at least `shift`."""
+def proves_unstable(
+    matrix: arb_mat, shift: arb | fmpq | float = 0, *, thorough: bool = True
+) -> bool:
+    """True only if an eigenvalue is proved to have a real part of at least `shift`.
+
+    If `thorough`, a search in doubles that fails is repeated at the working precision.
+    """
     n = matrix.nrows()
     with precision(max(ctx.prec, BITS)):
         M = matrix - identity(n) * arb(shift)
@@ -117,7 +122,7 @@ def proves_unstable(matrix: arb_mat, shift: arb | fmpq | float = 0) -> bool:
             if _unstable_by_doubles(M):
                 return True
         with suppress(UndecidedError):
-            return any(precise.ladder(2 * n, ctx.prec)) and _unstable_by_sign(M)
+            return thorough and any(precise.ladder(2 * n, ctx.prec)) and _unstable_by_sign(M)
     return False
 
 

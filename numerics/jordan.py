@@ -70,8 +70,7 @@ def _chains(D: Array, repeated: tuple[Repeated, ...], balls: Callable[[int], arb
     n = len(D)
     if largest_block(repeated) == 1:
         with suppress(UndecidedError, np.linalg.LinAlgError), np.errstate(all="ignore"):
-            with precision(64):
-                return jordan_chains.in_doubles(D, repeated, 1e-9 if n <= _SMALL else 1e-3)
+            return jordan_chains.in_doubles(D, repeated, 1e-9 if n <= _SMALL else 1e-3)
     for bits in precise.ladder(2 * n) if n <= _LARGEST_PRECISE else ():
         with precision(bits), suppress(UndecidedError, ZeroDivisionError):
             return jordan_chains.in_high_precision(balls(bits), repeated)

@@ -1,0 +1,57 @@
+"""`recheck`: is this certificate valid?"""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from lqcheck.api.result import Result
+from lqcheck.files import PathLike
+from lqcheck.numerics import rational
+from lqcheck.numerics.certificate_check import flaw
+from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.types import Array
+from lqcheck.readers.certificate import VERSION, read_certificate
+
+
+@dataclass(frozen=True, eq=False)
+class Recheck(Result):
+    """Whether a certificate proves what it states, and what that is.
+
+    The statement: with U = `gain` X, every plant within ‖ΔA‖ + ‖ΔB‖ ≤ `margin` of (`A`, `B`) has
+    all its eigenvalues left of −`delta`.
+    """
+
+    valid: bool
+    reason: str | None  # the step that fails
+    margin: float
+    delta: float
+    A: Array
+    B: Array
+    gain: Array
+    version: int
+
+    def _fields(self) -> Mapping[str, Any]:
+        return vars(self)
+
+
+def recheck(certificate: PathLike) -> Recheck:
+    """Verify a file that `margin` wrote. A malformed file raises InputError."""
+    if not isinstance(certificate, str | os.PathLike):
+        raise InputError(f"recheck takes a file's path, not a {type(certificate).__name__}.")
+    found = read_certificate(certificate)
+    reason = flaw(found)
+    A, B, gain = map(rational.to_floats, (found.A, found.B, found.gain))
+    margin, delta = _at_most(found.margin), _at_most(found.delta)
+    return Recheck(reason is None, reason, margin, delta, A, B, gain, VERSION)
+
+
+def _at_most(value: fmpq) -> float:
+    """A double whose decimal text does not exceed the value."""
+    nearest = int(value.p) / int(value.q)
+    return (
+        nearest if rational.as_written(nearest) <= value else float(np.nextafter(nearest, -np.inf))
+    )

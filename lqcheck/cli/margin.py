@@ -1,0 +1,64 @@
+"""`lqcheck margin`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from lqcheck.cli.output import Output, html_option, json_option, progress_bar
+from lqcheck.cli.system_options import with_required_system
+
+if TYPE_CHECKING:
+    from lqcheck.numerics.system import System
+
+
+@click.command("margin", short_help="How wrong may the model be?")
+@with_required_system
+@click.option("--delta", default="0", metavar="D", help="Decay rate to keep (default 0).")
+@click.option("--gain", metavar="FILE", help="Your own feedback U = gain·X: a file or a literal.")
+@click.option("--require", metavar="E", help="Exit 1 unless an error of E is certified.")
+@click.option(
+    "--certificate", type=click.Path(path_type=Path), metavar="FILE", help="Write the proof here."
+)
+@click.option("--real", is_flag=True, help="Compute real_lower above 60 states too.")
+@json_option
+@html_option
+def command(
+    system: System,
+    delta: str,
+    gain: str | None,
+    require: str | None,
+    certificate: Path | None,
+    real: bool,
+    as_json: bool,
+    html: Path | None,
+) -> None:
+    """Bound the model error ‖ΔA‖ + ‖ΔB‖ that a gain tolerates.
+
+    The true margin comes with a proof below it and a destabilizing plant above it, beside what
+    Theorem 2 promises. The gain is the optimal one unless --gain is given.
+    """
+    from lqcheck.api.margin import margin
+    from lqcheck.readers.matrices import is_path
+    from lqcheck.terminal.margin import show
+
+    if html and certificate and html.resolve() == certificate.resolve():
+        raise click.UsageError("--html and --certificate name the same file.")
+    output = Output(
+        as_json, html, (*system.files, *([Path(gain)] if gain and is_path(gain) else []))
+    )
+    with progress_bar() as progress:
+        result = margin(
+            system,
+            delta=delta,
+            gain=gain,
+            require=require,
+            certificate=certificate,
+            real=real,
+            progress=progress,
+        )
+    output.emit(result, lambda console: show(console, result, certificate))
+    if result.requirement_met is False:
+        raise click.exceptions.Exit(1)

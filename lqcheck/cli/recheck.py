@@ -1,0 +1,26 @@
+"""`lqcheck recheck`."""
+
+from pathlib import Path
+
+import click
+
+from lqcheck.cli.output import Output, html_option, json_option
+
+
+@click.command("recheck", short_help="Is this certificate valid?")
+@click.argument("file", type=click.Path(path_type=Path))
+@json_option
+@html_option
+def command(file: Path, as_json: bool, html: Path | None) -> None:
+    """Verify a certificate that `lqcheck margin --certificate` wrote.
+
+    Exit status: 0, valid; 1, it does not prove what it states; 2, the file is malformed.
+    """
+    from lqcheck.api.recheck import recheck
+    from lqcheck.terminal.recheck import show
+
+    output = Output(as_json, html, [file])
+    result = recheck(file)
+    output.emit(result, lambda console: show(console, result))
+    if not result.valid:
+        raise click.exceptions.Exit(1)

@@ -1,0 +1,68 @@
+"""The certificate file: one JSON object, described in docs/certificates.md."""
+
+import json
+from typing import Any
+
+from flint import fmpq_mat
+
+from lqcheck.files import PathLike
+from lqcheck.numerics import rational
+from lqcheck.numerics.certificate_check import Certificate
+from lqcheck.numerics.entries import exact_matrix, exact_number, quoted
+from lqcheck.numerics.errors import InputError
+from lqcheck.readers.documents import read_json
+from lqcheck.readers.values import listing, naming
+
+FORMAT = "lqcheck-margin-certificate"
+VERSION = 1
+
+_NUMBERS = ("margin", "delta")
+_MATRICES = ("A", "B", "gain", "X_A", "X_B")
+
+
+def certificate_text(certificate: Certificate) -> str:
+    """The file's content, with every number exact and one row of a matrix to a line."""
+    lines = [f'"format": "{FORMAT}"', f'"version": {VERSION}']
+    for key in _NUMBERS:
+        [[number]] = rational.to_entries(fmpq_mat([[getattr(certificate, key)]]))
+        lines.append(f'"{key}": {json.dumps(number)}')
+    for key in _MATRICES:
+        rows = ",\n    ".join(map(json.dumps, rational.to_entries(getattr(certificate, key))))
+        lines.append(f'"{key}": [\n    {rows}\n  ]')
+    return "{\n  " + ",\n  ".join(lines) + "\n}\n"
+
+
+def read_certificate(path: PathLike) -> Certificate:
+    """A well-formed certificate, which may still be false."""
+    document = read_json(path)
+    with naming(path):
+        _check_keys(document)
+        numbers = {key: exact_number(key, document[key]) for key in _NUMBERS}
+        matrices = {key: exact_matrix(key, document[key]) for key in _MATRICES}
+        n, m = matrices["A"].nrows(), matrices["B"].ncols()
+        for key, matrix in matrices.items():
+            rows, columns = {"B": (n, m), "gain": (m, n)}.get(key, (n, n))
+            if (matrix.nrows(), matrix.ncols()) != (rows, columns):
+                found = f"{matrix.nrows()}×{matrix.ncols()}"
+                raise InputError(f"{key} must be {rows}×{columns}, but is {found}.")
+    return Certificate(**numbers, **matrices)
+
+
+def _check_keys(document: Any) -> None:
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(
+            f'this is not a certificate: it lacks "format": "{FORMAT}". '
+            "Write one with lqcheck margin SYSTEM --certificate FILE."
+        )
+    expected = ("format", "version", *_NUMBERS, *_MATRICES)
+    version = document.get("version", VERSION)
+    if type(version) is not int or version != VERSION:
+        raise InputError(
+            f"the certificate has version {quoted(version)}, and this lqcheck reads version "
+            f"{VERSION}. A newer release may read it."
+        )
+    if missing := [key for key in expected if key not in document]:
+        raise InputError(f"the certificate lacks {listing(missing)}.")
+    # Anything else would look vouched for, and is not.
+    if unknown := [key for key in document if key not in expected]:
+        raise InputError(f"a certificate has no key {listing(unknown)}.")
