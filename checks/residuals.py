@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import stats
 
-from lqcheck.checks.results import Measurement
-from lqcheck.checks.tolerances import mean_equals
+from lqcheck.checks.results import Measurement, Outcome, Verdict
+from lqcheck.checks.tolerances import judge_statistical, mean_equals
 from lqcheck.numerics.decomposition import Decomposition, Parts, side_by_side
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.types import Array
@@ -25,16 +25,22 @@ class Sample:
     levels: tuple[Parts, ...]
     tolerance: Array
     rounding: Array
+    coarseness: float
 
     @classmethod
     def of(cls, batches: Iterable[Decomposition], levels: int = 2) -> "Sample":
         rows = [
-            ([batch.totals(2**k) for k in range(levels)], batch.tolerance(), batch.rounding())
+            (
+                [batch.totals(2**k) for k in range(levels)],
+                batch.tolerance(),
+                batch.rounding(),
+                batch.paths.coarseness,
+            )
             for batch in batches
         ]
-        totals, tolerances, roundings = zip(*rows, strict=True)
+        totals, tolerances, roundings, coarseness = zip(*rows, strict=True)
         joined = tuple(side_by_side(level) for level in zip(*totals, strict=True))
-        return cls(joined, np.hstack(tolerances), np.hstack(roundings))
+        return cls(joined, np.hstack(tolerances), np.hstack(roundings), max(coarseness))
 
     @property
     def parts(self) -> Parts:
@@ -67,8 +73,16 @@ def sizes(sample: Sample) -> list[Measurement]:
     return [Measurement(name, rms(values), None, None, why) for name, values, why in figures]
 
 
-def require_power(parts: Parts, tolerance: Array, remedy: str) -> None:
+def judge_paths(sample: Sample, tests: list[Measurement], summary: str, remedy: str) -> Outcome:
+    outcome = judge_statistical([*tests, *sizes(sample)], summary)
+    if outcome.verdict is Verdict.HOLDS:
+        require_power(sample, remedy)
+    return outcome
+
+
+def require_power(sample: Sample, remedy: str) -> None:
     """Refuse a pass that a wrong decomposition would have earned too."""
+    parts, tolerance = sample.parts, sample.tolerance
     size = rms(np.abs(parts.deviation) + np.abs(parts.terminal) + np.abs(parts.martingale))
     if size and not rms(tolerance) <= BLUNT * size:
         raise UndecidedError(

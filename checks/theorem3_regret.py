@@ -30,7 +30,7 @@ from lqcheck.numerics.decomposition import THEOREM_3, Decomposition, Terms
 from lqcheck.numerics.enclosed_moments import enclose_expectations
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.evaluate import scalar
-from lqcheck.numerics.moments import Expectation, expected_alpha, expected_regret
+from lqcheck.numerics.moments import Expectations, expectations
 from lqcheck.numerics.paths import RESOLUTION, sample_paths
 from lqcheck.numerics.riccati import solve
 from lqcheck.numerics.schedule import fastest_rate
@@ -47,9 +47,8 @@ def expectation(context: Context, terms: Terms = THEOREM_3) -> Outcome:
     """E R_T and E α_T, each from the moment equations by a route of its own."""
     system, tried = context.system, context.shared(trial)
     schedule = tried.schedule(tried.horizon)
-    regret = expected_regret(system, schedule, tried.start)
-    deviation, terminal = expected_alpha(system, schedule, tried.start, terms)
-    outcome = compare_expectations(regret, deviation, terminal, tried.horizon)
+    exact = expectations(system, schedule, tried.start, terms)
+    outcome = compare_expectations(exact, tried.horizon)
     if outcome.verdict is Verdict.HOLDS:
         return outcome
     enclosed = enclose_expectations(system, tried.bold, tried.start, terms)
@@ -66,11 +65,9 @@ def expectation(context: Context, terms: Terms = THEOREM_3) -> Outcome:
     return Outcome(Verdict.REFUTED, summary, outcome.measurements, witness)
 
 
-def compare_expectations(
-    regret: Expectation, deviation: Expectation, terminal: Expectation, horizon: float
-) -> Outcome:
+def compare_expectations(exact: Expectations, horizon: float) -> Outcome:
     """The comparison in doubles, which can pass or be undecided, but cannot refute."""
-    alpha = deviation + terminal
+    regret, alpha, deviation, terminal = exact.regret, exact.alpha, exact.deviation, exact.terminal
     tolerance, size = regret.error + alpha.error, abs(deviation.value) + abs(terminal.value)
     reason = "rounding and the error of K, times the terms before they cancel"
     measurements = (
@@ -89,18 +86,15 @@ def monte_carlo(context: Context, terms: Terms = THEOREM_3) -> Outcome:
     system, tried = context.system, context.shared(trial)
     horizon = tried.resolved(MEAN_STEPS, 2 * RESOLUTION)
     schedule = tried.schedule(horizon)
-    regret = expected_regret(system, schedule, tried.start)
-    deviation, terminal = expected_alpha(system, schedule, tried.start, terms)
+    exact = expectations(system, schedule, tried.start, terms)
     sample = _sample(context, terms, horizon, MEAN_PATHS, MEAN_STEPS, levels=2)
-    measurements = compare_means(sample, regret, deviation + terminal, context.level)
+    measurements = compare_means(sample, exact, context.level)
     summary = f"The means of {MEAN_PATHS} paths agree at T = {horizon:g}."
     return judge_statistical(measurements, summary)
 
 
-def compare_means(
-    sample: Sample, regret: Expectation, alpha: Expectation, level: float
-) -> list[Measurement]:
-    fine, coarse = sample.levels[:2]
+def compare_means(sample: Sample, exact: Expectations, level: float) -> list[Measurement]:
+    (fine, coarse, *_), regret, alpha = sample.levels, exact.regret, exact.alpha
     rounding = regret.error + alpha.error + float(sample.rounding.mean())
     cases = (
         ("mean R_T against E α_T", fine.regret, coarse.regret, alpha.value),
@@ -117,7 +111,8 @@ def pathwise(context: Context, terms: Terms = THEOREM_3) -> Outcome:
     tests = [residuals.strays(sample, context.level / 2), *filter(None, [order])]
     fall = f"falls as h^{order.observed:.2f}" if order else "is down to rounding"
     horizon, _ = _fine_grid(context)
-    return _judge_paths(sample, tests, f"At T = {horizon:g} the residual {fall}.")
+    summary = f"At T = {horizon:g} the residual {fall}."
+    return residuals.judge_paths(sample, tests, summary, _RESCALE)
 
 
 def pathwise_adaptive(context: Context, terms: Terms = THEOREM_3) -> Outcome:
@@ -141,7 +136,8 @@ def pathwise_adaptive(context: Context, terms: Terms = THEOREM_3) -> Outcome:
     )
     sample = Sample.of((Decomposition(system, run, terms) for run in runs), levels=1)
     summary = f"The identity holds on {ALGORITHM_RUNS} runs of Algorithm 1 to T = {horizon:.2f}."
-    return _judge_paths(sample, [residuals.strays(sample, context.level)], summary)
+    tests = [residuals.strays(sample, context.level)]
+    return residuals.judge_paths(sample, tests, summary, _RESCALE)
 
 
 def variation(context: Context, ratio: sp.Expr = formulas.VARIATION_RATIO) -> Outcome:
@@ -170,13 +166,6 @@ def variation(context: Context, ratio: sp.Expr = formulas.VARIATION_RATIO) -> Ou
     summary = f"The worst of {len(used)} paths uses {used.max():.2g} of the bound."
     judge = judge_rounded if beyond.met else judge_statistical
     return judge((worst, bound, beyond), summary)
-
-
-def _judge_paths(sample: Sample, tests: list[Measurement], summary: str) -> Outcome:
-    outcome = judge_statistical([*tests, *residuals.sizes(sample)], summary)
-    if outcome.verdict is Verdict.HOLDS:
-        residuals.require_power(sample.parts, sample.tolerance, _RESCALE)
-    return outcome
 
 
 def _fine_grid(context: Context) -> tuple[float, int]:

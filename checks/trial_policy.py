@@ -26,7 +26,7 @@ class Trial:
     rate: float  # of the fastest mode, under either gain or the optimal one
 
     def resolved(self, steps: int, resolution: float) -> float:
-        """The horizon that so many steps cover, none over `resolution` of the fastest time constant.
+        """The horizon that so many steps cover, each `resolution` of the fastest time constant.
 
         It is short where the plant is stiff, which is no loss: the identities hold at any horizon.
         """

@@ -58,6 +58,21 @@ class Parts:
         return Parts(*(getattr(self, field.name).sum(axis=0) for field in fields(self)))
 
 
+@dataclass(frozen=True)
+class Running:
+    """The integrals of one path from 0 to each of `times`. All use E_{T−t} with the final T.
+
+    So the three parts add up to the regret only at T. Before it, what is left is the difference in
+    cost still to come between X and X*, with its sign changed.
+    """
+
+    times: Array
+    regret: Array
+    deviation: Array
+    terminal: Array
+    martingale: Array
+
+
 def side_by_side(batches: Sequence[Parts]) -> Parts:
     """The totals of several batches as one."""
     return Parts(*(np.hstack([getattr(b, field.name) for b in batches]) for field in fields(Parts)))
@@ -97,6 +112,13 @@ class Decomposition:
 
     def totals(self, stride: int = 1) -> Parts:
         return self.by_step(stride).total()
+
+    def running(self, most_points: int = 500) -> Running:
+        """The running integrals of the first replicate, thinned."""
+        parts, times = self.by_step(), self.paths.times
+        kept = np.linspace(0, len(times) - 1, min(most_points, len(times))).round().astype(int)
+        terms = parts.regret, parts.deviation, parts.terminal, parts.martingale
+        return Running(times[kept], *(np.append(0.0, term[:, 0].cumsum())[kept] for term in terms))
 
     def tolerance(self) -> Array:
         """How large each path's residual may be, judged by what doubling the step changes.

@@ -29,7 +29,7 @@ from lqcheck.theory import formulas
 _NODES = 8  # of the Gauss rule
 _REACH = 1.5  # a panel's width times the rates within it; the rule then errs by under 10⁻¹⁵
 _FORGOTTEN = 50.0  # e-foldings after which a mode no longer counts
-_MOST_WORK = 2e9  # panels × (states³ + the interpreter's share)
+_MOST_WORK = 1e10  # panels × (states³ + the interpreter's share)
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,26 @@ class Expectation:
 
     def __neg__(self) -> "Expectation":
         return Expectation(-self.value, self.error)
+
+
+@dataclass(frozen=True)
+class Expectations:
+    """Both sides of Theorem 3's equality."""
+
+    regret: Expectation
+    deviation: Expectation
+    terminal: Expectation
+
+    @property
+    def alpha(self) -> Expectation:
+        return self.deviation + self.terminal
+
+
+def expectations(
+    system: System, schedule: Schedule, start: Array | None = None, terms: Terms = THEOREM_3
+) -> Expectations:
+    regret = expected_regret(system, schedule, start)
+    return Expectations(regret, *expected_alpha(system, schedule, start, terms))
 
 
 def expected_cost(system: System, gain: Array, horizon: float, start: Array | None = None) -> float:
@@ -143,7 +163,7 @@ class _TerminalRule:
         self.flow, self.modes = Flow(self.lqr.D), np.linalg.eigvals(self.lqr.D)
         nodes, weights = np.polynomial.legendre.leggauss(_NODES)
         self.nodes, self.weights = (nodes + 1) / 2, weights / 2
-        self.panels_left = int(_MOST_WORK / (system.states**3 + 50_000))
+        self.panels_left = int(_MOST_WORK / (system.states**3 + 200_000))
 
     def integrate(self, gain: Array, moment: Array, begin: float, end: float) -> Expectation:
         system = self.system
@@ -179,8 +199,8 @@ class _TerminalRule:
         self.panels_left -= 1
         if self.panels_left < 0:
             raise UndecidedError(
-                "The loops oscillate too many times for the quadrature of E α_T. "
-                "A shorter horizon would fit."
+                "E α_T needs too many quadrature panels for a system of this size. "
+                "Fewer gains, or a horizon with fewer oscillations, would fit."
             )
         flow = self.flow(after + width * (1 - self.nodes))
         remaining = flow.swapaxes(1, 2) @ self.lqr.K @ flow

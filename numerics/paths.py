@@ -25,6 +25,7 @@ from lqcheck.numerics.system import System
 from lqcheck.numerics.types import Array
 
 RESOLUTION = 0.1  # the default step, in time constants of the fastest mode
+COARSEST = 0.5  # past this, doubling the step no longer tells the size of its error
 LEAST_STEPS = 500  # the default step is no longer than the horizon over this
 MOST_NUMBERS = 10_000_000  # in one stored path
 MOST_DECISIONS = 20_000
@@ -45,6 +46,7 @@ class Paths:
     excess_after: Array  # V at the end of each step
     shocks: Array  # C ΔW
     increments: Array  # ΔW
+    coarseness: float  # the longest step, in time constants of the fastest mode
 
     @property
     def optimal_states(self) -> Array:
@@ -78,6 +80,8 @@ def sample_paths(
         for _ in range(replicates):
             yield _run_policy(_Grid(system, horizon, step, multiple), policy, start, rng)
         return
+    if len(policy) * (2 * system.states + system.noise.shape[1]) ** 2 > MOST_NUMBERS:
+        raise UndecidedError(f"{len(policy)} gains are too many to simulate at this size.")
     grid = _Grid(system, policy[-1].until, step, multiple)
     stretches = [grid.stretch(*piece) for piece in pieces(policy)]
     batch = max(1, _BATCH_NUMBERS // grid.numbers)
@@ -91,7 +95,7 @@ def sample_paths(
 class _Stretch:
     """Equal steps under one gain."""
 
-    def __init__(self, system: System, gain: Array, times: Array) -> None:
+    def __init__(self, system: System, gain: Array, times: Array, rate: float) -> None:
         lqr, n, w = solve(system), system.states, system.noise.shape[1]
         self.system, self.times, self.excess = system, times, gain - lqr.L
         drift = np.zeros((2 * n + w, 2 * n + w))
@@ -99,6 +103,7 @@ class _Stretch:
         drift[n : 2 * n, : 2 * n] = np.hstack([system.B @ self.excess, lqr.D])
         loading = np.vstack([system.noise, np.zeros((n, w)), np.eye(w)])
         step = (times[-1] - times[0]) / (len(times) - 1)
+        self.coarseness = float(step * rate)
         with np.errstate(all="ignore"):
             propagator, covariance = transition(drift, loading @ loading.T, step)
         _require_finite(covariance, times[-1])
@@ -115,7 +120,8 @@ class _Stretch:
         _require_finite(joint[-1], self.times[-1])
         states, gaps, increments = joint[..., :n], joint[..., n:], draws[..., 2 * n :]
         excess, shocks = apply(self.excess, states), apply(self.system.noise, increments)
-        return Paths(self.times, states, gaps, excess[:-1], excess[1:], shocks, increments)
+        ends = excess[:-1], excess[1:]
+        return Paths(self.times, states, gaps, *ends, shocks, increments, self.coarseness)
 
 
 @dataclass
@@ -130,8 +136,8 @@ class _Grid:
 
     def stretch(self, gain: Array, begin: float, end: float) -> _Stretch:
         system = self.system
+        rate = fastest_rate(system.A + system.B @ gain, solve(system).D)
         if self.step is None:
-            rate = fastest_rate(system.A + system.B @ gain, solve(system).D)
             wanted = (end - begin) * max(rate / RESOLUTION, LEAST_STEPS / self.horizon)
         else:
             wanted = (end - begin) / self.step
@@ -144,7 +150,7 @@ class _Grid:
                 f"A path of this system may have {MOST_NUMBERS // width} steps, and reaching "
                 f"t = {end:g} takes more. A shorter horizon or a longer step would fit."
             )
-        return _Stretch(system, gain, np.linspace(begin, end, count + 1))
+        return _Stretch(system, gain, np.linspace(begin, end, count + 1), rate)
 
 
 def _run_policy(grid: _Grid, policy: Policy, start: Array, rng: np.random.Generator) -> Paths:
@@ -181,18 +187,19 @@ def _observe(system: System, gain: Array, part: Paths) -> Observation:
 def _origin(system: System, start: Array, replicates: int) -> Paths:
     """Paths of no steps."""
     states = np.tile(start, (1, replicates, 1))
-    sizes = (system.inputs, system.inputs, system.states, system.noise.shape[1])
-    empty = [np.zeros((0, replicates, size)) for size in sizes]
-    return Paths(np.zeros(1), states, np.zeros_like(states), *empty)
+    sizes = (system.inputs, system.states, system.noise.shape[1])
+    excess, shocks, increments = (np.zeros((0, replicates, size)) for size in sizes)
+    gaps = np.zeros_like(states)
+    return Paths(np.zeros(1), states, gaps, excess, excess, shocks, increments, 0.0)
 
 
 def _joined(parts: list[Paths]) -> Paths:
     arrays = {}
-    for field in fields(Paths):
+    for field in fields(Paths)[:-1]:
         first, *rest = (getattr(part, field.name) for part in parts)
         shared = len(first)  # the origin has one point and no step
         arrays[field.name] = np.concatenate([first, *(array[shared:] for array in rest)])
-    return Paths(**arrays)
+    return Paths(**arrays, coarseness=max(part.coarseness for part in parts))
 
 
 def _require_finite(values: Array, time: float) -> None:

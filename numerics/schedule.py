@@ -65,3 +65,12 @@ def fastest_rate(*loops: Array) -> float:
     """The largest modulus of an eigenvalue, which a time step has to resolve."""
     rate = max(float(np.abs(np.linalg.eigvals(loop)).max()) for loop in loops)
     return rate if math.isfinite(rate) else math.inf
+
+
+def wrong_sign(system: System, schedule: Schedule) -> bool:
+    """Whether some gain looks made for U = −KX: its loop is unstable, and its negative's is not."""
+
+    def abscissa(gain: Array) -> float:
+        return float(np.linalg.eigvals(system.A + system.B @ gain).real.max())
+
+    return any(abscissa(each.gain) > 0 > abscissa(-each.gain) for each in schedule)

@@ -1,0 +1,91 @@
+"""The checks that `regret` makes of a user's own schedule, policy or log."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lqcheck.checks import residuals
+from lqcheck.checks.context import Run
+from lqcheck.checks.noise_fit import noise_fit
+from lqcheck.checks.residuals import Sample
+from lqcheck.checks.results import Check, Measurement, Outcome, Verdict
+from lqcheck.checks.spec import FALSE_ALARM_RATE, Spec
+from lqcheck.checks.theorem3_regret import compare_expectations, compare_means
+from lqcheck.checks.tolerances import judge_rounded, judge_statistical
+from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.moments import Expectations
+from lqcheck.numerics.paths import COARSEST
+from lqcheck.numerics.replay import Log
+from lqcheck.numerics.system import System
+from lqcheck.theory.statements import Form
+
+LEVEL = FALSE_ALARM_RATE / 10  # of each statistical check, as in `verify`
+LEAST_FOR_MEANS = 500  # with fewer, the skew of a regret spoils the far tails of Student's test
+LEAST_FOR_COUNTS = 10
+
+# A sample, or the reason why there is none.
+Drawn = Sample | UndecidedError
+
+
+def expectation_check(exact: Expectations, horizon: float) -> Check:
+    claim = "E R_T = E α_T, by the moment equations."
+    return _check("expectation", "printed", claim, lambda: compare_expectations(exact, horizon))
+
+
+def monte_carlo_check(drawn: Drawn, exact: Expectations) -> Check:
+    def decide() -> Outcome:
+        sample = _resolved(drawn)
+        if (count := len(sample.tolerance)) < LEAST_FOR_MEANS:
+            raise UndecidedError(
+                f"Testing the means takes {LEAST_FOR_MEANS} replicates, not {count}."
+            )
+        summary = f"The means of {count} paths agree with the exact values."
+        return judge_statistical(compare_means(sample, exact, LEVEL), summary)
+
+    return _check("monte-carlo", "printed", "E R_T = E α_T, on simulated paths.", decide)
+
+
+def pathwise_check(drawn: Drawn) -> Check:
+    def decide() -> Outcome:
+        sample = _resolved(drawn)
+        summary = "The residual is within the error of the quadrature."
+        if len(sample.tolerance) >= LEAST_FOR_COUNTS:
+            return residuals.judge_paths(sample, [residuals.strays(sample, LEVEL)], summary, _FINER)
+        worst = int(np.argmax(np.abs(sample.parts.residual) - sample.tolerance))
+        residual, tolerance = float(sample.parts.residual[worst]), float(sample.tolerance[worst])
+        reason = "from the change when the step is doubled"
+        measurement = Measurement("R_T − α_T − M_T", residual, 0.0, tolerance, reason, "=")
+        residuals.require_power(sample, _FINER)
+        if not measurement.met:
+            summary = f"The residual exceeds the estimated error of the quadrature. {_FINER}"
+            return Outcome(Verdict.INCONCLUSIVE, summary, (measurement,))
+        return judge_rounded([measurement], summary)
+
+    return _check("pathwise", "corrected", "R_T = α_T + M_T on every path.", decide)
+
+
+def noise_check(system: System, log: Log, sample: Sample) -> Check:
+    def decide() -> Outcome:
+        _resolved(sample)
+        return noise_fit(system, log, LEVEL)
+
+    claim = "The log's noise is C times a Brownian motion, as the theorem assumes."
+    return _check("noise-fit", "printed", claim, decide)
+
+
+_FINER = "The steps are too coarse: shorter ones would settle it."
+
+
+def _resolved(drawn: Drawn) -> Sample:
+    if isinstance(drawn, UndecidedError):
+        raise drawn
+    if drawn.coarseness > COARSEST:
+        raise UndecidedError(
+            f"The steps are too coarse: the longest spans {drawn.coarseness:.2g} time constants of "
+            f"the fastest mode. Up to {COARSEST:g} would settle it."
+        )
+    return drawn
+
+
+def _check(name: str, form: Form, claim: str, decide: Callable[[], Outcome]) -> Check:
+    return Spec[Run](f"theorem-3/{name}", form, claim, lambda _: decide()).run(Run())

@@ -1,0 +1,268 @@
+"""`regret`: where a policy's regret comes from."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from functools import partial
+from itertools import chain
+from numbers import Integral, Real
+from typing import Any, Literal
+
+import numpy as np
+from scipy import stats
+
+from lqcheck.api.result import Result
+from lqcheck.checks import user_policy
+from lqcheck.checks.residuals import Sample, rms
+from lqcheck.checks.results import Check, Verdict
+from lqcheck.numerics.decomposition import Decomposition, Running
+from lqcheck.numerics.errors import InputError, UndecidedError
+from lqcheck.numerics.moments import expectations, expected_regret
+from lqcheck.numerics.paths import Paths, sample_paths
+from lqcheck.numerics.policy import Policy
+from lqcheck.numerics.replay import replay
+from lqcheck.numerics.riccati import solve
+from lqcheck.numerics.schedule import Schedule, frozen, wrong_sign
+from lqcheck.numerics.system import System
+from lqcheck.numerics.types import Progress, silent
+from lqcheck.readers.load import load
+from lqcheck.readers.schedule import read_schedule
+from lqcheck.readers.trajectory import read_trajectory
+
+CONFIDENCE = 0.95
+SCHEDULE_REPLICATES, POLICY_REPLICATES = 1000, 50
+MOST_REPLICATES = 1_000_000
+FUNCTION_PIECES = 500
+# Work is replicates × steps × (states + 4): about 10⁷ of it takes a second.
+_DEFAULT_WORK, _MOST_WORK = 1e8, 1e10
+_TERMS = ("regret", "alpha", "deviation", "terminal", "martingale", "residual")
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A Monte Carlo mean, with Student's 95% interval."""
+
+    mean: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Regret(Result):
+    """R_T = α_T + M_T, where α_T is `deviation` + `terminal`. What does not apply is None.
+
+    `regret` to `tolerance` belong to one path: the log, or the first replicate. `means` has an
+    Interval for each of its terms. Exact expectations need gains that are fixed in advance.
+    """
+
+    system: System
+    kind: Literal["schedule", "function", "policy", "trajectory"]
+    horizon: float
+    seed: int | None = None
+    replicates: int = 0
+    steps: int | None = None
+    expected_regret: float | None = None
+    expected_alpha: float | None = None
+    expected_deviation: float | None = None
+    expected_terminal: float | None = None
+    regret: float | None = None
+    alpha: float | None = None
+    deviation: float | None = None
+    terminal: float | None = None
+    martingale: float | None = None
+    residual: float | None = None
+    tolerance: float | None = None
+    means: Mapping[str, Interval] | None = None
+    checks: tuple[Check, ...]
+    notes: tuple[str, ...] = ()
+    _running: Running | None = field(default=None, repr=False)
+
+    def _fields(self) -> Mapping[str, Any]:
+        return {f.name: getattr(self, f.name) for f in fields(self) if not f.name.startswith("_")}
+
+
+def regret(
+    system: Any,
+    *,
+    gains: Any = None,
+    policy: Policy | None = None,
+    trajectory: Any = None,
+    horizon: float | None = None,
+    step: float | None = None,
+    replicates: int | None = None,
+    hold: bool = False,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> Regret:
+    """Split regret into the squared deviation, the terminal correction and the martingale.
+
+    Give one of these three. Gains act as U = L X.
+
+    - `gains`: a schedule (a file, or a list of Decisions), or a function of time with a `horizon`.
+    - `policy`: an adaptive Policy, with a `horizon`.
+    - `trajectory`: a log (a file, or a tuple t, x, u). With `hold`, each input lasts one step.
+
+    Simulated paths start at the system's x0, and have no step longer than `step`.
+    """
+    if sum(given is not None for given in (gains, policy, trajectory)) != 1:
+        raise InputError("Give exactly one of gains, policy and trajectory.")
+    system = load(system)
+    solve(system)
+    if trajectory is not None:
+        if any(option is not None for option in (horizon, step, replicates)):
+            raise InputError(
+                "A trajectory is one path, so it takes no horizon, step or replicates."
+            )
+        return _of_trajectory(system, trajectory, hold)
+    if hold:
+        raise InputError("hold describes the inputs of a trajectory, and none was given.")
+    if replicates is not None:
+        replicates = _whole("replicates", replicates, 1, MOST_REPLICATES)
+    step = None if step is None else _time("step", step)
+    draw = _Draw(system, step, replicates, _whole("seed", seed, 0, math.inf), progress)
+    if policy is not None:
+        return _of_policy(draw, policy, _time("horizon", horizon))
+    if isinstance(gains, Policy):
+        raise InputError("An adaptive policy goes in policy=, not in gains=.")
+    if callable(gains):
+        return _of_function(draw, gains, _time("horizon", horizon))
+    if horizon is not None:
+        raise InputError("A schedule takes no horizon: its last until is the horizon.")
+    return _of_schedule(draw, read_schedule(gains, system), "schedule", [])
+
+
+@dataclass(frozen=True)
+class _Draw:
+    """How paths are to be simulated."""
+
+    system: System
+    step: float | None
+    replicates: int | None
+    seed: int
+    progress: Progress
+
+    def __call__(self, policy: Policy | Schedule, horizon: float) -> tuple[Sample, dict[str, Any]]:
+        """The first path has a stream of its own, so that it does not depend on `replicates`."""
+        paths = partial(sample_paths, self.system, policy, horizon=horizon, step=self.step)
+        own, rest = np.random.default_rng(self.seed).spawn(2)
+        first = next(paths(rng=own))
+        usual = POLICY_REPLICATES if isinstance(policy, Policy) else SCHEDULE_REPLICATES
+        count = self._count(usual, len(first.times) * (self.system.states + 4))
+        shown = Decomposition(self.system, first)
+        others = self._decomposed(paths(replicates=count - 1, rng=rest), count)
+        sample = Sample.of(chain([shown], others))
+        return sample, _path_fields(shown, sample) | {"means": _means(sample)}
+
+    def _count(self, usual: int, work: float) -> int:
+        if self.replicates is None:
+            return max(1, min(usual, int(_DEFAULT_WORK / work)))
+        if self.replicates * work > _MOST_WORK:
+            raise InputError(
+                f"Paths this long allow {int(_MOST_WORK / work):,} replicates at most."
+            )
+        return self.replicates
+
+    def _decomposed(self, batches: Iterable[Paths], count: int) -> Iterator[Decomposition]:
+        done = 1
+        for batch in batches:
+            yield Decomposition(self.system, batch)
+            done += batch.replicates
+            self.progress("paths", done, count)
+
+
+def _of_schedule(draw: _Draw, schedule: Schedule, kind: Any, notes: list[str]) -> Regret:
+    system, horizon = draw.system, schedule[-1].until
+    exact = expectations(system, schedule)
+    drawn: user_policy.Drawn
+    try:
+        drawn, found = draw(schedule, horizon)
+    except UndecidedError as error:
+        drawn, found = error, {}
+    if wrong_sign(system, schedule):
+        notes.append("A gain here is stabilizing only with its sign changed. Gains act as U = L X.")
+    checks = (
+        user_policy.expectation_check(exact, horizon),
+        user_policy.monte_carlo_check(drawn, exact),
+        user_policy.pathwise_check(drawn),
+    )
+    found |= {f"expected_{term}": getattr(exact, term).value for term in _TERMS[:4]}
+    found |= {"seed": draw.seed, "notes": tuple(notes)}
+    return Regret(system=system, kind=kind, horizon=horizon, checks=checks, **found)
+
+
+def _of_function(draw: _Draw, gain_at: Any, horizon: float) -> Regret:
+    """Half as many pieces, and one more so that no switch is shared, show what freezing costs."""
+    system = draw.system
+    fine, rough = (
+        frozen(system, gain_at, horizon, count)
+        for count in (FUNCTION_PIECES, FUNCTION_PIECES // 2 + 1)
+    )
+    change = abs(expected_regret(system, fine).value - expected_regret(system, rough).value)
+    note = (
+        f"The gain was held at its midpoint value over each of {FUNCTION_PIECES} equal pieces. "
+        f"With half as many, the expected regret changes by {change:.2g}."
+    )
+    return _of_schedule(draw, fine, "function", [note])
+
+
+def _of_policy(draw: _Draw, policy: Policy, horizon: float) -> Regret:
+    if isinstance(policy, type) or not isinstance(policy, Policy):
+        raise InputError("policy must be an object with the methods reset(rng) and decide(seen).")
+    sample, found = draw(policy, horizon)
+    found |= {"seed": draw.seed, "checks": (user_policy.pathwise_check(sample),)}
+    return Regret(system=draw.system, kind="policy", horizon=horizon, **found)
+
+
+def _of_trajectory(system: System, source: Any, hold: bool) -> Regret:
+    log, notes = read_trajectory(source, system, hold=hold)
+    path = Decomposition(system, replay(system, log))
+    sample = Sample.of([path])
+    checks = user_policy.noise_check(system, log, sample), user_policy.pathwise_check(sample)
+    if checks[0].verdict is Verdict.HOLDS:
+        notes.append(checks[0].summary)
+    if checks[0].failed:
+        notes.append(
+            "The figures compare the log with the optimal policy of the stated model, which the "
+            "log does not fit. They are not the regret in the simulator that made it."
+        )
+    found = _path_fields(path, sample)
+    found |= {"checks": checks, "notes": tuple(notes)}
+    return Regret(system=system, kind="trajectory", horizon=float(log.times[-1]), **found)
+
+
+def _path_fields(first: Decomposition, sample: Sample) -> dict[str, Any]:
+    return {term: float(getattr(sample.parts, term)[0]) for term in _TERMS} | {
+        "tolerance": float(sample.tolerance[0]),
+        "replicates": len(sample.tolerance),
+        "steps": len(first.paths.shocks),
+        "_running": first.running(),
+    }
+
+
+def _means(sample: Sample) -> dict[str, Interval] | None:
+    count = len(sample.tolerance)
+    if count < 2:
+        return None
+    quantile = float(stats.t.ppf((1 + CONFIDENCE) / 2, count - 1))
+    means = {}
+    for term in _TERMS:
+        values = getattr(sample.parts, term)
+        mean = float(values.mean())
+        reach = quantile * rms(values - mean) / math.sqrt(count - 1)
+        means[term] = Interval(mean, mean - reach, mean + reach)
+    return means
+
+
+def _time(name: str, value: Any) -> float:
+    real: bool = isinstance(value, Real) and not isinstance(value, bool)
+    if not (real and 1e-100 <= value <= 1e100):
+        raise InputError(f"{name} must be a positive time, from 1e-100 to 1e100, not {value!r}.")
+    return float(value)
+
+
+def _whole(name: str, value: Any, least: int, most: float) -> int:
+    whole: bool = isinstance(value, Integral) and not isinstance(value, bool)
+    if not (whole and least <= value <= most):
+        limit = f"from {least} to {most:,}" if most < math.inf else f"of at least {least}"
+        raise InputError(f"{name} must be a whole number {limit}, not {value!r}.")
+    return int(value)

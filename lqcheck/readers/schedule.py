@@ -1,0 +1,55 @@
+"""Gain schedules: {"schedule": [{"until": 4.0, "gain": [[...]]}, ...]}."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from lqcheck.numerics.entries import exact_matrix, exact_number, quoted
+from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.paths import MOST_DECISIONS
+from lqcheck.numerics.policy import Decision
+from lqcheck.numerics.rational import to_floats
+from lqcheck.numerics.schedule import Schedule, checked
+from lqcheck.numerics.system import System
+from lqcheck.readers.documents import read_variables
+from lqcheck.readers.values import listing, naming, readable
+
+_FORM = '{"schedule": [{"until": 4.0, "gain": [[...]]}, ...]}'
+
+
+def read_schedule(source: Any, system: System) -> Schedule:
+    """From a file, from the mapping that a file holds, or from a list of pieces or of Decisions."""
+    if not isinstance(source, str | os.PathLike):
+        return _schedule(source, system)
+    content = read_variables(source)
+    with naming(source):
+        return _schedule(content, system)
+
+
+def _schedule(content: Any, system: System) -> Schedule:
+    if isinstance(content, Mapping):
+        if "schedule" not in content:
+            raise InputError(f'there is no "schedule". The form is {_FORM}.')
+        content = readable("schedule", content["schedule"])
+    if not isinstance(content, list | tuple) or not content:
+        raise InputError(f"the schedule must list at least one gain. The form is {_FORM}.")
+    if len(content) > MOST_DECISIONS:
+        raise InputError(f"the schedule is past the limit of {MOST_DECISIONS:,} gains.")
+    schedule: list[Decision] = []
+    for number, piece in enumerate(content, 1):
+        now = schedule[-1].until if schedule else 0.0
+        schedule.append(_decision(piece, system, now, f"schedule, piece {number}"))
+    return tuple(schedule)
+
+
+def _decision(piece: Any, system: System, now: float, place: str) -> Decision:
+    """An unknown key, such as "from" or "offset", may have been meant to change the policy."""
+    piece = vars(piece) if isinstance(piece, Decision) else piece
+    if not isinstance(piece, Mapping):
+        raise InputError(f'{place}: expected "until" and "gain", got {quoted(piece)}.')
+    if set(piece) != {"until", "gain"}:
+        found = listing(quoted(key) for key in piece) or "none"
+        raise InputError(f'{place}: the keys must be "until" and "gain", but are {found}.')
+    until = exact_number(f"{place}, until", piece["until"])
+    gain = to_floats(exact_matrix(f"{place}, gain", piece["gain"]))
+    return checked(system, gain, int(until.p) / int(until.q), now, place)

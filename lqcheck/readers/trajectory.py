@@ -1,0 +1,168 @@
+"""Logs of t, x and u from a user's own simulator: a table, or a file of named arrays."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lqcheck.numerics.entries import quoted
+from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.replay import Log
+from lqcheck.numerics.system import System
+from lqcheck.numerics.types import Array
+from lqcheck.readers.documents import read_variables
+from lqcheck.readers.tables import read_table
+from lqcheck.readers.values import listing, naming, readable
+
+LEAST_ROWS = 3
+_TABLES = (".csv", ".tsv", ".txt", ".dat", ".log")
+_ROLES = {
+    **dict.fromkeys(("t", "time", "times", "tout"), "t"),
+    **dict.fromkeys(("x", "state", "states", "xout"), "x"),
+    **dict.fromkeys(("u", "input", "inputs", "control", "controls", "action", "actions"), "u"),
+}
+# "x1", "x_1", "x[0]" or "u(2)", perhaps with a unit: "x1 [rad]", "time (s)".
+_COLUMN = re.compile(r"([a-z]+)[ _.]?(?:([0-9]{1,4})|[\[(]([0-9]{1,4})[\])])? *(?:[\[(].*[\])])?")
+
+
+def read_trajectory(source: Any, system: System, *, hold: bool = False) -> tuple[Log, list[str]]:
+    """The log in a file, a mapping or a tuple (t, x, u), and notes on how it was read."""
+    notes: list[str] = []
+    if isinstance(source, tuple) and len(source) == 3:
+        source = dict(zip("txu", source, strict=True))
+    if isinstance(source, Mapping):
+        return _log(_from_variables(source, notes), system, hold, notes), notes
+    if not isinstance(source, str | os.PathLike):
+        raise InputError("A trajectory is a file, a tuple (t, x, u), or a mapping with those keys.")
+    if Path(source).suffix.lower() in _TABLES:
+        header, table = read_table(source)
+        with naming(source):
+            return _log(_from_table(header, table, system, notes), system, hold, notes), notes
+    variables = read_variables(source, long=True)
+    with naming(source):
+        return _log(_from_variables(variables, notes), system, hold, notes), notes
+
+
+def _from_table(
+    header: list[str] | None, table: Array, system: System, notes: list[str]
+) -> dict[str, Array]:
+    sizes = {"t": 1, "x": system.states, "u": system.inputs}
+    labels = [_label(name) for name in header or ()]
+    columns = _by_name(labels, sizes)
+    if header and columns:
+        used = {column for each in columns.values() for column in each}
+        if unused := [name for column, name in enumerate(header) if column not in used]:
+            notes.append(f"Ignored in the log: {listing(unused)}.")
+        return {role: table[:, each] for role, each in columns.items()}
+    order = [role for role, size in sizes.items() for _ in range(size)]
+    wanted = f"t, then {system.states} of x, then {system.inputs} of u"
+    if table.shape[1] != len(order):
+        raise InputError(
+            f"expected {len(order)} columns ({wanted}), got {table.shape[1]}. Columns named t, "
+            "x1, x2, … and u1, … may stand in any order, among others."
+        )
+    for name, (role, _), expected in zip(header or (), labels, order, strict=False):
+        if role not in (None, expected):
+            raise InputError(
+                f"the column {quoted(name)} stands where {expected} is expected ({wanted}). "
+                "Name the columns t, x1, x2, … and u1, …."
+            )
+    named = f": {listing(header)}" if header else ""
+    notes.append(f"The log's columns were taken in order as {wanted}{named}.")
+    return dict(zip(sizes, np.split(table, [1, 1 + system.states], axis=1), strict=True))
+
+
+def _label(name: str) -> tuple[str | None, int]:
+    """What a column holds, and its number, which is -1 if it has none."""
+    match = _COLUMN.fullmatch(name.strip().lower()[:100])
+    if not match:
+        return None, -1
+    return _ROLES.get(match[1]), int(match[2] or match[3] or -1)
+
+
+def _by_name(
+    labels: list[tuple[str | None, int]], sizes: dict[str, int]
+) -> dict[str, list[int]] | None:
+    """The columns of each role, if their names number them from 0 or 1 and leave no doubt."""
+    columns = {}
+    for role, size in sizes.items():
+        found = sorted((number, i) for i, (held, number) in enumerate(labels) if held == role)
+        numbers = [number for number, _ in found]
+        runs = [list(range(first, first + size)) for first in ((-1, 0, 1) if size == 1 else (0, 1))]
+        if numbers not in runs:
+            return None
+        columns[role] = [i for _, i in found]
+    return columns
+
+
+def _from_variables(variables: Mapping[Any, Any], notes: list[str]) -> dict[str, Array]:
+    if len(variables) == 1 and isinstance(inner := next(iter(variables.values())), Mapping):
+        variables = inner  # one struct
+    arrays, used = {}, set()
+    for role in "txu":
+        names = [name for name in variables if _ROLES.get(str(name).lower()) == role]
+        name, *others = [role] if role in names else names or [None]
+        if name is None:
+            held = listing(map(str, variables)) or "nothing"
+            raise InputError(f"the log needs t, x and u, and has no {role}. It holds {held}.")
+        if others:
+            raise InputError(f"{listing(names)} could each be {role}. Keep one, or name it {role}.")
+        arrays[role] = _numbers(name, readable(name, variables[name]))
+        used.add(name)
+    if unused := [str(name) for name in variables if name not in used]:
+        notes.append(f"Ignored in the log: {listing(unused)}.")
+    return arrays
+
+
+def _numbers(name: str, value: Any) -> Array:
+    try:
+        given = np.asarray(value.tolist() if hasattr(value, "nrows") else value)
+        array = given.astype(float) if given.dtype.kind in "iufO" else None
+    except (TypeError, ValueError, OverflowError):
+        array = None
+    if array is None or array.ndim not in (1, 2):
+        raise InputError(f"{name} must be a vector or a matrix of real numbers.")
+    if not np.isfinite(array).all():
+        place = ", ".join(str(i + 1) for i in np.argwhere(~np.isfinite(array))[0])
+        raise InputError(f"{name}({place}) is not a finite number.")
+    return array[:, None] if array.ndim == 1 else array
+
+
+def _log(arrays: dict[str, Array], system: System, hold: bool, notes: list[str]) -> Log:
+    times = _times(arrays["t"])
+    states = _samples("x", arrays["x"], (len(times),), system.states)
+    inputs = _samples("u", arrays["u"], (len(times), len(times) - 1), system.inputs)
+    if len(inputs) < len(times):
+        inputs, hold = np.vstack([inputs, inputs[-1:]]), True
+        notes.append("The log has one input for each step, so each was taken as held over it.")
+    return Log(times - times[0], states, inputs, hold)
+
+
+def _times(column: Array) -> Array:
+    if min(column.shape) > 1:
+        raise InputError(f"t must be a vector, but is {column.shape[0]}×{column.shape[1]}.")
+    times = column.ravel()
+    if len(times) < LEAST_ROWS:
+        raise InputError(f"a log needs at least {LEAST_ROWS} samples, and this has {len(times)}.")
+    if np.abs(times).max() > 1e100:
+        raise InputError("t is past the limit of 1e100.")
+    if len(stalls := np.flatnonzero(np.diff(times - times[0]) <= 0)):
+        k = int(stalls[0])
+        raise InputError(
+            f"t must increase, but sample {k + 2} is at {times[k + 1]:.15g}, after {times[k]:.15g}."
+        )
+    return times
+
+
+def _samples(name: str, array: Array, counts: tuple[int, ...], size: int) -> Array:
+    """One sample to a row, from an array that has one to a row or one to a column."""
+    for candidate in (array, array.T):
+        if candidate.shape[0] in counts and candidate.shape[1] == size:
+            return np.array(candidate, order="C")
+    raise InputError(
+        f"{name} must be {counts[0]}×{size}, a row for each time, "
+        f"but is {array.shape[0]}×{array.shape[1]}."
+    )
