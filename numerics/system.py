@@ -21,11 +21,11 @@ class MatrixError(InputError):
     """A fault in one matrix. `key` lets the caller add the file that it came from."""
 
     key = ""
-    misfit = False  # its entries are sound, but it is no weight for this plant
+    misfit = False  # its entries are sound, but its size is not that of this plant
 
 
 class _Misfit(InputError):
-    """A weight of the wrong size."""
+    """A weight or a diagonal of the wrong size."""
 
 
 @dataclass(frozen=True)

@@ -32,10 +32,13 @@ def read_json(path: PathLike) -> Any:
         return parse_json(Source(path).text())
 
 
-def read_variables(path: PathLike) -> Variables:
-    """The named values of a file. One that could not be decoded is an `Unreadable`."""
+def read_variables(path: PathLike, *, long: bool = False) -> Variables:
+    """The named values of a file. One that could not be decoded is an `Unreadable`.
+
+    With `long`, the file is a log, and its binary arrays are limited only in bytes.
+    """
     with naming(path):
-        content = parse(Source(path), "the matrix")
+        content = parse(Source(path, long=long), "the matrix")
         if not isinstance(content, dict):
             raise InputError(f"expected named values, got {quoted(content)}.")
         return content
@@ -47,25 +50,30 @@ def parse(source: Source, name: str) -> Any:
         source.check_signature()
         found = f"the extension {quoted(source.suffix)}" if source.suffix else "no extension"
         raise InputError(f"it has {found}, and lqcheck reads {listing(_PARSERS, 20)}.")
-    return _PARSERS[source.suffix](source, name)
+    try:
+        return _PARSERS[source.suffix](source, name)
+    except InputError as error:
+        if not source.guessed_encoding:
+            raise
+        raise InputError(f"{error} The file is not UTF-8, which may be the cause.") from None
 
 
 def _mat(source: Source, name: str) -> Any:
     data = source.data
     version = data[124:HEADER_BYTES]
     if version in (b"\0\1IM", b"\1\0MI"):
-        return parse_mat5(data)
+        return parse_mat5(data, source.allowance)
     if version in (b"\0\2IM", b"\2\0MI"):
-        return parse_mat73(data)
+        return parse_mat73(data, source.allowance)
     if is_mat4(data):
-        return parse_mat4(data)
+        return parse_mat4(data, source.allowance)
     if data.startswith(b"MATLAB") or b"\0" in data[:4]:
         raise InputError("the file is damaged or cut short, within its header.")
     source.check_signature()
     if b"\0" not in data:
         text = source.text()
         if is_octave(text):
-            return parse_octave(text)
+            return parse_octave(text, source.allowance)
         if re.match(r"\s*[-+.0-9]", text):  # from save -ascii
             return parse_matrix(text, name, source.notes)
     raise InputError("this is not a MAT-file. Is the extension right?")
@@ -76,7 +84,7 @@ def _plain_text(source: Source, name: str) -> Any:
     if _JSON_START.match(text):
         raise InputError("the extension does not fit the content, which is JSON: name it .json.")
     if is_octave(text):
-        return parse_octave(text)
+        return parse_octave(text, source.allowance)
     if text.lstrip().startswith("[") and text.rstrip(" \t\n;'").endswith("]") and "=" not in text:
         return parse_literal(text, name, source.notes)
     if source.suffix == ".m" or (source.suffix == ".txt" and _has_assignments(text)):

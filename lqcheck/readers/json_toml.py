@@ -16,7 +16,7 @@ from lqcheck.readers.values import MAX_DEPTH, MAX_ITEMS, TOO_DEEP, TOO_MANY
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
 _JSON_KEY = re.compile(rf"({_STRING})(\s*:)?")
 _TOML_KEY = re.compile(r"""^[ \t]*["']?([\w.-]{1,40})["']?[ \t]*=""", re.MULTILINE)
-_LONG_DOTTED_KEY = re.compile(rf"^(?:[^.=,#\n]*+\.){{{MAX_DEPTH}}}", re.MULTILINE)
+_LONG_DOTTED_KEY = re.compile(rf"(?:\.[ \t]*+(?:[\w-]++|'[^'\n]*+')[ \t]*+){{{MAX_DEPTH}}}")
 
 
 class _Duplicate(Exception):
@@ -49,7 +49,7 @@ def parse_json(text: str) -> Any:
 
 def parse_toml(text: str) -> dict[str, Any]:
     text = _prepared(text)
-    if _LONG_DOTTED_KEY.search(re.sub(_STRING, "", text)):
+    if _LONG_DOTTED_KEY.search(re.sub(_STRING, "s", text)):
         raise InputError(f"{TOO_DEEP}.")
     try:
         document = tomllib.loads(text, parse_float=lambda word: to_decimal(word.replace("_", "")))

@@ -40,37 +40,35 @@ def load(
     if isinstance(source, System) and not given:
         return source
     plant, files = _open(source, given)
-    origins: dict[str, Path | None] = dict.fromkeys(plant.values, files[0] if files else None)
+    path = files[0] if files else None
     if given and source is not None:
-        what = (
-            "was given separately and takes"
-            if len(given) == 1
-            else "were given separately and take"
+        verbs = ("was", "takes") if len(given) == 1 else ("were", "take")
+        plant.notes.append(
+            f"{listing(given)} {verbs[0]} given separately and {verbs[1]} precedence."
         )
-        plant.notes.append(f"{listing(given)} {what} precedence.")
-    for key, value in given.items():
-        found = find_matrix(value, key)
-        plant.values[key], origins[key] = found.value, found.path
-        plant.notes += found.notes
-        files += [found.path] if found.path else []
+    found = {key: find_matrix(value, key) for key, value in given.items()}
+    for key, matrix in found.items():
+        plant.values[key] = matrix.value
+        plant.notes += matrix.notes
+        files += [matrix.path] if matrix.path else []
     try:
         system = System(**plant.values)
     except MatrixError as error:
-        raise _placed(error, origins.get(error.key), source, given) from None
+        if error.key in found:
+            path, hints = found[error.key].path, [n for n in found[error.key].notes if "taken" in n]
+        else:
+            hints = _hints(error, source)
+        raise InputError(" ".join([f"{path}: {error}" if path else str(error), *hints])) from None
     record_reading(system, list(dict.fromkeys(plant.notes)), files)
     return system
 
 
-def _placed(
-    error: MatrixError, path: Path | None, source: Any, given: Collection[str]
-) -> Exception:
-    message = f"{path}: {error}" if path else str(error)
-    if error.key in ("Q", "R") and error.key not in given and error.misfit:
-        if isinstance(source, tuple):
-            message += " A tuple is read as (A, B, Q, R), not as (A, B, C, D)."
-        elif path:
-            message += f" Give a weight to use in its place, such as --{error.key} 1."
-    return InputError(message)
+def _hints(error: MatrixError, source: Any) -> list[str]:
+    if error.misfit and isinstance(source, tuple):
+        return ["A tuple is read as (A, B, Q, R), not as (A, B, C, D)."]
+    if error.misfit and isinstance(source, str | os.PathLike):
+        return [f"Give one to use in its place, such as --{error.key} 1."]
+    return []
 
 
 def _open(source: Any, given: Collection[str]) -> tuple[Plant, list[Path]]:

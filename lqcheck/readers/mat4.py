@@ -18,9 +18,9 @@ def is_mat4(data: bytes) -> bool:
     return _header(data, 0) is not None
 
 
-def parse_mat4(data: bytes) -> Variables:
+def parse_mat4(data: bytes, allowance: Allowance) -> Variables:
     variables: Variables = {}
-    allowance, position, name = Allowance(), 0, ""
+    position, name = 0, ""
     while position < len(data):
         allowance.variable()
         header = _header(data, position)

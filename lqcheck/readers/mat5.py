@@ -16,7 +16,6 @@ from lqcheck.numerics.errors import InputError
 from lqcheck.readers.sparse import from_columns, with_imaginary
 from lqcheck.readers.values import (
     MAX_DEPTH,
-    MAX_FILE_BYTES,
     MAX_STORED_SIZE,
     MEGABYTE,
     TOO_DEEP,
@@ -29,7 +28,18 @@ from lqcheck.readers.values import (
 )
 
 HEADER_BYTES = 128
-_STORAGE = dict(zip((1, 2, 3, 4, 5, 6, 7, 9, 12, 13), "bBhHiIfdqQ", strict=True))
+_STORAGE = {
+    1: "i1",
+    2: "u1",
+    3: "i2",
+    4: "u2",
+    5: "i4",
+    6: "u4",
+    7: "f4",
+    9: "f8",
+    12: "i8",
+    13: "u8",
+}
 _MATRIX, _COMPRESSED, _UTF8, _UTF16, _UTF32 = 14, 15, 16, 17, 18
 _CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _SINGLE = 1, 2, 3, 4, 5, 7
 _FUNCTION, _OPAQUE = 16, 17
@@ -78,11 +88,10 @@ class _Head:
     class_name: str = ""
 
 
-def parse_mat5(data: bytes) -> Variables:
+def parse_mat5(data: bytes, allowance: Allowance) -> Variables:
     order = "<" if data[126:128] == b"IM" else ">"
     elements = _Elements(memoryview(data)[HEADER_BYTES:], order)
     variables: Variables = {}
-    allowance = Allowance()
     while (start := elements.position) < len(elements.data):
         allowance.variable()
         head = _peek(elements.data[start:], order)
@@ -92,7 +101,7 @@ def parse_mat5(data: bytes) -> Variables:
                 raise InputError("the file is damaged.")
             if not head.name:  # the nameless one holds the insides of objects
                 continue
-            value = _skipped(head) or _variable(kind, content, order, allowance)
+            value = _skipped(head, allowance) or _variable(kind, content, order, allowance)
         store(variables, head.name, value)
     return variables
 
@@ -115,8 +124,8 @@ def _variable(kind: int, content: memoryview, order: str, allowance: Allowance) 
         try:
             tag = zlib.decompressobj().decompress(content[: 2 * _PEEK], 8)
             size = 8 + struct.unpack(f"{order}II", tag)[1]
-            if size > MAX_FILE_BYTES:
-                return Unreadable(f"expands past the limit of {MAX_FILE_BYTES // MEGABYTE} MB")
+            if size > (most := allowance.limit // 2):
+                return Unreadable(f"expands past the limit of {most // MEGABYTE} MB")
             allowance.spend(size)
             inflater = zlib.decompressobj()
             inflated = inflater.decompress(content, size + 8)
@@ -144,7 +153,7 @@ def _head(elements: _Elements) -> _Head:
     return _Head(name, kind, int(flags[0]), tuple(shape.tolist()), class_name)
 
 
-def _skipped(head: _Head) -> Unreadable | None:
+def _skipped(head: _Head, allowance: Allowance) -> Unreadable | None:
     """Why an array is not worth unpacking, if it is not."""
     if head.kind in (_OBJECT, _OPAQUE):
         return matlab_object(head.class_name)
@@ -154,16 +163,14 @@ def _skipped(head: _Head) -> Unreadable | None:
         return Unreadable("is an array of structs")
     if head.kind == _CHAR and head.shape[0] > 1:
         return Unreadable("is text")
-    if len(head.shape) > 2 or max(head.shape) > MAX_STORED_SIZE:
-        return Allowance().refuse(head.shape)
-    return None
+    return allowance.objection(head.shape)
 
 
 def _array(elements: _Elements, allowance: Allowance, depth: int) -> Any:
     if not len(elements.data):
         return np.zeros((0, 0))
     head = _head(elements)
-    if refusal := _skipped(head) or allowance.refuse(head.shape):
+    if refusal := _skipped(head, allowance) or allowance.refuse(head.shape):
         return refusal
     if head.kind == _STRUCT:
         return _struct(elements, allowance, depth)

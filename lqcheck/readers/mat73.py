@@ -15,12 +15,12 @@ from typing import Any
 import numpy as np
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.values import Unreadable, Variables, matlab_object
+from lqcheck.readers.values import Allowance, Unreadable, Variables, matlab_object
 
 MAX_SECONDS = 60
 
 
-def parse_mat73(data: bytes) -> Variables:
+def parse_mat73(data: bytes, allowance: Allowance) -> Variables:
     if importlib.util.find_spec("h5py") is None:
         raise InputError(
             "a MAT-file of version 7.3 needs h5py. Install lqcheck[mat73], or save it with -v7."
@@ -31,6 +31,7 @@ def parse_mat73(data: bytes) -> Variables:
         "OPENBLAS_NUM_THREADS": "1",
     }
     command = [sys.executable, "-P", "-m", "lqcheck.readers.mat73_worker"]
+    command += ["long"] * allowance.long
     try:
         done = subprocess.run(
             command, input=data, capture_output=True, env=environment, timeout=MAX_SECONDS

@@ -33,10 +33,10 @@ _PLAIN_CLASSES = {"", "double", "single", "logical", "char", "struct"} | {
 _ELSEWHERE = "is a link to data kept elsewhere, and links are not followed"
 
 
-def answer(data: bytes) -> dict[str, Any]:
+def answer(data: bytes, allowance: Allowance) -> dict[str, Any]:
     try:
         with h5py.File(io.BytesIO(data), "r") as file:
-            return _encoded(_fields(file, Allowance(), 1))
+            return _encoded(_fields(file, allowance, 1))
     except InputError as error:
         return {"error": str(error)}
     except Exception as error:  # h5py raises many kinds for a damaged file
@@ -143,4 +143,4 @@ def _limit_resources() -> None:
 
 if __name__ == "__main__":
     _limit_resources()
-    print(json.dumps(answer(sys.stdin.buffer.read())))
+    print(json.dumps(answer(sys.stdin.buffer.read(), Allowance(long="long" in sys.argv))))

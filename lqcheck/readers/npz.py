@@ -25,7 +25,7 @@ def parse_npy(source: Source) -> Any:
     if not source.data.startswith(npy.MAGIC_PREFIX):
         source.check_signature()
         raise InputError("this is not a NumPy array. Is the extension right?")
-    return _array(io.BytesIO(source.data), Allowance())
+    return _array(io.BytesIO(source.data), source.allowance)
 
 
 def parse_npz(source: Source) -> Variables:
@@ -33,7 +33,7 @@ def parse_npz(source: Source) -> Variables:
         source.check_signature()
         raise InputError("this is not a NumPy archive. Is the extension right?")
     variables: Variables = {}
-    allowance, name = Allowance(), ""
+    allowance, name = source.allowance, ""
     try:
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
             for member in archive.infolist():

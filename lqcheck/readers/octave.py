@@ -52,11 +52,10 @@ def is_octave(text: str) -> bool:
     return re.search(r"(?m)^[#%] name: \S+\n[#%] type: ", text[:1000]) is not None
 
 
-def parse_octave(text: str) -> Variables:
+def parse_octave(text: str, allowance: Allowance) -> Variables:
     if text.count("\n") + text.count(" ") > MAX_ITEMS:
         raise InputError(f"{TOO_MANY}.")
     variables: Variables = {}
-    allowance = Allowance()
     records = iter(_records(text, allowance))
     for record in records:
         with naming(f"{record.name} at line {record.line}"):

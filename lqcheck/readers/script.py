@@ -28,6 +28,7 @@ MAX_STATEMENTS = 50_000
 _OPENERS = {"if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect", "spmd"}
 _CLOSERS = {"end", "until", "end_try_catch", "end_unwind_protect"} | {f"end{k}" for k in _OPENERS}
 _BRANCHES = {"else", "elseif", "case", "otherwise", "catch"}
+_KEYWORDS = _OPENERS | _BRANCHES | _CLOSERS | {"return"}
 _ASSIGNS = ("=", "+=", "-=", "*=", "/=", "^=")
 _SETS_ANYTHING = {"load", "run", "eval", "evalc", "evalin", "assignin", "source", "uiopen"}
 _HARMLESS = {"clc", "clf", "close", "figure", "grid", "hold", "format", "tic", "toc", "drawnow"}
@@ -100,23 +101,30 @@ class _Script:
         first, previous, self.previous = tokens[0], self.previous, ""
         words = [token.text for token in tokens]
         self.note_design(words)
-        if _SETS_ANYTHING.intersection(words) - self.variables.keys() and not _is_plain(words):
+        calls = [word for word in _SETS_ANYTHING.intersection(words) if word not in self.variables]
+        if calls and not _is_plain(words):
             self.spoil(list(self.variables), f"may be changed by line {first.line}")
-        if first.text in _OPENERS | _BRANCHES | _CLOSERS | {"return"}:
+        if first.text in _KEYWORDS:
             self.depth = max(self.depth + (first.text in _OPENERS) - (first.text in _CLOSERS), 0)
             self.may_have_returned |= "return" in words
             self.spoil(_targets(tokens), f"is set in a condition or a loop, on line {first.line}")
+            self.skipped.append(first.line)
         elif (at := _assignment_sign(tokens)) is not None:
-            return self.assignment(tokens, at)
+            self.assignment(tokens, at)
         elif first.text in ("clear", "clearvars", "syms", "global"):
-            return self.declaration(words, first.line)
-        elif first.kind == "number" or first.text in ("+", "-", "*", "["):
-            self.spoil(
-                [previous] * bool(previous), f"is followed by stray numbers on line {first.line}"
-            )
-        elif words[1:] in ([], ["(", ")"]) and first.text not in _HARMLESS | self.variables.keys():
+            self.declaration(words, first.line)
+        else:
+            self.skip(words, first, previous)
+
+    def skip(self, words: list[str], first: Token, previous: str) -> None:
+        """A statement that assigns nothing. A bare name may be another script, which can."""
+        self.skipped.append(first.line)
+        if first.kind == "number" or first.text in ("+", "-", "*", "["):
+            self.spoil(previous.split(), f"is followed by stray numbers on line {first.line}")
+        elif first.text in _HARMLESS or first.text in self.variables:
+            return
+        elif first.kind == "name" and words[1:] in ([], ["(", ")"]):
             self.spoil(list(self.variables), f"may be changed by the script on line {first.line}")
-        return self.skipped.append(first.line)
 
     def note_design(self, words: list[str]) -> None:
         self.designs |= _CONTINUOUS_DESIGN.intersection(words)
@@ -156,7 +164,8 @@ class _Script:
         if old is not None and name not in inputs and not _same(old, new):
             self.replaced[name] = self.lines.get(name, line), line
         self.made_from[name] = frozenset(other for other in inputs if _is_reserved(other))
-        self.variables[name], self.lines[name], self.previous = new, line, name
+        self.variables[name], self.lines[name] = new, line
+        self.previous = "" if isinstance(new, Unreadable) else name
         return None
 
     def value(self, tokens: list[Token], line: int) -> Any:
@@ -253,7 +262,7 @@ def _targets(tokens: list[Token]) -> list[str]:
     for before, token in pairwise([tokens[0]._replace(text=""), *tokens]):
         depth += (token.text in ("(", "{")) - (token.text in (")", "}"))
         if depth == 0 and token.kind == "name" and before.text != ".":
-            names += [token.text] * (token.text not in _OPENERS | _BRANCHES)
+            names += [token.text] * (token.text not in _KEYWORDS)
         elif depth == 0 and (token.text in _ASSIGNS or before.text + token.text in ("++", "--")):
             found = len(names) if token.text in _ASSIGNS or not found else found
     return names[:found]

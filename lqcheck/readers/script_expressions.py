@@ -138,7 +138,8 @@ class Expression:
                 raise InputError(f"the struct has no field {quoted(name)}")
             value, self.position = value[name], self.position + 1
         if isinstance(value, Unreadable):
-            raise InputError(f"it needs {name[:40]}, which {value.reason[:300]}")
+            _, needs, root = value.reason.partition("it needs ")  # only the first cause is told
+            raise InputError(needs + root or f"it needs {name[:40]}, which {value.reason}")
         if not self.opens_arguments():
             return value
         rows, columns = places(numeric(value), self.arguments())

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.values import MAX_FILE_BYTES, MEGABYTE
+from lqcheck.readers.values import MAX_FILE_BYTES, MAX_LOG_BYTES, MEGABYTE, Allowance
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -35,13 +35,15 @@ _SIGNATURES = (
 class Source:
     """The content of an ordinary file, with notes on what was assumed in reading it."""
 
-    def __init__(self, path: PathLike, limit: int = MAX_FILE_BYTES) -> None:
+    def __init__(self, path: PathLike, *, long: bool = False) -> None:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected the path of a file, got {type(path).__name__}.")
         self.path = Path(path)
         self.suffix = self.path.suffix.lower()
-        self.data = _content(self.path, limit)
+        self.data = _content(self.path, MAX_LOG_BYTES if long else MAX_FILE_BYTES)
+        self.allowance = Allowance(long=long)
         self.notes: list[str] = []
+        self.guessed_encoding = False
 
     def check_signature(self) -> None:
         """Refuse content that is recognisably of another format than the one expected."""
@@ -57,7 +59,9 @@ class Source:
             raise InputError("it holds binary data where its extension promises text.")
         if not text or text.isspace():
             raise InputError("the file is empty.")
-        return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+        text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+        # Text that was pasted from a chat or a README may still be in its code fence.
+        return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text
 
     def _decoded(self) -> str:
         encoding = _declared_encoding(self.data)
@@ -70,6 +74,7 @@ class Source:
                     "the file is damaged or cut short."
                 ) from None
         # Digits are the same in every code page, so a wrong guess can only garble a name.
+        self.guessed_encoding = True
         self.notes.append(f"{self.path.name} is not UTF-8: it was read as Windows-1252.")
         return self.data.decode("cp1252", errors="replace")
 

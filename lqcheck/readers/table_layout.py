@@ -12,6 +12,8 @@ _COMMENT = re.compile(r"\s*(?:%|//|#(?![A-Z/0]+[!?]|N/A|NV\b|##+\s*(?:[,;\t]|$))
 _NUMERIC_LINE = re.compile(r"""[-+0-9.,;|/eEdD"'\s]*""")
 _COMMA_NUMBER = re.compile(r"[+-]?[0-9]+(?:,[0-9]+)?(?:[eEdD][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_GROUPED_BY_POINT = re.compile(r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}")
+_UNIT = re.compile(r"-+|m?s|secs?|seconds|\[.*\]|\(.*\)")
 _INDEX_NAMES = {"", "#", "id", "index", "no", "no.", "row", "state", "unnamed: 0"}
 
 Line = tuple[int, str]  # its number in the file, and its text
@@ -79,7 +81,7 @@ def find_layout(lines: list[Line]) -> Layout:
         raise InputError(f"it holds no numbers: line {data[-1][0]} is {quoted(data[-1][1])}.")
     layout.first_line, rows = data[headings][0], rows[headings:]
     above = [text for number, text in lines if number < layout.first_line and text.strip(" \t,;")]
-    _find_columns(layout, rows, above[-1] if above else "")
+    _find_columns(layout, rows, _header_line(layout, above))
     _find_decimal_mark(layout, [cell for row in rows for cell in row[layout.start :]])
     layout.doubtful &= layout.header is None
     return layout
@@ -94,20 +96,21 @@ def _punctuation(sample: list[str]) -> Layout:
     words = text.split()
     # Commas that all stand inside numbers may be decimal marks.
     inner = all(_COMMA_NUMBER.fullmatch(word) for word in words if "," in word)
-    if "," in text and not inner:
+    if "," in text and not inner and ("\t" not in text or re.search(r",\s|\s,", text)):
         return Layout(",")
     if "," in text and all(len(line.split()) == 1 for line in lines):
         if any(re.match(r"-0,|[^,]*,0[0-9]", word) for word in words):
             return Layout(None)  # no program writes the integers -0 or 05
         return Layout(",", doubtful=True)
-    spaced = any(re.search(r"\S +\S", line) for line in lines)
+    # Tabs and spaces may be mixed, but a space before three digits may be a thousands separator.
+    spaced = re.search(r"\S +(?![0-9]{3}(?![0-9]))\S", text)
     return Layout("\t" if "\t" in text and not spaced else None)
 
 
 def _is_number(cell: str) -> bool:
     """Whether a cell is meant as a number, be it a valid one or not."""
     cell = cell[:100].replace(",", ".")
-    if re.fullmatch(r"[+-]?[0-9.][-+0-9./eEdD ]*|#[A-Z/0]+[!?]?|NA", cell):
+    if re.fullmatch(r"[+-]?[0-9.][-+0-9./eEdD ]*|#[A-Z/0]+[!?]?|NA|[nN]/[aA]", cell):
         return True
     return any(pattern.fullmatch(cell) for pattern in (DECIMAL, COMPLEX, NOT_FINITE))
 
@@ -148,6 +151,15 @@ def _filled(cells: list[str]) -> int:
     return count
 
 
+def _header_line(layout: Layout, above: list[str]) -> str:
+    """The line just above the numbers, or the one before it if that is a row of units."""
+    if len(above) > 1:
+        names, units = map(layout.split, above[-2:])
+        if _filled(names) >= _filled(units) and any(map(_UNIT.fullmatch, units)):
+            return above[-2]
+    return above[-1] if above else ""
+
+
 def _find_columns(layout: Layout, rows: list[list[str]], heading: str) -> None:
     names = layout.split(re.sub(r"^\s*(?:[#%]+ |[#%](?=\w))", "", heading))
     widest = max(map(_filled, rows))
@@ -167,11 +179,16 @@ def _find_columns(layout: Layout, rows: list[list[str]], heading: str) -> None:
 
 def _find_decimal_mark(layout: Layout, cells: list[str]) -> None:
     with_comma = [cell for cell in cells if "," in cell and _COMMA_NUMBER.fullmatch(cell)]
-    if with_comma and layout.separator != ";" and all(map(_GROUPED.fullmatch, with_comma)):
-        cell = with_comma[0]
+    with_point = [cell for cell in cells if "." in cell]
+    # Semicolons go with decimal commas, so there it is the point that may group thousands.
+    mark, marked, grouped = (
+        (".", with_point, _GROUPED_BY_POINT)
+        if layout.separator == ";"
+        else (",", with_comma, _GROUPED)
+    )
+    if marked and all(map(grouped.fullmatch, marked)):
         raise InputError(
-            f"the comma in {quoted(cell)} may mark decimals or thousands. "
-            f"Write {cell.replace(',', '.')} or {cell.replace(',', '')}."
+            f"the {mark!r} in {marked[0]!r} may mark decimals or thousands. "
+            f"Write {marked[0]}0 or {marked[0].replace(mark, '')}."
         )
-    pointless = layout.separator == ";" and not any("." in cell for cell in cells)
-    layout.decimal_comma = bool(with_comma) or pointless
+    layout.decimal_comma = bool(with_comma) or (layout.separator == ";" and not with_point)

@@ -16,7 +16,6 @@ from lqcheck.readers.source import Source
 from lqcheck.readers.table_layout import Layout, Line, find_layout, holds_data
 from lqcheck.readers.values import MAX_ITEMS, MEGABYTE, TOO_MANY, naming
 
-MAX_LOG_BYTES = 512 * MEGABYTE
 MAX_LOG_NUMBERS = 50_000_000
 MAX_LOG_COLUMNS = 4 * MAX_SIZE
 _MAX_LINE = MEGABYTE
@@ -68,6 +67,8 @@ def _layout_notes(name: str, layout: Layout, lines: list[Line], rows: list[Line]
         notes.append(f"The {what.format(name)} taken for a heading.")
     if layout.labelled:
         notes.append(f"The first column of the table of {name} was taken for row labels.")
+    if layout.separator and not layout.header and len(layout.split(rows[0][1])) > layout.stop:
+        notes.append(f"The rows of {name} end in empty cells, which were taken for no column.")
     if layout.decimal_comma and any("," in text for _, text in rows):
         notes.append(f"{name} was read with decimal commas.")
     return notes
@@ -76,7 +77,7 @@ def _layout_notes(name: str, layout: Layout, lines: list[Line], rows: list[Line]
 def read_table(path: PathLike) -> tuple[list[str] | None, Array]:
     """The column names, if any, and the finite doubles of a long table, one row per line."""
     with naming(path):
-        text = Source(path, MAX_LOG_BYTES).text()
+        text = Source(path, long=True).text()
         layout = find_layout(list(itertools.islice(_lines(text), _SAMPLE_LINES)))
         if layout.stop > MAX_LOG_COLUMNS:
             raise InputError(f"it is past the limit of {MAX_LOG_COLUMNS:,} columns.")

@@ -1,5 +1,6 @@
 """What the readers of every format share: their limits, and a value that could not be read."""
 
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from lqcheck.numerics.errors import InputError
 MEGABYTE = 2**20
 MAX_FILE_BYTES = 64 * MEGABYTE
 MAX_EXPANDED_BYTES = 128 * MEGABYTE  # all the arrays of a file, decompressed and dense
+MAX_LOG_BYTES = 512 * MEGABYTE  # both of the above, for a log
 MAX_ITEMS = 3_000_000  # values in a text file
 MAX_VARIABLES = 10_000  # in a binary file, fields of structs included
 MAX_DEPTH = 32
@@ -55,8 +57,10 @@ def readable(name: str, value: Any) -> Any:
 class Allowance:
     """Counts what a binary file declares, before any of it is allocated."""
 
-    def __init__(self) -> None:
-        self.bytes, self.variables = MAX_EXPANDED_BYTES, MAX_VARIABLES
+    def __init__(self, *, long: bool = False) -> None:
+        self.long = long  # a log, whose arrays may have any number of rows
+        self.limit = MAX_LOG_BYTES if long else MAX_EXPANDED_BYTES
+        self.bytes, self.variables = self.limit, MAX_VARIABLES
 
     def variable(self) -> None:
         self.variables -= 1
@@ -66,21 +70,28 @@ class Allowance:
     def spend(self, size: int) -> None:
         self.bytes -= size
         if self.bytes < 0:
-            limit = MAX_EXPANDED_BYTES // MEGABYTE
-            raise InputError(f"it expands past the limit of {limit} MB. Save only the system.")
+            limit = self.limit // MEGABYTE
+            raise InputError(f"it expands past the limit of {limit} MB. Save only what is needed.")
 
-    def refuse(self, shape: tuple[int, ...]) -> Unreadable | None:
-        """Why an array of this shape is not loaded, or None once it has been counted."""
+    def objection(self, shape: tuple[int, ...]) -> Unreadable | None:
+        """Why an array of this shape is not loaded, if it is not."""
         size = "×".join(map(str, shape[:8]))
         if any(length < 0 for length in shape):
             raise InputError(f"it declares an array of size {size}, so it is damaged.")
         if len(shape) > 2:
             return Unreadable(f"is {size}, but a matrix has two axes")
-        if max(shape, default=0) > MAX_STORED_SIZE:
+        longest = max(shape, default=0)
+        if self.long and 8 * max(longest, math.prod(shape)) > self.limit // 2:
+            return Unreadable(f"is {size}, past the limit of {self.limit // 2 // MEGABYTE} MB")
+        if not self.long and longest > MAX_STORED_SIZE:
             return Unreadable(f"is {size}, past the limit of {MAX_SIZE} rows or columns")
-        rows, columns, *_ = *shape, 1, 1
-        self.spend(8 * rows * columns)
         return None
+
+    def refuse(self, shape: tuple[int, ...]) -> Unreadable | None:
+        """The objection to an array, or None once it has been counted."""
+        objection = self.objection(shape)
+        self.spend(0 if objection else 8 * math.prod(shape))
+        return objection
 
 
 def store(variables: Variables, name: str, value: Any) -> None:

@@ -23,12 +23,13 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 def parse_yaml(text: str) -> Any:
     """The one document of a YAML text. Numbers become Decimal."""
-    builder = _Builder(yaml.parse(text, Loader=_LOADER))
+    builder = _Builder(yaml.parse(text.replace("\u00a0", " "), Loader=_LOADER))
     try:
         return builder.document()
     except yaml.MarkedYAMLError as error:
-        place = builder.place(error.problem_mark)
-        raise InputError(f"{place}: invalid YAML ({error.problem}).") from None
+        deep = "nesting depth" in str(error.problem)  # the scanner looks ahead of the events
+        problem = TOO_DEEP if deep else f"invalid YAML ({error.problem})"
+        raise InputError(f"{builder.place(error.problem_mark)}: {problem}.") from None
     except yaml.YAMLError as error:
         raise InputError(f"invalid YAML ({str(error).splitlines()[0]}).") from None
 
