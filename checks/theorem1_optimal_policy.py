@@ -9,6 +9,7 @@ optimality among stabilizing gains.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -77,14 +78,14 @@ def riccati_flow(context: Context, limit: sp.Expr = f.K) -> Outcome:
     """The flow is solved exactly from four starts, until exp(Dt) is below rounding."""
     system, lqr, rng = context.system, solve(context.system), context.rng("riccati flow")
     scale, step, rounding = _doubling_scales(context)
-    advance = cost_to_go.flow_step(system, step, scale).repeated(4 * settling_time(lqr.D))
+    flow, horizon = cost_to_go.flow_step(system, step, scale), 4 * settling_time(lqr.D)
     identity, root = np.eye(system.states), rng.standard_normal(lqr.K.shape)
     starts = (0 * identity, scale * identity / 100, 100 * scale * identity, scale * root @ root.T)
-    distance = max(_distance(context, advance(start), limit) for start in starts)
+    distance = max(_distance(context, flow.advance(start, horizon), limit) for start in starts)
     reason = "condition number × rounding"
     measurement = Measurement("distance from K", distance, 0.0, rounding, reason, "=")
-    summary = f"From {len(starts)} starts, the flow is at K by the time {advance.span:.3g}."
-    return _judge_limit(context, [measurement], summary, limit)
+    summary = f"From {len(starts)} starts, the flow is at K after a time of about {horizon:.2g}."
+    return tolerances.judge_rounded([measurement], summary, lambda: _not_at_rest(context, limit))
 
 
 def sampled_data_limit(context: Context, limit: sp.Expr = f.K) -> Outcome:
@@ -96,7 +97,8 @@ def sampled_data_limit(context: Context, limit: sp.Expr = f.K) -> Outcome:
     system, lqr = context.system, solve(context.system)
     _, step, rounding = _doubling_scales(context)
     horizon = 4 * settling_time(lqr.D)
-    costs = [cost_to_go.sampled_step(system, step / 2**k).repeated(horizon).H for k in (2, 3, 4)]
+    recursions = (cost_to_go.sampled_step(system, step / 2**k) for k in (2, 3, 4))
+    costs = [recursion.advance(0 * lqr.K, horizon) for recursion in recursions]
     first, last = np.linalg.norm(np.diff(costs, axis=0), 2, axis=(1, 2)) / np.linalg.norm(lqr.K, 2)
     rounding *= 2**4
     tolerances.require_resolution(last + rounding, "the sampled cost-to-go")
@@ -107,28 +109,35 @@ def sampled_data_limit(context: Context, limit: sp.Expr = f.K) -> Outcome:
         order, blur = math.log2(first / last), 3 * rounding / last
         measurements.append(Measurement("order in h", order, 1.0, blur, "rounding", ">="))
     summary = f"The sampled-data cost-to-go nears K as the step falls to {step / 2**4:.3g}."
-    return _judge_limit(context, measurements, summary, limit)
+    return tolerances.judge_rounded(measurements, summary, lambda: _not_at_rest(context, limit))
 
 
+@balls.precision(BITS)
 def average_cost(context: Context, claimed: sp.Expr = f.OPTIMAL_COST) -> Outcome:
-    """Paths of the optimal loop are stepped exactly, and sampled once a time constant.
+    """Paths of the optimal loop are stepped exactly, and sampled about once a time constant.
 
-    They are first run until the start is forgotten to rounding, so every sample is unbiased.
+    They start where the initial state is forgotten, so every sample is unbiased but for rounding.
+    That bias is measured against a Lyapunov equation in balls, and must be far below the noise.
     """
     system, lqr, rng = context.system, solve(context.system), context.rng("average cost")
-    rounding = system.states * EPS * np.linalg.norm(lqr.D, 2) * gramian_norm(lqr.D)
-    tolerances.require_resolution(100 * rounding, "a long simulation")
+    best = context.shared(optimum)
     diffusion, settled = system.noise @ system.noise.T, settling_time(lqr.D)
     weight = system.Q + lqr.L.T @ system.R @ lqr.L
-    states = _draw(transition(lqr.D, diffusion, settled)[1], rng)
+    start = covariance_root(transition(lqr.D, diffusion, settled)[1])
     propagator, covariance = transition(lqr.D, diffusion, settled / 16)
     root, costs = covariance_root(covariance), np.zeros(COST_PATHS)
+    states = rng.standard_normal((COST_PATHS, system.states)) @ start.T
     for _ in range(COST_SAMPLES):
         states = states @ propagator.T + rng.standard_normal(states.shape) @ root.T
         costs += ((states @ weight) * states).sum(axis=1) / COST_SAMPLES
-    expected = float(evaluate.matrix(claimed, {f.K: lqr.K, f.C: system.noise}))
     if not costs.any():
         raise UndecidedError("The cost does not see the noise, so there is nothing to measure.")
+    spread = np.hstack([propagator @ start, root])
+    exact = float(best.value(f.OPTIMAL_COST, K=best.cost_to_go(best.L)))
+    bias = abs(np.trace(spread.T @ weight @ spread) - exact)
+    if not bias < 0.01 * costs.std() / math.sqrt(COST_PATHS):
+        raise UndecidedError("The closed loop is too ill-conditioned to simulate in doubles.")
+    expected = float(best.value(claimed))
     measurement = tolerances.mean_equals("average cost", costs, expected, context.level)
     return tolerances.judge_statistical([measurement], "The simulated average cost is tr(KCCᵀ).")
 
@@ -153,10 +162,6 @@ def nearby_gains(context: Context, gain: sp.Expr = f.GAIN) -> Outcome:
     return tolerances.judge_enclosed([measurement], summary, witness)
 
 
-def _draw(covariance: Array, rng: np.random.Generator) -> Array:
-    return rng.standard_normal((COST_PATHS, len(covariance))) @ covariance_root(covariance).T
-
-
 def _doubling_scales(context: Context) -> tuple[float, float, float]:
     """‖K‖, a step that the Hamiltonian H allows, and the relative error that rounding then makes.
 
@@ -179,16 +184,11 @@ def _distance(context: Context, reached: Array, limit: sp.Expr) -> float:
 
 
 @balls.precision(BITS)
-def _judge_limit(
-    context: Context, measurements: list[Measurement], summary: str, limit: sp.Expr
-) -> Outcome:
-    """A miss is a refutation once balls show that the claimed limit is no rest point."""
-    outcome, best = tolerances.judge_rounded(measurements, summary), context.shared(optimum)
+def _not_at_rest(context: Context, limit: sp.Expr) -> dict[str, Any] | None:
+    """A witness, if balls show that the claimed limit is no rest point of the Riccati flow."""
+    best = context.shared(optimum)
     drift = best.value(f.RICCATI, K=best.value(limit))
-    if outcome.verdict is Verdict.HOLDS or all(entry.contains(0) for entry in drift.entries()):
-        return outcome
-    summary = "The claimed limit is missed, and is no rest point of the Riccati flow."
-    return Outcome(Verdict.REFUTED, summary, outcome.measurements, describe(context.system))
+    return None if all(entry.contains(0) for entry in drift.entries()) else describe(context.system)
 
 
 _DEFINITE = (hypotheses.positive_definite_q,)

@@ -1,7 +1,7 @@
 """Error models that turn data into a tolerance, and measurements into a verdict."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from flint import arb
@@ -52,7 +52,7 @@ def require_resolution(relative_error: float, what: str) -> None:
     """Refuse a vacuous pass: one whose tolerance could not tell a figure from 1% more."""
     if not relative_error < 0.01:
         raise UndecidedError(
-            f"Rounding may change {what} by {relative_error:.0e} of itself. "
+            f"The system is too ill-conditioned to compute {what} to 1%. "
             "Better scaled states or weights would settle it."
         )
 
@@ -68,12 +68,22 @@ def judge_statistical(measurements: Sequence[Measurement], summary: str) -> Outc
     return Outcome(Verdict.REFUTED, summary, tuple(measurements), witness)
 
 
-def judge_rounded(measurements: Sequence[Measurement], summary: str) -> Outcome:
-    """`holds`, or `inconclusive`: floating point alone refutes no deterministic claim."""
+def judge_rounded(
+    measurements: Sequence[Measurement],
+    summary: str,
+    confirm: Callable[[], Mapping[str, Any] | None] = lambda: None,
+) -> Outcome:
+    """The verdict on a deterministic claim that was measured in floating point.
+
+    A miss is `refuted` only if `confirm`, working in exact or ball arithmetic, returns a witness.
+    """
     missed = _missed(measurements)
     if not missed:
         return Outcome(Verdict.HOLDS, summary, tuple(measurements))
     names = "; ".join(m.name for m in missed)
+    if witness := confirm():
+        summary = f"Violated ({names}), and confirmed in ball arithmetic."
+        return Outcome(Verdict.REFUTED, summary, tuple(measurements), witness)
     summary = f"Missed in floating point ({names}), but not confirmed in ball arithmetic."
     return Outcome(Verdict.INCONCLUSIVE, summary, tuple(measurements))
 

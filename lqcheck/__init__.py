@@ -15,7 +15,7 @@ _HOMES = {
     "api.regret": ("Regret", "regret"),
     "api.simulate": ("Simulation", "simulate"),
     "api.verify": ("Verification", "verify"),
-    "api.falsify": ("Claim", "falsify"),
+    "api.falsify": ("Claim", "Falsification", "falsify"),
     "checks.results": ("Check", "Measurement", "Verdict"),
     "numerics.errors": ("InputError", "LqcheckError", "UndecidedError", "UnsolvableError"),
     "numerics.policy": ("Decision", "Observation", "Policy"),

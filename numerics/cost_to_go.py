@@ -23,17 +23,25 @@ class RiccatiMap:
     H: Array
     span: float
 
-    def __call__(self, M: Array) -> Array:
-        return self.H + self.F.T @ M @ np.linalg.solve(np.eye(len(M)) + self.G @ M, self.F)
+    def advance(self, M: Array, horizon: float) -> Array:
+        """The cost-to-go at least `horizon` after it was M.
 
-    def repeated(self, horizon: float) -> "RiccatiMap":
-        """This map, composed with itself until it spans `horizon`."""
-        F, G, H, span = self.F, self.G, self.H, self.span
+        Doubling loses digits while an unstable plant is not yet under control. A second leg from
+        where the first one ends contracts that error away.
+        """
+        return self._leg(self._leg(M, horizon / 2), horizon / 2)
+
+    def _leg(self, M: Array, horizon: float) -> Array:
+        """Doubles the map that the change from M obeys, which is of the same kind."""
+        identity = np.eye(len(M))
+        mixed = np.linalg.inv(identity + self.G @ M)
+        F, G, span = mixed @ self.F, mixed @ self.G, self.span
+        H = self.H + self.F.T @ M @ F - M
         while span < horizon:
-            mixed = np.linalg.inv(np.eye(len(F)) + G @ H)
+            mixed = np.linalg.inv(identity + G @ H)
             F, G, H = F @ mixed @ F, G + F @ mixed @ G @ F.T, H + F.T @ H @ mixed @ F
             G, H, span = (G + G.T) / 2, (H + H.T) / 2, 2 * span
-        return RiccatiMap(F, G, H, span)
+        return M + H
 
 
 def scaled_hamiltonian(system: System, scale: float) -> Array:
