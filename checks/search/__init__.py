@@ -1,0 +1,1 @@
+"""The counterexample search: generate tight systems, push on the slack, shrink, confirm."""

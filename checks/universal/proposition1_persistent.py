@@ -1,0 +1,37 @@
+"""Proposition 1: with randomization that does not fade, least squares learns at the full rate.
+
+As printed it holds for any oracle of Definition 3. The estimate (∫Y dXᵀ)ᵀV† vanishes on the null
+space of V, so for a direction v that S₀ never excites, its error is at least ‖[A B]v‖ / ‖v‖ for
+ever. With the truth in the interior of S₀, the rate is measured on generated systems.
+"""
+
+from lqcheck.checks import proposition1_persistent
+from lqcheck.checks.context import Run
+from lqcheck.checks.results import Measurement, Outcome, Verdict
+from lqcheck.checks.spec import Spec
+from lqcheck.checks.universal import oracles
+from lqcheck.checks.universal.generated import on_generated
+
+
+def error_floor(run: Run, others: int = 0) -> Outcome:
+    """`others` is the number of models in S₀ beside the truth."""
+    oracle = oracles.finite_oracle(run, others)
+    floor = max(((oracle.truth * v).norm() ** 2 / v.dot(v) for v in oracle.unexcited), default=0)
+    measurement = Measurement("floor of the squared error", float(floor), 0.0, 0.0, "exact", "=")
+    if floor == 0:
+        return Outcome(Verdict.HOLDS, "This S₀ puts no floor under the error.", (measurement,))
+    summary = "S₀ = {truth} meets Definition 3, and under it the error never tends to zero."
+    witness = oracle.witness | {"squared_error_at_least": str(floor)}
+    return Outcome(Verdict.REFUTED, summary, (measurement,), witness)
+
+
+SPECS: tuple[Spec[Run], ...] = (
+    Spec(
+        "proposition-1/any-oracle",
+        "printed",
+        "With any S₀ of Definition 3, the error of the least-squares estimate tends to zero.",
+        error_floor,
+        correction=oracles.CORRECTION,
+    ),
+    *on_generated(proposition1_persistent.SPECS, systems=2),
+)

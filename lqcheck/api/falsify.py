@@ -1,0 +1,67 @@
+"""Is my own bound true? The search of `audit`, for a claim that the user states."""
+
+import io
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from lqcheck.api.audit import Audit
+from lqcheck.api.simulate_options import whole_number
+from lqcheck.checks.context import Run
+from lqcheck.checks.results import Verdict
+from lqcheck.checks.search.claim import Claim
+from lqcheck.checks.search.falsifier import TRIALS, search
+from lqcheck.checks.spec import Spec
+from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.types import Progress, silent
+
+__all__ = ["Claim", "Falsification", "falsify"]
+
+MIN_TRIALS, MAX_TRIALS = 100, 1_000_000
+
+
+@dataclass(frozen=True, repr=False)
+class Falsification(Audit):
+    """An audit of one claim. It is true only if the claim holds, and it prints as its report."""
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.checks[0].verdict
+
+    @property
+    def witness(self) -> dict[str, Any] | None:
+        witness = self.checks[0].witness
+        return None if witness is None else dict(witness)
+
+    def __bool__(self) -> bool:
+        return self.verdict is Verdict.HOLDS
+
+    def __repr__(self) -> str:
+        return f"<Falsification: {self.verdict}. {self.checks[0].summary}>"
+
+    def __str__(self) -> str:
+        from lqcheck.terminal.audit import show
+        from lqcheck.terminal.console import make_console
+
+        console = make_console()
+        console.file = report = io.StringIO()
+        show(console, self, details=True)
+        return report.getvalue()
+
+
+def falsify(
+    claim: Claim, *, trials: int = TRIALS, seed: int = 0, progress: Progress = silent
+) -> Falsification:
+    """Search about `trials` systems for a counterexample to `claim`.
+
+    The verdict is `refuted` only with a rational witness confirmed in ball arithmetic, `holds` if
+    none was found, and `inconclusive` if few systems met the hypotheses or balls could not tell.
+    """
+    if not isinstance(claim, Claim):
+        raise InputError(f"falsify takes a Claim, but was given {type(claim).__name__}.")
+    trials = whole_number("trials", trials, MIN_TRIALS, MAX_TRIALS)
+    seed = whole_number("seed", seed, 0, math.inf)
+    spec: Spec[Run] = Spec(
+        "claim/search", "printed", claim.text, lambda run: search(claim, run, trials, progress)
+    )
+    return Falsification((spec.run(Run(seed=seed)),), seed)
