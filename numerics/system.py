@@ -91,7 +91,8 @@ class System:
                 raise InputError(f"{key} must be text, but is {quoted(text)}.")
         given = {"A": A, "B": B, "Q": Q, "R": R, "noise": noise, "x0": x0}
         built = _Builder(given)
-        vars(self).update(built.floats, name=name, source=source, notes=tuple(built.notes))
+        vars(self).update(built.floats, notes=tuple(built.notes))
+        vars(self).update(name=_one_line(name), source=_one_line(source))
         vars(self).update(exact=Exact(**built.exact), files=(), _history=())
         vars(self).update(_given=tuple(key for key in given if given[key] is not None))
         self._freeze()
@@ -120,6 +121,7 @@ class System:
 
 def record_reading(system: System, notes: list[str], files: list[Path]) -> None:
     """Tell a system that was just made how it was read."""
+    notes = list(map(_one_line, notes))
     vars(system).update(
         notes=(*notes, *system.notes), _history=tuple(notes), files=tuple(dict.fromkeys(files))
     )
@@ -233,6 +235,11 @@ class _Builder:
                 f"but is {_size(matrix)}.{hint}"
             )
         return matrix
+
+
+def _one_line(text: str) -> str:
+    """A user's words cannot pass for a line of a report, or fail to be encoded."""
+    return " ".join(text.encode(errors="replace").decode().split())
 
 
 def _doubles(key: str, matrix: fmpq_mat) -> Array:

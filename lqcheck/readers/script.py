@@ -27,12 +27,13 @@ from lqcheck.readers.values import (
 MAX_STATEMENTS = 50_000
 _OPENERS = {"if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect", "spmd"}
 _CLOSERS = {"end", "until", "end_try_catch", "end_unwind_protect"} | {f"end{k}" for k in _OPENERS}
+_CLOSERS |= {"endfunction"}
 _BRANCHES = {"else", "elseif", "case", "otherwise", "catch"}
 _KEYWORDS = _OPENERS | _BRANCHES | _CLOSERS | {"return"}
 _ASSIGNS = ("=", "+=", "-=", "*=", "/=", "^=")
 _SETS_ANYTHING = {"load", "run", "eval", "evalc", "evalin", "assignin", "source", "uiopen"}
 _HARMLESS = {"clc", "clf", "close", "figure", "grid", "hold", "format", "tic", "toc", "drawnow"}
-_HARMLESS |= {"pause", "legend", "box", "shg", "who", "whos", "break", "continue", "endfunction"}
+_HARMLESS |= {"pause", "legend", "box", "shg", "who", "whos", "break", "continue"}
 _CONTINUOUS_DESIGN = {"c2d", "lqr", "lqrd", "care", "icare"}
 _DISCRETE_DESIGN = {"dlqr", "dare", "idare"}
 _SYSTEM_NAMES = {"a", "b", "q", "r", "noise", "abcd"}
@@ -42,17 +43,21 @@ _ROUNDED = "Irrational values in the text were rounded to doubles."
 def parse_script(text: str, notes: list[str]) -> Variables:
     """The variables at the end of a script. What was skipped is added to `notes`."""
     script = _Script()
+    hidden = 0  # the depth of blocks within a local function, whose variables are its own
     for count, tokens in enumerate(statements(text)):
         if count >= MAX_STATEMENTS or len(script.variables) > MAX_VARIABLES:
             raise InputError(
                 f"it is past the limit of {MAX_STATEMENTS:,} statements "
                 f"or {MAX_VARIABLES:,} variables."
             )
-        if tokens[0].text == "function" and count == 0:
-            continue
-        if tokens[0].text in ("function", "return") and not script.depth:
+        first = tokens[0].text
+        if hidden or first == "function":
+            # A file that opens with a function is that function's body.
+            hidden += _depth_change(tokens) + (first in ("function", "arguments") and count > 0)
+        elif first == "return" and not script.depth:
             break
-        script.follow(tokens)
+        else:
+            script.follow(tokens)
     if lines := list(dict.fromkeys(map(str, script.skipped))):
         what = "Line {} is" if len(lines) == 1 else "Lines {} are"
         notes.append(f"{what.format(listing(lines, 6))} not run: only assignments are read.")
@@ -105,7 +110,7 @@ class _Script:
         if calls and not _is_plain(words):
             self.spoil(list(self.variables), f"may be changed by line {first.line}")
         if first.text in _KEYWORDS:
-            self.depth = max(self.depth + (first.text in _OPENERS) - (first.text in _CLOSERS), 0)
+            self.depth = max(self.depth + _depth_change(tokens), 0)
             self.may_have_returned |= "return" in words
             self.spoil(_targets(tokens), f"is set in a condition or a loop, on line {first.line}")
             self.skipped.append(first.line)
@@ -228,6 +233,13 @@ class _Script:
         if self.designs == {"discrete"}:
             variables["Ts"] = -1  # as MATLAB marks a sample time that is not known
         return variables
+
+
+def _depth_change(tokens: list[Token]) -> int:
+    """A block may open in the middle of a statement, as in "else if"."""
+    if tokens[0].text not in _KEYWORDS:
+        return 0
+    return sum(token.text in _OPENERS for token in tokens) - (tokens[0].text in _CLOSERS)
 
 
 def _is_reserved(name: str) -> bool:

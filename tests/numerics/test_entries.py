@@ -27,8 +27,16 @@ def test_a_tenth_is_a_tenth(entry):
 @pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
 @pytest.mark.parametrize(
     "make",
-    [np.array, np.matrix, np.float32, np.ma.array, scipy.sparse.csr_array, sympy.Matrix]
-    + [mpmath.matrix, lambda rows: list(np.float32(rows))],
+    [
+        np.array,
+        np.matrix,
+        np.float32,
+        np.ma.array,
+        scipy.sparse.csr_array,
+        sympy.Matrix,
+        mpmath.matrix,
+        lambda rows: list(np.float32(rows)),
+    ],
 )
 def test_matrices_of_other_libraries(make):
     expected = fmpq_mat([[fmpq(1, 10), 2, 0], [3, 4, 5]])

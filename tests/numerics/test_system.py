@@ -74,6 +74,10 @@ def test_definiteness_of_r_is_decided_exactly():
     assert np.array_equal(System(0, np.ones(70), R=graded).R, np.diag(graded))
 
 
+def test_a_name_is_one_line_of_valid_text():
+    assert System(A, B, name="cart\nproved \ud800").name == "cart proved ?"
+
+
 def test_a_system_is_a_frozen_value_with_an_identity():
     given = np.array(A, float)
     system = System(given, ["1/3", 1], name="cart")

@@ -139,7 +139,7 @@ def test_two_plants_in_one_file_are_refused(workspace):
 
 
 def test_a_missing_matrix_lists_what_is_there(workspace):
-    with pytest.raises(InputError, match="A and B are missing. It holds Ad and Bd"):
+    with pytest.raises(InputError, match=r"A and B are missing\. It holds Ad and Bd"):
         load(workspace({"Ad": 1, "Bd": 1}))
 
 
@@ -151,7 +151,7 @@ def test_a_complex_entry_is_placed(workspace):
 def test_one_matrix_from_a_file_of_several(workspace, tmp_path):
     assert read_matrix(write(tmp_path, "v7-struct.mat"), "B") == load("x29a").exact.B
     assert read_matrix(workspace({"M": [[1, 2]]}), "gain").tolist() == [[1, 2]]
-    with pytest.raises(InputError, match="A is missing. It holds Q"):
+    with pytest.raises(InputError, match=r"A is missing\. It holds Q"):
         read_matrix(workspace({"Q": 1}), "A")
 
 
