@@ -24,7 +24,7 @@ def mean_equals(name: str, samples: Array, expected: float, level: float) -> Mea
     if error > 0:
         skew = float((((samples - samples.mean()) / samples.std()) ** 3).mean())
         quantile += abs(skew) * (2 * quantile**2 + 1) / (6 * math.sqrt(count))
-    reason = f"{quantile:.2f} standard errors of {count} samples: Student, level {level:.1e}"
+    reason = f"{quantile:.1f} standard errors, n = {count}, level {level:.0e}"
     return Measurement(name, float(samples.mean()), expected, quantile * error, reason, "=")
 
 

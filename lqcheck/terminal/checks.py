@@ -52,7 +52,7 @@ def _table(checks: Sequence[Check]) -> Table:
     table.add_column("Check", max_width=27, overflow="fold")
     table.add_column("Form", no_wrap=True)
     table.add_column("Verdict", no_wrap=True)
-    table.add_column("Observed against limit, and the tolerance's origin", overflow="fold")
+    table.add_column("Observed, limit, tolerance (and its origin)", overflow="fold")
     for statement, group in groupby(checks, key=lambda check: check.statement):
         table.add_row(_text(statement, "bold"), "", "", _text(TITLES.get(statement, ""), "bold"))
         for check in group:

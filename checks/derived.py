@@ -1,0 +1,66 @@
+"""Derivations as checks: one is proved only if all that it rests on is proved or cited."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from lqcheck.checks.context import Run
+from lqcheck.checks.results import Measurement, Outcome, Verdict
+from lqcheck.checks.spec import Spec
+from lqcheck.theory.derivations import Derivation, derivation, derivations
+
+
+def derivation_specs(statement: str) -> tuple[Spec[Run], ...]:
+    """A check for each derivation of a statement, the printed chains that need repair included."""
+    return tuple(_spec(chain) for chain in derivations(statement))
+
+
+def sound_chains(statement: str) -> tuple[Derivation, ...]:
+    """The derivations of a statement that should go through."""
+    return tuple(chain for chain in derivations(statement) if chain.correction is None)
+
+
+def judge_chains(chains: Sequence[Derivation]) -> Outcome:
+    """The verdict on some derivations taken together."""
+    for chain in chains:
+        if chain.failure:
+            return _failed(chain)
+    foundations = _with_foundations(chains)
+    if broken := next((chain for chain in foundations if chain.failure), None):
+        return Outcome(Verdict.INCONCLUSIVE, f"It rests on {broken.id}, which does not go through.")
+    kinds = Counter(step.kind for chain in chains for step in chain.steps)
+    reason = (
+        f"exact; identities {kinds['identity']}, inequalities {kinds['inequality']}, "
+        f"cited {kinds['cited']}"
+    )
+    measurement = Measurement("steps that stand", kinds.total(), kinds.total(), 0, reason, "=")
+    assumes = tuple(dict.fromkeys(cited for chain in foundations for cited in chain.cites))
+    summary = " ".join(chain.scope for chain in chains)
+    return Outcome(Verdict.PROVED, summary, (measurement,), assumes=assumes)
+
+
+def _spec(chain: Derivation) -> Spec[Run]:
+    return Spec(
+        f"{chain.statement}/proof-{chain.name}",
+        chain.form,
+        f"Derivation: {chain.title}",
+        lambda _: judge_chains([chain]),
+        correction=chain.correction,
+    )
+
+
+def _failed(chain: Derivation) -> Outcome:
+    number, step = next((i, step) for i, step in enumerate(chain.steps, 1) if not step.ok)
+    if step.counterexample is None:
+        return Outcome(Verdict.INCONCLUSIVE, f"Step {number} could not be proved: {step.text}")
+    witness = {"step": step.text, "values": dict(step.counterexample)}
+    return Outcome(Verdict.REFUTED, f"Step {number} is false: {step.text}", witness=witness)
+
+
+def _with_foundations(chains: Iterable[Derivation]) -> list[Derivation]:
+    found = {chain.id: chain for chain in chains}
+    pending = [name for chain in found.values() for name in chain.rests_on]
+    while pending:
+        if (name := pending.pop(0)) not in found:
+            found[name] = derivation(name)
+            pending += found[name].rests_on
+    return list(found.values())
