@@ -1,0 +1,45 @@
+"""Numbers and users' text in the terminal, and files on disk."""
+
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from lqcheck import InputError
+from lqcheck.files import write_whole
+from lqcheck.terminal.text import above, below, printable
+
+
+@given(st.floats(-1e300, 1e300, allow_subnormal=False), st.integers(1, 8))
+def test_bounds_are_rounded_to_the_safe_side(value, digits):
+    assert Fraction(below(value, digits)) <= Fraction(repr(value)) <= Fraction(above(value, digits))
+
+
+def test_rounding_keeps_the_digits_that_it_can():
+    assert (below(0.15570559), above(0.15570501), below(0.5)) == ("0.155705", "0.155706", "0.5")
+
+
+def test_control_characters_are_spelled_out():
+    assert printable("a\x1b[2J\u202eb μ") == "a\\x1b[2J\\u202eb μ"
+
+
+def test_a_file_is_replaced_whole_and_leaves_no_draft(tmp_path):
+    target = tmp_path / "out.txt"
+    target.write_text("old")
+    write_whole(target, "new")
+    assert (target.read_text(), list(tmp_path.iterdir())) == ("new", [target])
+
+
+def test_an_input_is_recognised_through_a_link(tmp_path):
+    (tmp_path / "plant").write_text("kept")
+    (tmp_path / "link").symlink_to(tmp_path / "plant")
+    with pytest.raises(InputError, match="is an input"):
+        write_whole(tmp_path / "link", "lost", [tmp_path / "plant"])
+    assert (tmp_path / "plant").read_text() == "kept"
+
+
+@pytest.mark.parametrize(("name", "cause"), [("no/out", "does not exist"), (".", "ordinary file")])
+def test_a_bad_destination_is_named(tmp_path, name, cause):
+    with pytest.raises(InputError, match=cause):
+        write_whole(tmp_path / name, "text")
