@@ -1,0 +1,68 @@
+"""Using the conclusion of one derivation in another, once its hypotheses are met there."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+
+from lqcheck.theory import signs
+from lqcheck.theory.claims import Claim
+from lqcheck.theory.expansion import vanishes
+from lqcheck.theory.proof import Proof
+from lqcheck.theory.quantities import Measured, is_real, mentions, substitute
+from lqcheck.theory.steps import Derivation
+from lqcheck.theory.terms import IllFormed, Term
+
+
+def recall(
+    p: Proof, source: Derivation, index: int, reason: str, renaming: Mapping[Any, Any] | None = None
+) -> Claim:
+    """The source's conclusion at this index, with symbols replaced as `renaming` says."""
+    renaming = renaming or {}
+    conclusion = source.conclusions[index]
+    over_paths = any(
+        mentions(side, "integral", "ito", "mean", "at")
+        for side in (conclusion.left, conclusion.right)
+    )
+    if source.setting.words or source.setting.motions or (over_paths and renaming):
+        raise IllFormed(f"the hypotheses of {source.id} cannot be matched by machine")
+    ok = source.failure is None and all(_may_replace(old, renaming) for old in renaming)
+    premises = [hypothesis.substitute(renaming) for hypothesis in source.setting.constraints]
+    rest_on(p, source)
+    how = f"Shown in {source.id}, each of whose hypotheses must be a fact here."
+    return p.record(conclusion.substitute(renaming), reason, "earlier result", how, ok, premises)
+
+
+def adopt(p: Proof, source: Derivation, index: int, reason: str) -> Claim:
+    """The source's conclusion at this index, at the price of taking on all of its hypotheses."""
+    for hypothesis in source.setting.constraints:
+        p.assume(hypothesis)
+    p.setting.recipes |= source.setting.recipes
+    p.setting.words += source.setting.words
+    p.setting.motions += source.setting.motions
+    rest_on(p, source)
+    how = f"Shown in {source.id}, whose hypotheses are taken on here."
+    ok = source.failure is None
+    return p.record(source.conclusions[index], reason, "earlier result", how, ok)
+
+
+def rest_on(p: Proof, source: Derivation) -> None:
+    """Notes that the chain depends on another, and so on all that the other cites."""
+    p.rests_on.append(source.id)
+    p.cites.extend(source.cites)
+
+
+def _may_replace(old: Any, renaming: Mapping[Any, Any]) -> bool:
+    """A symbol keeps its shape, traits and sign. An abbreviation keeps its meaning."""
+    new = renaming[old]
+    if not isinstance(old, Term):
+        if not isinstance(old, sp.Symbol) or isinstance(old, Measured) or old.is_integer:
+            return False
+        if old.is_nonnegative:
+            return signs.is_positive(new) if old.is_positive else signs.is_nonnegative(new)
+        return False
+    if old.shape != new.shape or not is_real(new):
+        return False
+    if old.kind == "named":
+        return vanishes(new - substitute(old.args[1], renaming))
+    return old.kind == "symbol" and all(new.has(trait) for trait in old.args[1] - {"varying"})
