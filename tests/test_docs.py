@@ -1,0 +1,57 @@
+"""The README and the manual: every sample runs, every link leads somewhere, every name is listed."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import pytest
+
+import lqcheck
+from lqcheck.cli.main import COMMANDS, cli
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"^```(bash|python)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=name_of)
+def test_every_sample_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    namespace = {"__name__": "sample"}
+    for language, code in BLOCK.findall(page.read_text()):
+        if language == "python":
+            exec(compile(code, name_of(page), "exec"), namespace)
+        else:
+            done = subprocess.run(["bash", "-euo", "pipefail", "-c", code], capture_output=True)
+            assert done.returncode == 0, f"{code}\n{done.stderr.decode()}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_every_link_leads_somewhere(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(), flags=re.DOTALL)
+    targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text()
+    assert [p.name for p in (ROOT / "docs").glob("*.md") if f"(docs/{p.name})" not in readme] == []
+
+
+def test_the_manual_names_the_whole_public_interface():
+    python = (ROOT / "docs" / "python.md").read_text()
+    assert [name for name in lqcheck.__all__ if not re.search(rf"`{name}\b", python)] == []
+    assert all(getattr(lqcheck, name).__name__ == name for name in lqcheck.__all__)
+    manual = "".join(page.read_text() for page in PAGES)
+    for name in COMMANDS:
+        command = cli.get_command(click.Context(cli), name)
+        flags = [p.opts[-1] for p in command.params if isinstance(p, click.Option)]
+        assert [flag for flag in flags if flag not in manual] == [], name
