@@ -1,5 +1,6 @@
 """Files of named values, in whichever format their extension names."""
 
+import codecs
 import re
 from collections.abc import Callable
 from typing import Any
@@ -67,10 +68,11 @@ def _mat(source: Source, name: str) -> Any:
         return parse_mat73(data, source.allowance)
     if is_mat4(data):
         return parse_mat4(data, source.allowance)
-    if data.startswith(b"MATLAB") or b"\0" in data[:4]:
+    wide_text = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    if data.startswith(b"MATLAB") or (b"\0" in data[:4] and not wide_text):
         raise InputError("the file is damaged or cut short, within its header.")
     source.check_signature()
-    if b"\0" not in data:
+    if wide_text or b"\0" not in data:
         text = source.text()
         if is_octave(text):
             return parse_octave(text, source.allowance)

@@ -49,7 +49,7 @@ class _Record:
 
 
 def is_octave(text: str) -> bool:
-    return re.search(r"(?m)^[#%] name: \S+\n[#%] type: ", text[:1000]) is not None
+    return re.search(r"(?m)^[#%] name: \S+[ \t]*\n[#%] type: ", text[:1000]) is not None
 
 
 def parse_octave(text: str, allowance: Allowance) -> Variables:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.script_arithmetic import Arithmetic, numeric
+from lqcheck.readers.script_arithmetic import MAX_WORK, Arithmetic, numeric
 from lqcheck.readers.script_expressions import Expression, places
 from lqcheck.readers.script_tokens import Token, statements
 from lqcheck.readers.values import (
@@ -138,7 +138,9 @@ class _Script:
                 self.designs.add("discrete")
 
     def spoil(self, names: list[str], reason: str) -> None:
-        self.arithmetic.spend(len(names))
+        self.arithmetic.work -= len(names)
+        if self.arithmetic.work < -MAX_WORK:
+            raise InputError("it is past the limit on work: save a MAT-file instead.")
         self.variables |= dict.fromkeys(names, Unreadable(f"{reason}, which is not run"))
 
     def declaration(self, words: list[str], line: int) -> None:
@@ -166,12 +168,20 @@ class _Script:
         used = {token.text for token in tokens[1:] if token.text in self.variables}
         used |= {name} if at > 1 else set()
         inputs = used.union(*(self.made_from.get(other, ()) for other in used))
-        if old is not None and name not in inputs and not _same(old, new):
+        if old is not None and name not in inputs and not self.same(old, new):
             self.replaced[name] = self.lines.get(name, line), line
         self.made_from[name] = frozenset(other for other in inputs if _is_reserved(other))
         self.variables[name], self.lines[name] = new, line
         self.previous = "" if isinstance(new, Unreadable) else name
         return None
+
+    def same(self, old: Any, new: Any) -> bool:
+        if not (isinstance(old, np.ndarray) and isinstance(new, np.ndarray)):
+            return False
+        if old.shape != new.shape or old.size > self.arithmetic.work:
+            return False
+        self.arithmetic.spend(old.size)
+        return bool((old == new).all())
 
     def value(self, tokens: list[Token], line: int) -> Any:
         if not tokens:
@@ -249,11 +259,6 @@ def _is_reserved(name: str) -> bool:
 def _is_plain(words: list[str]) -> bool:
     """Whether a statement such as source = '...' or s = load(...) sets only its own target."""
     return words[1:2] == ["="] and not (_SETS_ANYTHING - {"load"}).intersection(words[1:])
-
-
-def _same(old: Any, new: Any) -> bool:
-    arrays = isinstance(old, np.ndarray) and isinstance(new, np.ndarray)
-    return arrays and old.shape == new.shape and old.size < 10_000 and bool((old == new).all())
 
 
 def _assignment_sign(tokens: list[Token]) -> int | None:

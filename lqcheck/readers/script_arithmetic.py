@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz
 
-from lqcheck.numerics.entries import MAX_DIGITS, exact_number
+from lqcheck.numerics.entries import MAX_DIGITS, MAX_SIZE, exact_number
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.rational import as_written
-from lqcheck.readers.values import MAX_STORED_SIZE
 
 Matrix = Any
 
@@ -37,7 +36,9 @@ def numeric(value: Any) -> Matrix:
 
 
 def integers(value: Any) -> list[int]:
-    entries = list(numeric(value).flat)
+    if numeric(value).size > MAX_SIZE:
+        raise InputError("a size or an index is too long")
+    entries = list(value.flat)
     if any(entry.q != 1 or entry < 0 for entry in entries):
         raise InputError("a size or an index is not a whole number")
     return [int(entry.p) for entry in entries]
@@ -60,8 +61,8 @@ class Arithmetic:
         self.work -= work
 
     def reserve(self, rows: int, columns: int) -> None:
-        if max(rows, columns) > MAX_STORED_SIZE:
-            raise InputError(f"a matrix is past the limit of {MAX_STORED_SIZE} rows or columns")
+        if max(rows, columns) > MAX_SIZE:
+            raise InputError(f"a matrix is past the limit of {MAX_SIZE} rows or columns")
         self.spend(rows * columns)
 
     def filled(self, rows: int, columns: int, value: int = 0) -> Matrix:

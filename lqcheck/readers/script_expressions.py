@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from lqcheck.numerics.entries import NOT_FINITE, exact_number, quoted
+from lqcheck.numerics.entries import MAX_SIZE, NOT_FINITE, exact_number, quoted
 from lqcheck.numerics.errors import InputError
 from lqcheck.readers.script_arithmetic import Arithmetic, Matrix, integers, numeric, size
 from lqcheck.readers.script_tokens import Token
-from lqcheck.readers.values import MAX_DEPTH, MAX_STORED_SIZE, TOO_DEEP, Unreadable
+from lqcheck.readers.values import MAX_DEPTH, TOO_DEEP, Unreadable
 
 ALL = slice(None)  # a lone colon, as an index
 _TRANSPOSES = ("'", ".'")
@@ -248,7 +248,7 @@ class Expression:
 
 def places(matrix: Matrix, indices: list[Any]) -> tuple[Any, Any]:
     """The rows and the columns that MATLAB's indices pick, as two arrays of the result's shape."""
-    if len(indices) == 1 and indices[0] is ALL:
+    if len(indices) == 1 and indices[0] is ALL and matrix.size <= MAX_SIZE:
         columns, rows = np.divmod(np.arange(matrix.size).reshape(-1, 1), max(len(matrix), 1))
         return rows, columns
     if len(indices) == 1 and 1 in matrix.shape and 1 in numeric(indices[0]).shape:
@@ -258,9 +258,7 @@ def places(matrix: Matrix, indices: list[Any]) -> tuple[Any, Any]:
         raise InputError("a matrix needs a row index and a column index")
     picked = []
     for index, length in zip(indices, matrix.shape, strict=True):
-        if index is not ALL and numeric(index).size > MAX_STORED_SIZE:
-            raise InputError("an index is too long")
-        numbers = list(range(1, length + 1)) if index is ALL else integers(index.T)
+        numbers = list(range(1, length + 1)) if index is ALL else integers(numeric(index).T)
         if not all(1 <= number <= length for number in numbers):
             raise InputError(f"an index is outside the {size(matrix)} matrix")
         picked.append(np.array(numbers, dtype=int) - 1)

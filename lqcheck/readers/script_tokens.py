@@ -72,6 +72,8 @@ def _without_block_comments(text: str) -> str:
 
 def _tokens(text: str) -> Iterator[Token]:
     text = text if text.isascii() else text.translate(PLAIN_SIGNS).replace("…", "...")
+    if sum(map(text.count, ",;\n")) > MAX_ITEMS or len(text.split(None, MAX_ITEMS)) > MAX_ITEMS:
+        raise InputError(f"{TOO_MANY} and signs.")
     position, line, spaced, after_value = 0, 1, False, False
     for _ in range(MAX_ITEMS):
         if position >= len(text) or not (found := _TOKEN.match(text, position)):

@@ -23,6 +23,8 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 def parse_yaml(text: str) -> Any:
     """The one document of a YAML text. Numbers become Decimal."""
+    if text.count(",") + text.count("\n") > MAX_ITEMS:
+        raise InputError(f"{TOO_MANY}.")
     builder = _Builder(yaml.parse(text.replace("\u00a0", " "), Loader=_LOADER))
     try:
         return builder.document()

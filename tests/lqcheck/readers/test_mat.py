@@ -250,4 +250,5 @@ abc
 
 def test_octave_text(file):
     expected = load(([[1, 3], [2, 4]], [0, "0.1"], [5, 6], 7))
-    assert load(file("saved.mat", OCTAVE)).exact == expected.exact
+    for content in (OCTAVE, OCTAVE.replace("\n", " \r\n").encode("utf-16")):
+        assert load(file("saved.mat", content)).exact == expected.exact

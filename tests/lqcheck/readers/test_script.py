@@ -120,6 +120,7 @@ def test_other_ways_to_write_the_double_integrator(file, text):
         ("Q = 1e999999999;", "outside the range of doubles"),
         ("Q = 9^9^9^9^9;", "outside the range of doubles"),
         ("Q = eye(1e9);", "past the limit"),
+        ("M = ones(500); Q = zeros(M);", "a size or an index is too long"),
         ("Q = 1/0;", "divides by zero"),
         ("Q = sqrt(-1);", "complex or infinite"),
         ("Q = " + "(" * 5000 + "1" + ")" * 5000, "nested past the limit"),
