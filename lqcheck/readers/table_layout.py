@@ -28,6 +28,7 @@ class Layout:
     start: int = 0  # the columns that hold numbers
     stop: int = 0
     labelled: bool = False
+    unread: frozenset[int] = frozenset()  # columns that may hold anything, counted from `start`
     doubtful: bool = False  # two columns of integers, which could be one of decimal commas
 
     def split(self, line: str) -> list[str]:
@@ -52,7 +53,9 @@ class Layout:
             raise InputError(f"{place}: expected {expected} entries, got {found}.")
         if not self.labelled and any(cells[: self.start]):
             raise InputError(f"{place}: it begins further left than the rows above.")
-        cells = cells[self.start : self.stop]
+        cells = [
+            "0" if j in self.unread else c for j, c in enumerate(cells[self.start : self.stop])
+        ]
         for column, cell in enumerate(cells, 1):
             if not cell:
                 raise InputError(f"{place}, column {column}: the cell is empty.")

@@ -3,7 +3,8 @@
 import itertools
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from flint import fmpq_mat
@@ -74,8 +75,13 @@ def _layout_notes(name: str, layout: Layout, lines: list[Line], rows: list[Line]
     return notes
 
 
-def read_table(path: PathLike) -> tuple[list[str] | None, Array]:
-    """The column names, if any, and the finite doubles of a long table, one row per line."""
+def read_table(
+    path: PathLike, *, keep: Callable[[list[str]], list[int] | None] | None = None
+) -> tuple[list[str] | None, Array]:
+    """The column names, if any, and the finite doubles of a long table, one row per line.
+
+    Given the names, `keep` may say which columns to return. The others may then hold any text.
+    """
     with naming(path):
         text = Source(path, long=True).text()
         layout = find_layout(list(itertools.islice(_lines(text), _SAMPLE_LINES)))
@@ -83,11 +89,16 @@ def read_table(path: PathLike) -> tuple[list[str] | None, Array]:
             raise InputError(f"it is past the limit of {MAX_LOG_COLUMNS:,} columns.")
         if text.count("\n") * layout.stop > MAX_LOG_NUMBERS:
             raise InputError(f"it is past the limit of {MAX_LOG_NUMBERS:,} numbers.")
+        names = layout.header
+        kept = keep(names) if keep and names else None
+        if names and kept is not None:
+            layout.unread = frozenset(range(len(names))).difference(kept)
+            names = [names[j] for j in kept]
         blocks = []
         for number, lines in _blocks(text):
             skipped = max(layout.first_line - number, 0)
             blocks.append(_doubles(layout, number + skipped, lines[skipped:]))
-        return layout.header, np.concatenate(blocks)
+        return names, np.concatenate(blocks if kept is None else [b[:, kept] for b in blocks])
 
 
 def _blocks(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -124,12 +135,17 @@ def _doubles(layout: Layout, number: int, lines: list[str]) -> Array:
 def _plain_doubles(layout: Layout, lines: list[str]) -> Array | None:
     if not any(map(holds_data, lines)) or (layout.start and not layout.labelled):
         return None
+    if 0 in layout.unread and not all(map(holds_data, lines)):
+        return None  # a comment mark would pass for the text of the first column
     if layout.decimal_comma:
         if layout.separator == "," or any("." in line for line in lines):
             return None
         lines = [line.replace(",", ".") for line in lines]
     try:
-        block = np.loadtxt(lines, delimiter=layout.separator, comments=None, ndmin=2)
+        zeros: dict[Any, Any] = {layout.start + j: lambda _: 0.0 for j in layout.unread}
+        block = np.loadtxt(
+            lines, delimiter=layout.separator, comments=None, converters=zeros, ndmin=2
+        )
     except ValueError:
         return None
     fits = block.shape[1] == layout.stop and np.isfinite(block).all()

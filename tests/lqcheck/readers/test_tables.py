@@ -92,6 +92,15 @@ def test_a_log_has_its_column_names(file, heading):
     assert (names, numbers.tolist()) == (["t", "x1"], [[0, 1.5], [0.1, 2]])
 
 
+@pytest.mark.parametrize("remark", ["auto", '"slow, then fast"', ""])
+def test_columns_that_are_not_kept_may_hold_anything(file, remark):
+    text = f"t,remark,x1\n0,start,1.5\n0.1,{remark},2\n"
+    names, numbers = read_table(file("log.csv", text), keep=lambda names: [2, 0])
+    assert (names, numbers.tolist()) == (["x1", "t"], [[1.5, 0], [2, 0.1]])
+    with pytest.raises(InputError, match="line 4: expected 3 entries, got 4"):
+        read_table(file("log.csv", f"{text}0.2,a,3,4\n"), keep=lambda names: [2, 0])
+
+
 def test_a_long_log_is_read_in_blocks_and_a_late_fault_is_placed(tmp_path):
     numbers = np.random.default_rng(0).normal(size=(30_000, 3))
     np.savetxt(path := tmp_path / "log.csv", numbers, delimiter=",", header="t,x1,u1")
