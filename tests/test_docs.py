@@ -1,4 +1,4 @@
-"""The README and the manual: every sample runs, every link leads somewhere, every name is listed."""
+"""The README and the manual: samples run, links lead somewhere, public names are listed."""
 
 import os
 import re
