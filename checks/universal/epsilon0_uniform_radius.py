@@ -77,6 +77,7 @@ SPECS: tuple[Spec[Run], ...] = (
         "printed",
         PRINTED,
         names=OTHER_IS_MODEL,
+        sides="ρ* + the true abscissa, against ρ*",
         correction="Also require E < λmin(Q) / (2‖K*‖‖B*‖β*). The bounds on ρ and ζ stand.",
     ),
     searched("epsilon-0/corrected-stabilization", "corrected", CORRECTED, names=OTHER_IS_MODEL),

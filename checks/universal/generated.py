@@ -7,12 +7,14 @@ import numpy as np
 
 from lqcheck.checks.context import Context, Run
 from lqcheck.checks.optimum import describe
-from lqcheck.checks.results import Outcome, Verdict
+from lqcheck.checks.results import Check, Outcome, Verdict
 from lqcheck.checks.search.loops import ExactLoop
 from lqcheck.checks.search.points import Point
 from lqcheck.checks.spec import Spec
+from lqcheck.numerics.errors import UndecidedError
 
 SHAPES = ((1, 1), (2, 1), (3, 2))  # (states, inputs)
+SPARES = ((2, 2), (1, 1))  # each stands in for a system on which a check cannot decide
 
 
 def tame_point(rng: np.random.Generator, states: int, inputs: int) -> Point:
@@ -38,45 +40,48 @@ def on_generated(
 
 def _lifted(spec: Spec[Context], systems: int) -> Spec[Run]:
     def decide(run: Run) -> Outcome:
-        outcomes = []
-        for context in run.shared(_contexts)[:systems]:
-            check = spec.run(context)
-            outcome = Outcome(check.verdict, check.summary, check.measurements, check.witness)
+        contexts, passed, undecided = run.shared(_contexts), [], []
+        for context in contexts[:systems] + contexts[len(SHAPES) :]:
+            check, system = spec.run(context), context.system
             if check.verdict is Verdict.REFUTED:
-                return replace(
-                    outcome, witness={**describe(context.system), **(check.witness or {})}
-                )
-            outcomes.append(outcome)
-        return _combined(outcomes)
+                witness = {**describe(system), **(check.witness or {})}
+                return Outcome(check.verdict, check.summary, check.measurements, witness)
+            if check.verdict in (Verdict.HOLDS, Verdict.PROVED):
+                passed.append((system.states, check))
+            else:
+                undecided.append(check)
+            if len(passed) == systems:
+                return _measured(passed, len(undecided))
+        raise UndecidedError(
+            f"Undecided on {len(undecided)} generated systems. {undecided[0].summary}"
+        )
 
     claim = spec.claim.replace("this system", "any system")
     return Spec(spec.id, spec.form, claim, decide, (), spec.statistical, spec.correction)
 
 
 def _contexts(run: Run) -> list[Context]:
-    """The systems share the run's false-alarm level equally."""
-    rng = run.rng("generated systems")
+    """The systems, spares included, share the run's false-alarm level equally."""
+    rng, shapes = run.rng("generated systems"), SHAPES + SPARES
     return [
         Context(
             ExactLoop.at(tame_point(rng, *shape)).system,
             seed=int(rng.integers(2**63)),
-            level=run.level / len(SHAPES),
+            level=run.level / len(shapes),
         )
-        for shape in SHAPES
+        for shape in shapes
     ]
 
 
-def _combined(outcomes: Sequence[Outcome]) -> Outcome:
+def _measured(passed: Sequence[tuple[int, Check]], undecided: int) -> Outcome:
     """What is proved on a few systems is only measured for all."""
-    measurements = []
-    for (states, _), outcome in reversed(list(zip(SHAPES, outcomes, strict=False))):
-        if outcome.verdict not in (Verdict.HOLDS, Verdict.PROVED):
-            summary = f"On a generated system with d_X = {states}: {outcome.summary}"
-            return Outcome(Verdict.INCONCLUSIVE, summary, outcome.measurements)
-        measurements += [
-            replace(m, name=f"{m.name}, d_X = {states}")
-            for m in outcome.measurements
-            if m.limit is not None
-        ]
-    summary = f"Measured on {len(outcomes)} small generated systems, and not proved for all."
-    return Outcome(Verdict.HOLDS, summary, tuple(measurements))
+    measurements = tuple(
+        replace(measurement, name=f"{measurement.name}, d_X = {states}")
+        for states, check in reversed(passed)
+        for measurement in check.measurements
+        if measurement.limit is not None
+    )
+    summary = f"Measured on {len(passed)} small generated systems, and not proved for all."
+    if undecided:
+        summary += f" On {undecided} more, the check could not decide."
+    return Outcome(Verdict.HOLDS, summary, measurements)

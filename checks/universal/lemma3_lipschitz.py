@@ -94,6 +94,7 @@ SPECS: tuple[Spec[Run], ...] = (
         "lemma-3/transient-step",
         "printed",
         transient_claim(),
+        sides="the integral against ‖K‖ / λmin(Q)",
         correction=(
             "Bound ‖∫exp(Dᵀt) exp(Dt) dt‖ instead. That is all that the proof needs, so the lemma "
             "and β* stand."

@@ -25,7 +25,7 @@ NEARBY = 1e-4
 
 CORRECTION = (
     "Require S₀ to be compact and uniformly stabilizing, with the truth in its interior. "
-    "The rates then stand."
+    "Simulation then bears the rates out."
 )
 
 

@@ -5,12 +5,18 @@ space of V, so for a direction v that S₀ never excites, its error is at least 
 ever. With the truth in the interior of S₀, the rate is measured on generated systems.
 """
 
+import sympy as sp
+
 from lqcheck.checks import proposition1_persistent
 from lqcheck.checks.context import Run
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec
 from lqcheck.checks.universal import oracles
 from lqcheck.checks.universal.generated import on_generated
+from lqcheck.checks.universal.theorem4_rates import dimension_count, window_for
+
+SUMMABLE = 3  # the least m for which Σ n^(−m/2) converges
+PRINTED_WINDOW = sp.Integer(4)
 
 
 def error_floor(run: Run, others: int = 0) -> Outcome:
@@ -32,6 +38,19 @@ SPECS: tuple[Spec[Run], ...] = (
         "With any S₀ of Definition 3, the error of the least-squares estimate tends to zero.",
         error_floor,
         correction=oracles.CORRECTION,
+    ),
+    Spec(
+        "proposition-1/printed-window",
+        "printed",
+        "In the proof, four episodes make Σ n^(−m/2) converge, which takes m ≥ 3.",
+        lambda run: dimension_count(run, sp.Integer(SUMMABLE), PRINTED_WINDOW),
+        correction="Take w = ⌈(d_X + d_U + 2) / d_X⌉ episodes. The claimed rate does not change.",
+    ),
+    Spec(
+        "proposition-1/corrected-window",
+        "corrected",
+        "w = ⌈(d_X + d_U + 2) / d_X⌉ episodes give m ≥ 3.",
+        lambda run: dimension_count(run, sp.Integer(SUMMABLE), window_for(SUMMABLE)),
     ),
     *on_generated(proposition1_persistent.SPECS, systems=2),
 )

@@ -24,17 +24,23 @@ def searched(
     claim: Claim,
     *,
     names: Mapping[str, str] | None = None,
+    sides: str | None = None,
     trials: int = TRIALS,
     correction: str | None = None,
 ) -> Spec[Run]:
-    """The check that searches for a counterexample. `names` renames the fields of its witness."""
+    """The check that searches for a counterexample.
+
+    `names` renames the fields of its witness, and `sides` says what a refutation compares.
+    """
 
     def decide(run: Run) -> Outcome:
         outcome = search(claim, run, trials)
-        if not (outcome.witness and names):
+        if not outcome.witness:
             return outcome
-        renamed = {names.get(key, key): value for key, value in outcome.witness.items()}
+        renamed = {(names or {}).get(key, key): value for key, value in outcome.witness.items()}
         model = {key: renamed.pop(key) for key in "ABQR"}
-        return replace(outcome, witness=model | renamed)
+        first, *others = outcome.measurements
+        measurements = (replace(first, name=sides or first.name), *others)
+        return replace(outcome, measurements=measurements, witness=model | renamed)
 
     return Spec(check_id, form, claim.text, decide, correction=correction)

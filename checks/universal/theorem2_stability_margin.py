@@ -104,8 +104,12 @@ SPECS: tuple[Spec[Run], ...] = (
         "printed",
         PRINTED,
         names=OTHER_IS_TRUTH,
+        sides="ρ + the true abscissa, against ρ − δ",
         trials=TRIALS,
-        correction="Replace √μ by c_μ = 1 / (2 sin(π / (4μ + 2))). Nothing changes for μ = 1.",
+        correction=(
+            "Replace √μ by c_μ = 1 / (2 sin(π / (4μ + 2))). The theorem then stands, with a "
+            "smaller margin for μ ≥ 2."
+        ),
     ),
     searched("theorem-2/corrected-margin", "corrected", CORRECTED, names=OTHER_IS_TRUTH),
     Spec("theorem-2/sharp-constant", "corrected", "No constant below c_μ will do.", sharpness),

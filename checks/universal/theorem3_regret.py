@@ -65,8 +65,8 @@ def remainder_units(constant: sp.Expr) -> Callable[[Run], Outcome]:
 
 
 POSITIVE_ALPHA = Claim(
-    "α_T > 0, as √α_T log α_T in the remainder needs: on average, minus its second part is at most "
-    "its first (here for C = 1, X₀ = 0 and a multiple of L*).",
+    "The remainder takes √α_T log α_T, so α_T > 0, and the two parts of E α_T have a positive sum "
+    "(here for C = 1, X₀ = 0 and a constant multiple of L*).",
     alpha_parts,
     free=["gain_factor", "T"],
     states=[1],
@@ -84,7 +84,13 @@ _EXACT = (
 )
 
 SPECS: tuple[Spec[Run], ...] = (
-    searched("theorem-3/positive-alpha", "printed", POSITIVE_ALPHA, correction=_EXACT),
+    searched(
+        "theorem-3/positive-alpha",
+        "printed",
+        POSITIVE_ALPHA,
+        sides="−(second part) against first part",
+        correction=_EXACT,
+    ),
     Spec(
         "theorem-3/printed-units",
         "printed",
@@ -96,6 +102,7 @@ SPECS: tuple[Spec[Run], ...] = (
         "theorem-3/integral-step",
         "printed",
         INTEGRAL_STEP,
+        sides="‖∫f dt‖² against ∫‖f‖² dt",
         correction="Complete the square instead: ∫‖Q^½(X − X*)‖² dt ≤ S_T, which bounds ⟨M⟩_T.",
     ),
     Spec(

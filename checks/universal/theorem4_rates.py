@@ -30,7 +30,14 @@ from lqcheck.theory import proof_formulas as pf
 LARGEST = 4  # states, and inputs
 SUMMABLE = 5  # the least m for which Σ n^(−m/4) converges
 PRINTED_WINDOW = sp.Integer(5)
-CORRECTED_WINDOW = sp.ceiling(sp.solve(pf.CODIMENSION["corrected"] - SUMMABLE, pf.window)[0])
+
+
+def window_for(exponent: int) -> sp.Expr:
+    """The fewest episodes whose codimension reaches `exponent`."""
+    return sp.ceiling(sp.solve(pf.CODIMENSION["corrected"] - exponent, pf.window)[0])
+
+
+CORRECTED_WINDOW = window_for(SUMMABLE)
 
 
 def oracle_claim(margin: sp.Expr) -> Claim:
@@ -39,7 +46,7 @@ def oracle_claim(margin: sp.Expr) -> Claim:
     def bound(model: Case, delta: Number) -> tuple[Number, Number]:
         return theorem2.lost_decay(model), model.decay
 
-    text = "The gain of every model that Definition 3 admits to S₀ stabilizes the truth."
+    text = "The gain of any model that Definition 3 admits, with δ₀ = δ, stabilizes the truth."
     return replace(theorem2.margin_claim(text, margin, least_block=2), bound=bound)
 
 
@@ -105,6 +112,7 @@ SPECS: tuple[Spec[Run], ...] = (
         "printed",
         oracle_claim(f.MARGIN["printed"]),
         names=OTHER_IS_TRUTH,
+        sides="ρ + the true abscissa, against ρ",
         trials=theorem2.TRIALS,
         correction=oracles.CORRECTION,
     ),
@@ -121,14 +129,14 @@ SPECS: tuple[Spec[Run], ...] = (
         "In the proof, the gains of w episodes that leave a direction unexcited have codimension "
         "at least m = (d_X d_U − d_U + 1) w − d_X − d_U + 1.",
         lambda run: dimension_count(run, pf.CODIMENSION["printed"], PRINTED_WINDOW),
-        correction="m = w d_X − d_X − d_U + 1. With a long enough window the rates stand.",
+        correction="m = w d_X − d_X − d_U + 1. The claimed rates do not depend on m.",
     ),
     Spec(
         "theorem-4/printed-window",
         "printed",
         "In the proof, five episodes give m ≥ 5, as the Borel–Cantelli lemma needs.",
         lambda run: dimension_count(run, sp.Integer(SUMMABLE), PRINTED_WINDOW),
-        correction="Take w = ⌈(d_X + d_U + 4) / d_X⌉ episodes. The rates stand.",
+        correction="Take w = ⌈(d_X + d_U + 4) / d_X⌉ episodes. The claimed rates do not change.",
     ),
     searched(
         "theorem-4/printed-error-norm",
@@ -137,7 +145,8 @@ SPECS: tuple[Spec[Run], ...] = (
             "In the proof, an estimate in S₀ with the error [ΔA ΔB] has E ≤ ‖[ΔA ΔB]‖.", 1
         ),
         names=OTHER_IS_TRUTH,
-        correction="E ≤ 2‖[ΔA ΔB]‖. The O(·) absorbs the factor, so the rates stand.",
+        sides="E against ‖[ΔA ΔB]‖",
+        correction="E ≤ 2‖[ΔA ΔB]‖. The O(·) absorbs the factor.",
     ),
     Spec(
         "theorem-4/corrected-exponent",

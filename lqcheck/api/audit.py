@@ -1,17 +1,15 @@
 """Is the paper right, for all systems?"""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from lqcheck.api.options import checked_seed
 from lqcheck.api.result import Result
-from lqcheck.api.simulate_options import whole_number
 from lqcheck.checks.context import Run
 from lqcheck.checks.results import Check
-from lqcheck.checks.selection import select
-from lqcheck.checks.spec import level_per_check, run_all
-from lqcheck.checks.universal.catalog import audit_specs
+from lqcheck.checks.spec import run_all
+from lqcheck.checks.universal.catalog import LEVEL, audit_specs
 from lqcheck.numerics.types import Progress, silent
 
 
@@ -34,6 +32,5 @@ def audit(
     `only` names statements, such as "theorem-2", or single checks. A check's result depends on
     `seed` alone, and not on which others run.
     """
-    seed, specs = whole_number("seed", seed, 0, math.inf), audit_specs()
-    run = Run(seed=seed, level=level_per_check(specs), progress=progress)
-    return Audit(run_all(select(specs, only), run), seed)
+    seed = checked_seed(seed)
+    return Audit(run_all(audit_specs(only), Run(seed=seed, level=LEVEL, progress=progress)), seed)

@@ -1,11 +1,10 @@
 """Is my own bound true? The search of `audit`, for a claim that the user states."""
 
-import io
-import math
 from dataclasses import dataclass
 from typing import Any
 
 from lqcheck.api.audit import Audit
+from lqcheck.api.options import checked_seed
 from lqcheck.api.simulate_options import whole_number
 from lqcheck.checks.context import Run
 from lqcheck.checks.results import Verdict
@@ -40,13 +39,9 @@ class Falsification(Audit):
         return f"<Falsification: {self.verdict}. {self.checks[0].summary}>"
 
     def __str__(self) -> str:
-        from lqcheck.terminal.audit import show
-        from lqcheck.terminal.console import make_console
+        from lqcheck.terminal.audit import as_text
 
-        console = make_console()
-        console.file = report = io.StringIO()
-        show(console, self, details=True)
-        return report.getvalue()
+        return as_text(self)
 
 
 def falsify(
@@ -60,7 +55,7 @@ def falsify(
     if not isinstance(claim, Claim):
         raise InputError(f"falsify takes a Claim, but was given {type(claim).__name__}.")
     trials = whole_number("trials", trials, MIN_TRIALS, MAX_TRIALS)
-    seed = whole_number("seed", seed, 0, math.inf)
+    seed = checked_seed(seed)
     spec: Spec[Run] = Spec(
         "claim/search", "printed", claim.text, lambda run: search(claim, run, trials, progress)
     )

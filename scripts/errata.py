@@ -1,0 +1,101 @@
+"""Writes docs/errata.md from a run of `audit`: python scripts/errata.py"""
+
+import json
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from pathlib import Path
+
+from lqcheck.api.audit import Audit, audit
+from lqcheck.checks.results import Check, Verdict
+from lqcheck.terminal.checks import comparison
+from lqcheck.theory.derivations import derivations
+from lqcheck.theory.statements import TITLES
+
+PAGE = Path(__file__).resolve().parent.parent / "docs" / "errata.md"
+
+INTRODUCTION = """\
+# Errata
+
+What `lqcheck audit` refutes in M. K. S. Faradonbeh and M. S. S. Faradonbeh, "Reinforcement Learning
+Policies in Continuous-Time Linear Systems". Some entries concern a statement, and others only a
+step of its proof. Each has a witness that was computed in exact or ball arithmetic.
+
+`python scripts/errata.py` writes this page from a run with seed {seed}. Another seed or another
+build of the libraries may find other witnesses. Matrices are written as in a system file. Where
+there are two plants, `A` and `B` are the model, `A_true` and `B_true` the truth, and
+E = ‖ΔA‖ + ‖ΔB‖. L is the model's optimal gain and A + BL = P⁻¹ΛP; without a `P`, the
+eigenvectors have unit length."""
+
+# The lines that no seed changes.
+SUBSTANCE = ("#", "**Printed.**", "**Correction.**")
+
+
+def page(result: Audit) -> str:
+    groups = {key: list(group) for key, group in groupby(result.checks, lambda c: c.statement)}
+    blocks = [INTRODUCTION.format(seed=result.seed), "\n".join(_overview(groups))]
+    for statement, checks in groups.items():
+        if findings := _findings(checks):
+            blocks += [f"## {statement}: {TITLES[statement]}", _survival(checks)]
+            blocks += [block for check in findings for block in _entry(check, result.seed)]
+    return "\n\n".join(blocks) + "\n"
+
+
+def substance(text: str) -> list[str]:
+    return [line for line in text.splitlines() if line.startswith(SUBSTANCE)]
+
+
+def _findings(checks: Sequence[Check]) -> list[Check]:
+    return [check for check in checks if check.verdict is Verdict.REFUTED]
+
+
+def _overview(groups: dict[str, list[Check]]) -> Iterator[str]:
+    yield "| Statement | Refuted as printed |"
+    yield "|---|---|"
+    for statement, checks in groups.items():
+        yield f"| `{statement}` {TITLES[statement]} | {_names(_findings(checks)) or 'nothing'} |"
+
+
+def _survival(checks: Sequence[Check]) -> str:
+    others = [check for check in checks if check.correction is None]
+    failed = any(check.failed for check in others)
+    answer = "No: see below." if failed else "With the corrections, nothing else is refuted."
+    words = {Verdict.PROVED: "Proved", Verdict.HOLDS: "Measured", Verdict.INCONCLUSIVE: "Undecided"}
+    lists = [
+        f"- {word}: {names}."
+        for verdict, word in words.items()
+        if (names := _names([check for check in others if check.verdict is verdict]))
+    ]
+    if any(chain.partial for chain in derivations(checks[0].statement)):
+        answer += " It is measured and not proved: the derivations assume its hardest step."
+    return "\n".join([f"Does the conclusion survive? {answer}", "", *lists])
+
+
+def _entry(check: Check, seed: int) -> Iterator[str]:
+    compared = (
+        f"- {m.name}: {comparison(m)} is {'true' if m.met else 'false'}"
+        for m in check.measurements
+        if m.limit is not None
+    )
+    fields = (
+        f"  {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}"
+        for key, value in (check.witness or {}).items()
+    )
+    yield f"### `{check.id}`"
+    yield f"**Printed.** {_escaped(check.claim)}"
+    yield f"**Witness.** {_escaped(check.summary)}"
+    yield _escaped("\n".join(compared))
+    yield "```json\n{\n" + ",\n".join(fields) + "\n}\n```"
+    yield f"**Correction.** {_escaped(check.correction or 'None is known.')}"
+    yield f"Reproduce it with `lqcheck audit --only {check.id} --seed {seed} --details`."
+
+
+def _names(checks: Sequence[Check]) -> str:
+    return ", ".join(f"`{check.id.partition('/')[2]}`" for check in checks)
+
+
+def _escaped(text: str) -> str:
+    return text.replace("*", "\\*")
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(audit()), encoding="utf-8")
