@@ -43,8 +43,8 @@ def difference(context: Context, claim: tuple[Integrands, Integrands]) -> Outcom
     if outcome.verdict is Verdict.HOLDS:
         require_resolution(rms(rounding) / (rms(regret) or np.nan), "the difference of regrets")
         return outcome
-    slope = np.ones(context.system.noise.shape[1])
-    slope[::2] = 2.0  # unequal, so that columns of C that cancel do not hide the noise
+    # Unequal, so that columns of C that cancel each other do not hide the noise.
+    slope = context.rng("lemma-1 slope").integers(64, 128, context.system.noise.shape[1]) / 64
     found = switch.mismatch(claim, slope)
     if found is None:
         return outcome

@@ -26,7 +26,6 @@ from lqcheck.numerics.types import EPS, Array
 LEAST_STEPS = 100
 MOST_SLIP = 0.25  # the drift's movement within a step, as a share of the step's noise
 PRINTED_DIGITS = 6  # a log is taken to have at least so many
-_PRIOR_SHARE = 1 / 30  # any share is valid; this one keeps the log determinant small
 
 _JOINT, _SINGLE = "drift left in the noise", "drift along one entry"
 _MOST, _LEAST = "most noise, over the model's", "least noise, over the model's"
@@ -103,7 +102,7 @@ def _drift(regressors: Array, noise: Array, slack: Array, level: float) -> list[
 
 def _correlation(noise: Array, slack: Array, level: float) -> Measurement:
     """Nor does the last increment predict the next."""
-    earlier = noise[:-1].reshape(-1, 1) / math.sqrt(_PRIOR_SHARE * noise.size)
+    earlier = noise[:-1].reshape(-1, 1) / math.sqrt(noise.size)
     later, later_slack = noise[1:].reshape(-1, 1), slack[1:].reshape(-1, 1)
     return _self_normalized(_CORRELATION, earlier, later, later_slack, level)
 
@@ -113,9 +112,12 @@ def _self_normalized(
 ) -> Measurement:
     """Lemma 2's explicit bound, on the worst noise coordinate or on all together.
 
-    The coordinates are independent, so together their log determinants add up.
+    The coordinates are independent, so together their log determinants add up. The bound holds
+    however Y is scaled. For regressors of unit size, this scale about minimizes what it can miss.
     """
-    ratios, log_det = normalized(regressors, np.hstack([noise, slack]))
+    unknowns = 1 if apart else regressors.shape[1] * noise.shape[1]
+    prior = max(1 / 30, unknowns / (5 * math.log(1 / level)))
+    ratios, log_det = normalized(regressors / math.sqrt(prior), np.hstack([noise, slack]))
     combine = np.max if apart else np.linalg.norm
     observed, allowance = (combine(half) for half in np.split(np.linalg.norm(ratios, axis=0), 2))
     limit = math.sqrt(bound(log_det * (1 if apart else noise.shape[1]), level))
@@ -163,13 +165,13 @@ def _quiet(log: Log, euler: Array, slip: Array, quiet: Array) -> Measurement:
 
 
 def _regressors(system: System, log: Log) -> Array:
-    """√h (x, u, 1), in units of their size under the optimal policy.
+    """√(h/T) (x, u, 1), in units of their size under the optimal policy.
 
     The bound holds for any units that are fixed in advance, so they must not come from the log.
     """
     lqr, horizon = solve(system), float(log.times[-1] - log.times[0])
     covariance = transition(lqr.D, system.noise @ system.noise.T, horizon)[1]
     variances = np.hstack([np.diag(covariance), np.diag(lqr.L @ covariance @ lqr.L.T), 1.0])
-    units = np.sqrt(np.where(variances > 0, variances, 1.0) * _PRIOR_SHARE * horizon)
+    units = np.sqrt(np.where(variances > 0, variances, 1.0) * horizon)
     values = np.column_stack([log.states[:-1], log.inputs[:-1], np.ones(len(log.steps))])
     return values / units * np.sqrt(log.steps)

@@ -73,18 +73,20 @@ def sizes(sample: Sample) -> list[Measurement]:
     return [Measurement(name, rms(values), None, None, why) for name, values, why in figures]
 
 
-def judge_paths(sample: Sample, tests: list[Measurement], summary: str, remedy: str) -> Outcome:
+def judge_paths(
+    sample: Sample, tests: list[Measurement], summary: str, remedy: str, negligible: float = 0.0
+) -> Outcome:
     outcome = judge_statistical([*tests, *sizes(sample)], summary)
     if outcome.verdict is Verdict.HOLDS:
-        require_power(sample, remedy)
+        require_power(sample, remedy, negligible)
     return outcome
 
 
-def require_power(sample: Sample, remedy: str) -> None:
-    """Refuse a pass that a wrong decomposition would have earned too."""
+def require_power(sample: Sample, remedy: str, negligible: float = 0.0) -> None:
+    """Refuse a pass that a wrong term would have earned too, unless it would be `negligible`."""
     parts, tolerance = sample.parts, sample.tolerance
     size = rms(np.abs(parts.deviation) + np.abs(parts.terminal) + np.abs(parts.martingale))
-    if size and not rms(tolerance) <= BLUNT * size:
+    if size and not rms(tolerance) <= max(BLUNT * size, negligible):
         raise UndecidedError(
             f"The residual's tolerance, {rms(tolerance):.2g}, is too wide beside terms of size "
             f"{size:.2g}. {remedy}"

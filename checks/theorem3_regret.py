@@ -65,7 +65,7 @@ def expectation(context: Context, terms: Terms = THEOREM_3) -> Outcome:
     return Outcome(Verdict.REFUTED, summary, outcome.measurements, witness)
 
 
-def compare_expectations(exact: Expectations, horizon: float) -> Outcome:
+def compare_expectations(exact: Expectations, horizon: float, negligible: float = 0.0) -> Outcome:
     """The comparison in doubles, which can pass or be undecided, but cannot refute."""
     regret, alpha, deviation, terminal = exact.regret, exact.alpha, exact.deviation, exact.terminal
     tolerance, size = regret.error + alpha.error, abs(deviation.value) + abs(terminal.value)
@@ -75,7 +75,7 @@ def compare_expectations(exact: Expectations, horizon: float) -> Outcome:
         Measurement("E of the squared deviation", deviation.value, None, None, "in closed form"),
         Measurement("E of the terminal correction", terminal.value, None, None, "by Gauss's rule"),
     )
-    if size and tolerance > residuals.BLUNT * size:
+    if size and tolerance > max(residuals.BLUNT * size, negligible):
         summary = f"E R_T is lost in the rounding of the two costs that it compares. {_RESCALE}"
         return Outcome(Verdict.INCONCLUSIVE, summary, measurements)
     return judge_rounded(measurements, f"The two expectations agree at T = {horizon:g}.")

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from lqcheck.checks.context import Context
+from lqcheck.numerics.exact_step import transition
 from lqcheck.numerics.policy import Decision
 from lqcheck.numerics.riccati import solve
 from lqcheck.numerics.schedule import Schedule
 from lqcheck.numerics.system import System
-from lqcheck.numerics.types import Array
+from lqcheck.numerics.types import EPS, Array
 
 TIME_CONSTANTS = 2.0  # of the slowest mode, in a horizon: longer, and the terminal term fades
 _RADIANS = 50.0  # of the fastest oscillation, in a horizon that is integrated exactly
@@ -42,7 +43,7 @@ def trial(context: Context) -> Trial:
     lqr = solve(system)
     optimal = np.linalg.eigvals(lqr.D)
     decay = float(-optimal.real.max())
-    base = lqr.L if lqr.L.any() else np.full_like(lqr.L, decay / (np.abs(system.B).sum() or decay))
+    base = _base_gain(system, decay)
     timid, bold = base / 2, base * rng.uniform(1.25, 1.75, base.shape)
     modes = np.hstack(
         [optimal, *(np.linalg.eigvals(system.A + system.B @ L) for L in (timid, bold))]
@@ -52,6 +53,17 @@ def trial(context: Context) -> Trial:
     )
     rate = float(np.abs(modes).max())
     return Trial(timid, bold, _start(system, min(horizon, 10 / rate), rng), _short(horizon), rate)
+
+
+def _base_gain(system: System, decay: float) -> Array:
+    """L*, unless L*X stays zero on every path: then no multiple of L* would have any regret."""
+    lqr = solve(system)
+    sources = np.column_stack([system.noise, system.x0])
+    sources = sources / np.abs(sources).max() if sources.any() else np.eye(system.states)
+    reached = transition(lqr.D, sources @ sources.T, 1 / decay)[1]
+    if np.trace(lqr.L @ reached @ lqr.L.T) > EPS**2 * (lqr.L**2).sum() * np.trace(reached):
+        return lqr.L
+    return lqr.L + decay / (np.abs(system.B).sum() or decay)
 
 
 def _start(system: System, horizon: float, rng: np.random.Generator) -> Array:

@@ -6,20 +6,22 @@ import numpy as np
 
 from lqcheck.checks import residuals
 from lqcheck.checks.context import Run
-from lqcheck.checks.noise_fit import noise_fit
+from lqcheck.checks.noise_fit import PRINTED_DIGITS, noise_fit
 from lqcheck.checks.residuals import Sample
 from lqcheck.checks.results import Check, Measurement, Outcome, Verdict
 from lqcheck.checks.spec import FALSE_ALARM_RATE, Spec
 from lqcheck.checks.theorem3_regret import compare_expectations, compare_means
 from lqcheck.checks.tolerances import judge_rounded, judge_statistical
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.moments import Expectations
+from lqcheck.numerics.moments import Expectations, expected_cost
 from lqcheck.numerics.paths import COARSEST
 from lqcheck.numerics.replay import Log
+from lqcheck.numerics.riccati import solve
 from lqcheck.numerics.system import System
+from lqcheck.numerics.types import Array
 from lqcheck.theory.statements import Form
 
-LEVEL = FALSE_ALARM_RATE / 10  # of each statistical check, as in `verify`
+LEVEL = FALSE_ALARM_RATE / 10  # of each check of simulated paths, as in `verify`
 LEAST_FOR_MEANS = 500  # with fewer, the skew of a regret spoils the far tails of Student's test
 LEAST_FOR_COUNTS = 10
 
@@ -27,9 +29,20 @@ LEAST_FOR_COUNTS = 10
 Drawn = Sample | UndecidedError
 
 
-def expectation_check(exact: Expectations, horizon: float) -> Check:
+def negligible_regret(system: System, horizon: float, start: Array) -> float:
+    """The last of a log's printed digits, in the optimal cost. Less than that is as good as none.
+
+    Every term of an optimal policy is that small, and its checks should not ask for finer steps.
+    """
+    cost = expected_cost(system, solve(system).L, horizon, start)
+    return 10.0 ** (1 - PRINTED_DIGITS) * abs(cost)
+
+
+def expectation_check(exact: Expectations, horizon: float, negligible: float) -> Check:
     claim = "E R_T = E α_T, by the moment equations."
-    return _check("expectation", "printed", claim, lambda: compare_expectations(exact, horizon))
+    return _check(
+        "expectation", "printed", claim, lambda: compare_expectations(exact, horizon, negligible)
+    )
 
 
 def monte_carlo_check(drawn: Drawn, exact: Expectations) -> Check:
@@ -45,17 +58,19 @@ def monte_carlo_check(drawn: Drawn, exact: Expectations) -> Check:
     return _check("monte-carlo", "printed", "E R_T = E α_T, on simulated paths.", decide)
 
 
-def pathwise_check(drawn: Drawn) -> Check:
+def pathwise_check(drawn: Drawn, negligible: float) -> Check:
     def decide() -> Outcome:
         sample = _resolved(drawn)
         summary = "The residual is within the error of the quadrature."
         if len(sample.tolerance) >= LEAST_FOR_COUNTS:
-            return residuals.judge_paths(sample, [residuals.strays(sample, LEVEL)], summary, _FINER)
+            return residuals.judge_paths(
+                sample, [residuals.strays(sample, LEVEL)], summary, _FINER, negligible
+            )
         worst = int(np.argmax(np.abs(sample.parts.residual) - sample.tolerance))
         residual, tolerance = float(sample.parts.residual[worst]), float(sample.tolerance[worst])
         reason = "from the change when the step is doubled"
         measurement = Measurement("R_T − α_T − M_T", residual, 0.0, tolerance, reason, "=")
-        residuals.require_power(sample, _FINER)
+        residuals.require_power(sample, _FINER, negligible)
         if not measurement.met:
             summary = f"The residual exceeds the estimated error of the quadrature. {_FINER}"
             return Outcome(Verdict.INCONCLUSIVE, summary, (measurement,))
@@ -67,7 +82,7 @@ def pathwise_check(drawn: Drawn) -> Check:
 def noise_check(system: System, log: Log, sample: Sample) -> Check:
     def decide() -> Outcome:
         _resolved(sample)
-        return noise_fit(system, log, LEVEL)
+        return noise_fit(system, log, FALSE_ALARM_RATE)  # a log's only statistical check
 
     claim = "The log's noise is C times a Brownian motion, as the theorem assumes."
     return _check("noise-fit", "printed", claim, decide)

@@ -21,6 +21,7 @@ from lqcheck.numerics.types import EPS, Array
 from lqcheck.theory import formulas
 
 SPREADS = 5.0  # the standard deviations of quadrature error that a tolerance allows
+_LARGEST = 1e140  # so that doubles can square a cost, and sum the squares
 _CHUNK_NUMBERS = 500_000
 
 
@@ -94,9 +95,13 @@ class Decomposition:
             for first in range(0, steps, chunk):
                 self._fill(first, min(first + chunk, steps))
             volatility = apply(system.noise.T, self._loading)
-            self._variation = dot(volatility, volatility)
-        if not (np.isfinite(self._rates).all() and np.isfinite(self._variation).all()):
-            raise UndecidedError("The cost along a path left the range of doubles.")
+            self._variation = variation = dot(volatility, volatility)
+            size = max(self._rates.max(), -self._rates.min()) * paths.times[-1]
+        if not ((size == 0 or 1 / _LARGEST < size < _LARGEST) and np.isfinite(variation).all()):
+            raise UndecidedError(
+                f"The cost along a path is outside the range from {1 / _LARGEST:g} to "
+                f"{_LARGEST:g}. If the loop is not unstable, rescaling the system will help."
+            )
 
     def by_step(self, stride: int = 1) -> Parts:
         """What each group of `stride` steps adds. The last group takes any steps left over."""

@@ -8,7 +8,7 @@ from scipy.linalg import expm, matrix_balance
 from lqcheck.numerics.types import Array
 
 _TERMS = 15  # 2⁻¹⁵ / 15! is below the rounding unit
-_SCAN_LIMIT = 400  # multiplications a step, below which the interpreter costs more than they do
+_FEW_PRODUCTS = 4000  # multiplications a step, below which the interpreter costs more than they do
 
 
 class Flow:
@@ -47,18 +47,31 @@ class Flow:
 
 def propagate(propagator: Array, start: Array, shocks: Array) -> Array:
     """x₀ = `start` and xₖ₊₁ = Φxₖ + `shocks`[k], as an array [step, replicate, coordinate]."""
+    count, replicates, size = shocks.shape
+    if count > 64 and replicates * size * size < _FEW_PRODUCTS:
+        return _propagate_in_blocks(propagator, start, shocks)
+    return _propagate_in_turn(propagator, start, shocks)
+
+
+def _propagate_in_turn(propagator: Array, start: Array, shocks: Array) -> Array:
     states = np.concatenate([np.broadcast_to(start, shocks.shape[1:])[None], shocks])
-    count, replicates, size = states.shape
-    if replicates * size * size > _SCAN_LIMIT:
-        for k in range(1, count):
-            states[k] += states[k - 1] @ propagator.T
-        return states
-    # After the pass with Φ^reach, each state holds its last 2·reach shocks.
-    rows, power, reach = states.reshape(-1, size), propagator.T, 1
-    while reach < count:
-        rows[reach * replicates :] += rows[: -reach * replicates] @ power
-        power, reach = power @ power, 2 * reach
+    for k in range(len(shocks)):
+        states[k + 1] += states[k] @ propagator.T
     return states
+
+
+def _propagate_in_blocks(propagator: Array, start: Array, shocks: Array) -> Array:
+    """√N blocks run side by side from zero. That gives each its true start, and they run again."""
+    count, replicates, size = shocks.shape
+    length = math.isqrt(count)
+    blocks = count // length + 1
+    padded = np.concatenate([shocks, np.zeros((blocks * length - count, replicates, size))])
+    abreast = padded.reshape(blocks, length, -1).swapaxes(0, 1).reshape(length, -1, size)
+    ends = _propagate_in_turn(propagator, np.zeros(size), abreast)[-1].reshape(blocks, -1, size)
+    starts = _propagate_in_turn(np.linalg.matrix_power(propagator, length), start, ends[:-1])
+    states = _propagate_in_turn(propagator, starts.reshape(-1, size), abreast[:-1])
+    in_order = states.reshape(length, blocks, -1).swapaxes(0, 1).reshape(-1, replicates, size)
+    return in_order[: count + 1]
 
 
 def apply(matrix: Array, vectors: Array) -> Array:

@@ -91,7 +91,7 @@ def expected_alpha(
             deviation += part
             terminal += _finite(rule.integrate(gain, moment, begin, end))
             moment = following
-    return deviation, terminal
+    return _chained(deviation, system, schedule), _chained(terminal, system, schedule)
 
 
 def _first_moment(system: System, start: Array | None) -> Array:
@@ -106,7 +106,13 @@ def _cost(system: System, schedule: Schedule, start: Array | None) -> Expectatio
             weight = system.Q + gain.T @ system.R @ gain
             part, moment = _integral(system, gain, weight, moment, end - begin)
             total += part
-    return total
+    return _chained(total, system, schedule)
+
+
+def _chained(total: Expectation, system: System, schedule: Schedule) -> Expectation:
+    """Each piece hands its rounding on to the next, in S."""
+    inherited = _rounding(system, len(schedule) - 1) * abs(total.value)
+    return Expectation(total.value, total.error + inherited)
 
 
 def _integral(

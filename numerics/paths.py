@@ -71,7 +71,8 @@ def sample_paths(
     """Paths from `start` (by default the system's x0), in batches of bounded size.
 
     Each gain is held for a whole `multiple` of equal steps, none longer than `step`, so that a
-    coarser grid still meets every switch. An adaptive policy gets a batch for each replicate.
+    coarser grid still meets every switch. A schedule ends at its last `until`. An adaptive policy
+    runs to the `horizon`, and gets a batch for each replicate.
     """
     start = system.x0 if start is None else start
     if isinstance(policy, Policy):

@@ -180,10 +180,11 @@ def _of_schedule(draw: _Draw, schedule: Schedule, kind: Any, notes: list[str]) -
         drawn, found = error, {}
     if wrong_sign(system, schedule):
         notes.append("A gain here is stabilizing only with its sign changed. Gains act as U = L X.")
+    negligible = user_policy.negligible_regret(system, horizon, system.x0)
     checks = (
-        user_policy.expectation_check(exact, horizon),
+        user_policy.expectation_check(exact, horizon, negligible),
         user_policy.monte_carlo_check(drawn, exact),
-        user_policy.pathwise_check(drawn),
+        user_policy.pathwise_check(drawn, negligible),
     )
     found |= {f"expected_{term}": getattr(exact, term).value for term in _TERMS[:4]}
     found |= {"seed": draw.seed, "notes": tuple(notes)}
@@ -209,15 +210,20 @@ def _of_policy(draw: _Draw, policy: Policy, horizon: float) -> Regret:
     if isinstance(policy, type) or not isinstance(policy, Policy):
         raise InputError("policy must be an object with the methods reset(rng) and decide(seen).")
     sample, found = draw(policy, horizon)
-    found |= {"seed": draw.seed, "checks": (user_policy.pathwise_check(sample),)}
+    negligible = user_policy.negligible_regret(draw.system, horizon, draw.system.x0)
+    found |= {"seed": draw.seed, "checks": (user_policy.pathwise_check(sample, negligible),)}
     return Regret(system=draw.system, kind="policy", horizon=horizon, **found)
 
 
 def _of_trajectory(system: System, source: Any, hold: bool) -> Regret:
     log, notes = read_trajectory(source, system, hold=hold)
     path = Decomposition(system, replay(system, log))
-    sample = Sample.of([path])
-    checks = user_policy.noise_check(system, log, sample), user_policy.pathwise_check(sample)
+    sample, horizon = Sample.of([path]), float(log.times[-1])
+    negligible = user_policy.negligible_regret(system, horizon, log.states[0])
+    checks = (
+        user_policy.noise_check(system, log, sample),
+        user_policy.pathwise_check(sample, negligible),
+    )
     if checks[0].verdict is Verdict.HOLDS:
         notes.append(checks[0].summary)
     if checks[0].failed:
@@ -227,7 +233,7 @@ def _of_trajectory(system: System, source: Any, hold: bool) -> Regret:
         )
     found = _path_fields(path, sample)
     found |= {"checks": checks, "notes": tuple(notes)}
-    return Regret(system=system, kind="trajectory", horizon=float(log.times[-1]), **found)
+    return Regret(system=system, kind="trajectory", horizon=horizon, **found)
 
 
 def _path_fields(first: Decomposition, sample: Sample) -> dict[str, Any]:

@@ -70,6 +70,10 @@ def _from_table(
                 f"the column {quoted(name)} stands where {expected} is expected ({wanted}). "
                 "Name the columns t, x1, x2, … and u1, …."
             )
+    for role in "xu":
+        numbers = [number for held, number in labels if held == role and number >= 0]
+        if numbers != sorted(set(numbers)):
+            raise InputError(f"the columns of {role} must be numbered in one run, from 0 or 1.")
     named = f": {listing(header)}" if header else ""
     notes.append(f"The log's columns were taken in order as {wanted}{named}.")
     return dict(zip(sizes, np.split(table, [1, 1 + system.states], axis=1), strict=True))
@@ -149,7 +153,7 @@ def _times(column: Array) -> Array:
         raise InputError(f"a log needs at least {LEAST_ROWS} samples, and this has {len(times)}.")
     if np.abs(times).max() > 1e100:
         raise InputError("t is past the limit of 1e100.")
-    if len(stalls := np.flatnonzero(np.diff(times - times[0]) <= 0)):
+    if len(stalls := np.flatnonzero(np.diff(times - times[0]) < 1e-100)):
         k = int(stalls[0])
         raise InputError(
             f"t must increase, but sample {k + 2} is at {times[k + 1]:.15g}, after {times[k]:.15g}."

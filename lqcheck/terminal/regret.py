@@ -28,10 +28,8 @@ _SUBJECTS = {
 def show(console: Console, result: Regret, details: bool = False) -> None:
     show_system(console, result.system)
     console.print(heading(result), style="bold")
-    console.print(_table(result))
-    if result.tolerance is not None:
-        console.print(f"The residual of this path may be up to ±{above(result.tolerance, 2)}.")
-    for note in result.notes:
+    console.print(terms_table(result))
+    for note in filter(None, (residual_note(result), *result.notes)):
         console.print(printable(note))
     console.print()
     show_checks(console, result.checks, details)
@@ -46,7 +44,14 @@ def heading(result: Regret) -> str:
     return text
 
 
-def _table(result: Regret) -> Table:
+def residual_note(result: Regret) -> str:
+    if result.tolerance is None:
+        return ""
+    path = "the log" if result.kind == "trajectory" else "the first path"
+    return f"The quadrature's error allows {path} a residual of ±{above(result.tolerance, 2)}."
+
+
+def terms_table(result: Regret) -> Table:
     columns = {}
     if result.expected_regret is not None:
         exact = (getattr(result, f"expected_{term}", None) for term in ROWS)
