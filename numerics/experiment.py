@@ -66,7 +66,7 @@ class Experiment:
             durations = durations[-spectrum.real.max() * durations < shortest_jump(n)]
         steps = np.minimum(STEPS_PER_TIME_CONSTANT * np.abs(spectrum).max() * durations, MOST_STEPS)
         update = 0.7 + (n / 11) ** 2 + (n / 30) ** 3
-        return float((len(self.times) + len(durations)) * update + steps.sum() * n * (n + 12) / 7e5)
+        return float((len(self.times) + len(durations)) * update + steps.sum() * n * (n + 8) / 1e6)
 
     def start(self, index: int) -> tuple[RandomizedEstimates, Iterator[Episode]]:
         """The policy and the episodes of a replicate, on a random stream that is its alone."""

@@ -10,30 +10,17 @@ from lqcheck.numerics.exact_step import covariance_root, transition
 from lqcheck.numerics.pair import Pair, Stretch
 from lqcheck.numerics.types import Array
 
-CHUNK = 1024  # the steps held at once: few enough to stay in the processor's cache
-
 
 def step_through(
     pair: Pair, start: Array, duration: float, steps: int, rng: np.random.Generator
 ) -> Stretch:
-    """Advance the pair by `duration`, in `steps` equal steps."""
-    from lqcheck.numerics.kernel import propagate
+    """Advance the pair by `duration`, in at least `steps` equal steps."""
+    from lqcheck.numerics.kernel import TILE, walk
 
+    steps += -steps % TILE
     size, n, step = len(start), pair.states, duration / steps
     propagator, root = _one_step(pair, step)
-    mixing = np.ascontiguousarray(root[:size, :size].T)
-    gram, moment = np.zeros((size, size)), np.zeros((n, size))
-    path, normals = np.empty((CHUNK + 1, size)), np.empty((CHUNK, size))
-    path[0] = start
-    for done in range(0, steps, CHUNK):
-        count = min(CHUNK, steps - done)
-        rng.standard_normal(out=normals[:count])
-        np.matmul(normals[:count], mixing, out=path[1 : count + 1])
-        propagate(propagator, path[: count + 1])
-        gram += path[:count].T @ path[:count]
-        moment += path[:count, n:].T @ normals[:count]
-        path[0] = path[count]
-    end = path[0].copy()
+    end, gram, moment = walk(propagator, root[:size, :size], start, steps, n, rng)
     if not np.isfinite(gram).all():
         return Stretch(end, gram, np.full_like(pair.plant.noise, np.nan))
 
@@ -52,4 +39,4 @@ def _one_step(pair: Pair, step: float) -> tuple[Array, Array]:
     diffusion = np.vstack([pair.diffusion, np.eye(sources)])
     propagator, covariance = transition(drift, diffusion @ diffusion.T, step)
     root = np.transpose(np.linalg.qr(covariance_root(covariance).T, mode="r"))
-    return np.ascontiguousarray(propagator[:size, :size]), root * np.copysign(1.0, np.diag(root))
+    return propagator[:size, :size], root * np.copysign(1.0, np.diag(root))

@@ -1,0 +1,159 @@
+"""The simulator beside Diffrax and sdeint, and its cost against the horizon, on the X-29A.
+
+Run `python benchmarks/simulation.py`. Times are the least CPU time of several repeats, on one core,
+after compilation, except for the last figure, which is wall time on all cores.
+"""
+
+import os
+import subprocess
+import sys
+import time
+import tracemalloc
+from dataclasses import replace
+
+import numpy as np
+
+import lqcheck
+from lqcheck.numerics import normals
+from lqcheck.numerics.algorithm1 import Schedule
+from lqcheck.numerics.exact_step import covariance_root, transition
+from lqcheck.numerics.experiment import Experiment
+from lqcheck.numerics.kernel import walk
+from lqcheck.numerics.oracle import ball_oracle
+from lqcheck.numerics.pair import Pair, Plant
+from lqcheck.numerics.stepping import step_through
+
+STEP = 0.05
+STEPS = 400_000
+BATCHES = (100, 1000)  # the paths that Diffrax advances at once
+
+
+def least_time(work, repeats=7):
+    work()
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def diffrax_euler(drift, diffusion, batch):
+    """Euler's method for the state, ∫ξξᵀdt and ∫X dWᵀ, in doubles, saving only the end."""
+    import diffrax
+    import jax
+    import jax.numpy as jnp
+
+    jax.config.update("jax_enable_x64", True)
+    size, sources = diffusion.shape
+    steps = STEPS // batch
+    zero = jnp.zeros(size), jnp.zeros((size, size)), jnp.zeros((sources, sources))
+
+    # A term of its own spares Diffrax a dense diffusion matrix for the integrals.
+    class Noise(diffrax.AbstractTerm):
+        path: diffrax.AbstractPath
+
+        def vf(self, t, y, args):
+            return y[0][-sources:]
+
+        def contr(self, t0, t1, **options):
+            return self.path.evaluate(t0, t1)
+
+        def prod(self, state, increment):
+            return diffusion @ increment, zero[1], jnp.outer(state, increment)
+
+    def solve(key):
+        flow = diffrax.ODETerm(lambda t, y, args: (drift @ y[0], jnp.outer(y[0], y[0]), zero[2]))
+        terms = diffrax.MultiTerm(flow, Noise(diffrax.UnsafeBrownianPath((sources,), key)))
+        options = {"adjoint": diffrax.ForwardMode(), "max_steps": steps + 1}
+        return diffrax.diffeqsolve(
+            terms, diffrax.Euler(), 0, steps * STEP, STEP, zero, **options
+        ).ys
+
+    run, keys = jax.jit(jax.vmap(solve)), jax.random.split(jax.random.key(0), batch)
+    return least_time(lambda: jax.block_until_ready(run(keys))) / STEPS
+
+
+def sdeint_euler(drift, diffusion, rng):
+    import sdeint
+
+    size, sources = diffusion.shape
+    times = STEP * np.arange(20_001)
+
+    def run():
+        shocks = sdeint.deltaW(len(times) - 1, sources, STEP, rng)
+        terms = (lambda y, t: drift @ y), (lambda y, t: diffusion)
+        path = sdeint.itoEuler(*terms, np.zeros(size), times, dW=shocks)[:-1]
+        return STEP * path.T @ path, path[:, -sources:].T @ shocks
+
+    return least_time(run, 3) / (len(times) - 1)
+
+
+def bare_normals(per_step, draw):
+    out = np.empty(1000 * per_step)
+    return least_time(lambda: [draw(out) for _ in range(STEPS // 1000)]) / STEPS
+
+
+def per_step(title, own, drift, diffusion, rng):
+    ours = least_time(own) / STEPS
+    stream, size = normals.new_stream(rng), len(drift)
+    rows = {
+        "lqcheck, exact steps": ours,
+        "its normals alone": bare_normals(
+            size, lambda out: normals.fill(out, stream, normals.ziggurat(), rng)
+        ),
+        "as many from NumPy": bare_normals(size, lambda out: rng.standard_normal(out=out)),
+    }
+    rows |= {f"Diffrax Euler, {b} paths": diffrax_euler(drift, diffusion, b) for b in BATCHES}
+    rows["sdeint Euler"] = sdeint_euler(drift, diffusion, rng)
+    print(title)
+    for name, seconds in rows.items():
+        print(f"  {name:28}{seconds * 1e9:9.1f} ns a step{seconds / ours:9.2f} × lqcheck")
+
+
+def kernels(plant):
+    rng = np.random.Generator(np.random.SFC64(0))
+    pair = Pair(plant, 0.9 * plant.gain)
+    propagator, covariance = transition(pair.loop, plant.noise @ plant.noise.T, STEP)
+    root = covariance_root(covariance)
+
+    def alone():
+        return walk(propagator, root, np.zeros(4), STEPS, 4, rng)
+
+    def both(steps=STEPS):
+        return step_through(pair, np.zeros(8), steps * STEP, steps, rng)
+
+    per_step("The state X and its Gram matrices", alone, pair.loop, plant.noise, rng)
+    per_step("The pair (X, X*), as `simulate` steps it", both, pair.drift, pair.diffusion, rng)
+    for steps in (10**3, 10**7):
+        tracemalloc.start()
+        both(steps)
+        print(
+            f"Peak memory for {steps:.0e} steps: {tracemalloc.get_traced_memory()[1] / 1e3:.0f} kB"
+        )
+        tracemalloc.stop()
+
+
+def horizons(plant):
+    short = Experiment(plant, Schedule(), ball_oracle(plant), 1e4, seed=0)
+    long = replace(short, horizon=1e14)
+    times = [least_time(lambda e=e: e.replicate(0), 15) for e in (short, long)]
+    print(f"One replicate: {times[0] * 1e3:.0f} ms to T = 1e4, {times[1] * 1e3:.0f} ms to T = 1e14")
+    print(f"  ratio {times[1] / times[0]:.2f}")
+
+
+def whole_command():
+    command = [sys.executable, "-m", "lqcheck", "simulate", "x29a", "--replicates", "100"]
+    start = time.perf_counter()
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    seconds = time.perf_counter() - start
+    print(f"100 replicates to T = 1e14, start-up included: {seconds:.1f} s, {os.cpu_count()} cores")
+
+
+if __name__ == "__main__":
+    x29a = Plant.of(lqcheck.load("x29a"))
+    horizons(x29a)
+    whole_command()
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    kernels(x29a)
