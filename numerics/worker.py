@@ -39,11 +39,11 @@ class Worker:
         self._answers = cast(IO[bytes], self._process.stdout)
 
     def run(self, experiment: Experiment, index: int) -> Replicate | None:
-        """None if the process has ended."""
+        """None if the process has ended or its answer is garbled."""
         try:
             _send((experiment, index), self._requests)
             return cast(Replicate, pickle.load(self._answers))
-        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+        except Exception:  # half a pickle can raise anything, and the parent must not wait for ever
             return None
 
     def close(self) -> None:
@@ -55,7 +55,7 @@ class Worker:
 
 
 def _send(message: object, pipe: IO[bytes]) -> None:
-    pickle.dump(message, pipe)
+    pipe.write(pickle.dumps(message))
     pipe.flush()
 
 
