@@ -123,12 +123,7 @@ def ito(
 
     The formula is cited, and its terms are computed. With no noise it is the product rule.
     """
-    if any(isinstance(x, Term) and x.has("varying") and x not in motions for x in contents(f)):
-        raise IllFormed("every varying symbol needs a motion")
-    if mentions(f, "at", "integral", "ito", "mean"):
-        raise IllFormed("only a function of the present instant can be followed")
-    if any(varies(C) for _, C in motions.values()):
-        raise IllFormed("the noise must enter through a constant matrix")
+    _require_motions(f, motions)
     for X, (a, C) in motions.items():
         if (motion := f"d{text(X)} = ({text(a)}) dt + {text(C)} dW") not in p.setting.motions:
             p.setting.motions.append(motion)
@@ -145,6 +140,16 @@ def ito(
         claim = equal(change, integral(drift) + ito_integral(noise))
         fact = p.record_citation("Itô's formula", reason, claim)
     return Change(fact, drift, noise)
+
+
+def _require_motions(f: Term, motions: Mapping[Term, tuple[Term, Term]]) -> None:
+    moving = {x for x in contents(f) if isinstance(x, Term) and x.has("varying")}
+    if not moving <= motions.keys() or not all(X.has("varying") for X in motions):
+        raise IllFormed("the varying symbols, and only they, need a motion")
+    if mentions(f, "at", "integral", "ito", "mean"):
+        raise IllFormed("only a function of the present instant can be followed")
+    if any(varies(C) for _, C in motions.values()):
+        raise IllFormed("the noise must enter through a constant matrix")
 
 
 def _contract(quadratic: Term) -> Term:

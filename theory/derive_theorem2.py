@@ -57,7 +57,7 @@ def _moved_eigenvalue(p: Proof, block: Claim) -> Claim:
     inverse = p.assume(equal(G @ (point * ONE - J), ONE))
 
     pushed = P @ CHANGE @ P.inverse @ v
-    reason = "Write the true loop's eigenvector in the model's Jordan basis."
+    reason = "Suppose that the true loop has Re λ ≥ g − ρ. Write λ's equation in the Jordan basis."
     moved = p.identity((point * ONE - J) @ v, pushed, reason, similar, eigen)
     fixed = p.identity(v, G @ pushed, "Apply the resolvent G.", moved, inverse)
     split = split_norm(p, fixed, "A matrix that returns v unchanged has norm at least 1.")

@@ -9,6 +9,7 @@ from lqcheck.theory import matrix_rules as rules
 from lqcheck.theory import proof_formulas as lemma
 from lqcheck.theory.calculus_rules import at, derivative, dW, ito, zero_mean
 from lqcheck.theory.claims import Claim, at_most, equal, square
+from lqcheck.theory.derivations import derivation
 from lqcheck.theory.notation import SYSTEM, A, B, C, D, K, L, Q, R, V, X, assume_riccati, q
 from lqcheck.theory.proof import Proof
 from lqcheck.theory.quantities import substitute
@@ -140,6 +141,7 @@ def _variation(finite_horizon: Derivation) -> Derivation:
 def _by_policy_differentiation(by_ito: Derivation) -> Derivation:
     p = Proof("theorem-3/policy-derivative", "α_T, by policy differentiation")
     riccati = assume_riccati(p)
+    rest_on(p, derivation("lemma-1/expansion"))
     gain, delay = symbol("L_t", f.d_U, f.d_X), sp.Symbol("ε", nonnegative=True)
     loop, H = named("D_t", A + B @ gain), named("H", B @ (gain - L))
     meaning = {

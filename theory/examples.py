@@ -10,7 +10,7 @@ from lqcheck.theory.claims import Claim
 from lqcheck.theory.instances import Instance
 from lqcheck.theory.printing import text
 from lqcheck.theory.quantities import Expression, Measured, mentions
-from lqcheck.theory.terms import Term, diagonal
+from lqcheck.theory.terms import Term, diagonal, horizon, time, time_left
 
 TRIALS = 90
 
@@ -20,19 +20,15 @@ class Setting:
     """The hypotheses in force.
 
     `recipes` suggest how to meet them, and are not trusted: every example is tested against the
-    `constraints`. A hypothesis that exists only in `words` cannot be tested, so it rules out
-    examples altogether. `motions` say how symbols change, which leaves one instant's values free.
+    `constraints`. `motions` say how symbols change, which leaves one instant's values free.
     """
 
     constraints: list[Claim] = field(default_factory=list)
-    recipes: dict[Any, Any] = field(default_factory=dict)
-    words: list[str] = field(default_factory=list)
+    recipes: dict[Any, Any] = field(default_factory=lambda: {time_left: horizon - time})
     motions: list[str] = field(default_factory=list)
 
     def examples(self, *claims: Claim, trials: int = TRIALS) -> Iterator[Instance]:
         """Seeded examples for the symbols of these claims, the simplest first."""
-        if self.words:
-            return
         symbols = symbols_of(*self.constraints, *claims)
         for seed in range(trials):
             example = Instance(recipes=self.recipes, seed=seed, spread=1 + 3 * seed // trials)

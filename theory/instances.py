@@ -66,10 +66,10 @@ class Instance:
     def _compute(self, expression: Expression) -> Any:
         if isinstance(expression, Measured):
             return getattr(enclosures, expression.measure)(*map(self.value, expression.operands))
-        is_term = isinstance(expression, Term)
-        if expression.kind in ("symbol", "at") if is_term else expression.is_Symbol:
-            return self._choose(expression)
-        return self._matrix(expression) if is_term else self._scalar(expression)
+        if not isinstance(expression, Term):
+            return self._choose(expression) if expression.is_Symbol else self._scalar(expression)
+        free = expression.kind in ("symbol", "at")
+        return self._choose(expression) if free else self._matrix(expression)
 
     def _scalar(self, expression: sp.Expr) -> Any:
         if expression.is_Rational:

@@ -24,6 +24,7 @@ def invert_block(p: Proof, a: sp.Expr, g: sp.Expr, reason: str) -> Claim:
     """(gI − N) Σ a(k) Nᵏ = I, by comparing each power of N below N^μ = 0."""
     first, later = g * a.subs(diagonal, 0) - 1, g * a.subs(diagonal, diagonal + 1) - a
     ok = signs.is_positive(g) and signs.is_zero(first) and signs.is_zero(later)
+    ok = ok and not g.has(diagonal)
     how = "The coefficient of each power of N is compared, for a symbolic power and size."
     return p.record(_inverse(a, g), reason, "telescoping", how, ok)
 
@@ -33,14 +34,16 @@ def entrywise(p: Proof, a: sp.Expr, g: sp.Expr, reason: str) -> Claim:
     largest = 1 / sp.Min(1 / a.subs(diagonal, 0), 1 / a.subs(diagonal, mu - 1))
     claim = at_most(block_resolvent(mu, g), block_resolvent(mu, 1) * largest)
     how = "The largest entry is computed. A matrix of nonnegative entries gains norm as they grow."
-    return p.record(claim, reason, "entrywise domination", how, premises=[_inverse(a, g)])
+    return p.record(
+        claim, reason, "entrywise domination", how, signs.is_positive(g), [_inverse(a, g)]
+    )
 
 
 def sum_of_diagonals(p: Proof, a: sp.Expr, g: sp.Expr, reason: str) -> Claim:
     """Given (gI − N)⁻¹ = Σ a(k) Nᵏ, and as ‖N‖ ≤ 1, its norm is at most Σ a(k)."""
     claim = at_most(block_resolvent(mu, g), sp.summation(a, (diagonal, 0, mu - 1)))
     how = "The sum over the diagonals is computed, for a symbolic size."
-    return p.record(claim, reason, "norm splitting", how, premises=[_inverse(a, g)])
+    return p.record(claim, reason, "norm splitting", how, signs.is_positive(g), [_inverse(a, g)])
 
 
 def perron(p: Proof, u: sp.Expr, v: sp.Expr, sigma: sp.Expr, value: sp.Expr, reason: str) -> Claim:
@@ -51,7 +54,8 @@ def perron(p: Proof, u: sp.Expr, v: sp.Expr, sigma: sp.Expr, value: sp.Expr, rea
     """
     rows = (v - v.subs(row, row + 1) - sigma * u, u - u.subs(row, row - 1) - sigma * v)
     ends = (v.subs(row, mu + 1), u.subs(row, 0))
-    ok = all(sp.expand(equation.rewrite(sp.exp)) == 0 for equation in rows)
+    ok = not sigma.has(row) and not value.has(row, angle)
+    ok = ok and all(sp.expand(equation.rewrite(sp.exp)) == 0 for equation in rows)
     ok = ok and all(end.subs(angle, value).replace(*_CANCEL) == 0 for end in ends)
     ok = ok and _positive_wave(u, value) and _positive_wave(v, value)
     claim = equal(block_resolvent(mu, 1), 1 / sigma.subs(angle, value))

@@ -40,6 +40,7 @@ _MARKS = {
     "₀": "_0",
     "₁": "_1",
     "₂": "_2",
+    "₃": "_3",
     "*": r"_\star",
     "′": "'",
     "⟨": r"\langle ",
@@ -72,7 +73,8 @@ def _name(name: str, tex: bool) -> str:
     name = _LETTERS.get(name, name)
     if not tex:
         return name
-    return re.sub(r"_(\w\w+)", r"_{\\mathrm{\1}}", name).translate(_TO_LATEX).strip()
+    name = re.sub(r"[a-z]{3,}", r"{\\operatorname{\g<0>}}", name)
+    return name.translate(_TO_LATEX).strip()
 
 
 def _term(term: Term, tex: bool) -> str:
@@ -87,10 +89,11 @@ def _term(term: Term, tex: bool) -> str:
         parts = [_bracket(x, tex, "sum", "scaled", "integral", "ito") for x in args]
         return (r"\," if tex else " ").join(parts)
     if kind == "scaled":
-        body = _bracket(args[1], tex, "sum")
-        if args[0] == -1:
-            return ("-" if tex else "−") + body
-        return _bracket(args[0], tex) + (r"\," if tex else " ") + body
+        body = _bracket(args[1], tex, "sum", "scaled")
+        negative = args[0].is_negative and not args[0].is_Add
+        size = -args[0] if negative else args[0]
+        factor = "" if size == 1 else _bracket(size, tex) + (r"\," if tex else " ")
+        return ("-" if tex else "−") * bool(negative) + factor + body
     if kind == "transpose":
         operands = [_bracket(args[0], tex, "sum", "scaled", "product", "integral", "ito")]
     elif kind in ("flow", "integral", "ito"):

@@ -49,10 +49,6 @@ class Proof:
         self._facts[claim] = None
         return claim
 
-    def suppose(self, words: str) -> None:
-        """A hypothesis that only a citation can use, since it is not a formula."""
-        self.setting.words.append(words)
-
     def knows(self, claim: Claim) -> bool:
         """Whether it is a fact, or true by the declared signs and traits of its symbols."""
         if claim in self._facts:
@@ -151,12 +147,7 @@ class Proof:
             form=self.form,
             title=self.title,
             scope=scope,
-            hypotheses=(
-                *self._traits(),
-                *self._hypotheses,
-                *self.setting.motions,
-                *self.setting.words,
-            ),
+            hypotheses=(*self._traits(), *self._hypotheses, *self.setting.motions),
             steps=tuple(self.steps),
             conclusions=conclusions,
             result=(conclusions[-1].right if result is None else result) if sound else None,

@@ -73,7 +73,7 @@ BETA_AFTER = 2 * Z.T * Phi_2.T * M_star * N + Z.T * Phi_2.T * M_star * Phi_2 * Z
 # bounds ‖(I + V)^-½ ∫Y dW_j‖² for one noise coordinate j, at all times, but for a chance p.
 regressor_dimension = sp.Symbol("m", positive=True, integer=True)
 gram_max = sp.Symbol("v_max", positive=True)  # λmax(V)
-log_det = sp.Symbol("log_det", nonnegative=True)  # log det(I + V)
+log_det = sp.Symbol("log det H", nonnegative=True)  # H = I + V
 failure_probability = sp.Symbol("p", positive=True)
 SELF_NORMALIZED = {
     "printed": regressor_dimension * f.noise_dimension * sp.log(gram_max),

@@ -1,7 +1,7 @@
 """The two sides of each step on one concrete system, in doubles, to show where a bound is loose.
 
 Readings illustrate and decide nothing. Values are passed by printed name, such as "K" or "ΔA".
-Any abbreviation or norm may be given too, and then takes the place of its definition.
+A scalar read off a matrix, such as "[∫‖exp(Dt)‖²dt]", may be given too, to save computing it.
 """
 
 from collections.abc import Callable, Mapping
@@ -37,7 +37,7 @@ def readings(derivation: Derivation, values: Mapping[str, Any]) -> tuple[Reading
     solved = {
         claim.left: claim.right
         for claim in claims
-        if claim and claim.is_matrix and claim.relation == "=" and claim.left.kind == "symbol"
+        if claim and claim.relation == "=" and _is_symbol(claim.left)
     }
     reader = Reader(values, solved)
     return tuple(reader.pair(claim.left, claim.right) if claim else None for claim in claims)
@@ -53,7 +53,7 @@ class Reader:
     def pair(self, left: Expression, right: Expression) -> Reading | None:
         try:
             for symbol in (x for side in (left, right) for x in contents(side)):
-                if isinstance(symbol, Term) and text(symbol) in self._given:
+                if _is_symbol(symbol) and text(symbol) in self._given:
                     self._given |= zip(
                         map(text, symbol.shape), self.value(symbol).shape, strict=True
                     )
@@ -68,7 +68,8 @@ class Reader:
         return self._known[expression]
 
     def _compute(self, expression: Expression) -> Any:
-        if (name := text(expression)) in self._given:
+        name = text(expression)
+        if name in self._given and (not isinstance(expression, Term) or _is_symbol(expression)):
             given = self._given[name]
             if not isinstance(expression, Term):
                 return given
@@ -101,6 +102,10 @@ class Reader:
             first = [self.value(term.args[0].subs(diagonal, k)) for k in range(rows)]
             return np.triu(linalg.toeplitz(first))
         return np.eye(rows, columns, k=int(term.kind == "shift")) * (term.kind != "sum")
+
+
+def _is_symbol(expression: Expression) -> bool:
+    return isinstance(expression, Term) and expression.kind == "symbol"
 
 
 def _transient(D: Any) -> float:

@@ -9,7 +9,7 @@ from lqcheck.theory import signs
 from lqcheck.theory.claims import Claim
 from lqcheck.theory.expansion import vanishes
 from lqcheck.theory.proof import Proof
-from lqcheck.theory.quantities import Measured, is_real, mentions, substitute
+from lqcheck.theory.quantities import Measured, is_real, mentions, substitute, varies
 from lqcheck.theory.steps import Derivation
 from lqcheck.theory.terms import IllFormed, Term
 
@@ -20,11 +20,10 @@ def recall(
     """The source's conclusion at this index, with symbols replaced as `renaming` says."""
     renaming = renaming or {}
     conclusion = source.conclusions[index]
-    over_paths = any(
-        mentions(side, "integral", "ito", "mean", "at")
-        for side in (conclusion.left, conclusion.right)
-    )
-    if source.setting.words or source.setting.motions or (over_paths and renaming):
+    claims = (conclusion, *source.setting.constraints)
+    sides = [side for claim in claims for side in (claim.left, claim.right)]
+    over_paths = any(varies(side) or mentions(side, "integral") for side in sides)
+    if source.setting.motions or (over_paths and renaming):
         raise IllFormed(f"the hypotheses of {source.id} cannot be matched by machine")
     ok = source.failure is None and all(_may_replace(old, renaming) for old in renaming)
     premises = [hypothesis.substitute(renaming) for hypothesis in source.setting.constraints]
@@ -38,7 +37,6 @@ def adopt(p: Proof, source: Derivation, index: int, reason: str) -> Claim:
     for hypothesis in source.setting.constraints:
         p.assume(hypothesis)
     p.setting.recipes |= source.setting.recipes
-    p.setting.words += source.setting.words
     p.setting.motions += source.setting.motions
     rest_on(p, source)
     how = f"Shown in {source.id}, whose hypotheses are taken on here."
@@ -65,4 +63,4 @@ def _may_replace(old: Any, renaming: Mapping[Any, Any]) -> bool:
         return False
     if old.kind == "named":
         return vanishes(new - substitute(old.args[1], renaming))
-    return old.kind == "symbol" and all(new.has(trait) for trait in old.args[1] - {"varying"})
+    return old.kind == "symbol" and all(new.has(trait) for trait in old.args[1])

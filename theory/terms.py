@@ -187,6 +187,8 @@ def from_sympy(expression: sp.Expr, meaning: Mapping[sp.Expr, Term]) -> Term:
     if isinstance(expression, sp.MatMul):
         coefficient, factors = expression.as_coeff_matrices()
         return coefficient * reduce(Term.__matmul__, (from_sympy(x, meaning) for x in factors))
+    if isinstance(expression, sp.Mul) and expression.args[0].is_Rational:
+        return expression.args[0] * from_sympy(sp.Mul(*expression.args[1:]), meaning)
     if isinstance(expression, sp.MatAdd):
         return reduce(Term.__add__, (from_sympy(part, meaning) for part in expression.args))
     if isinstance(expression, sp.Trace):
