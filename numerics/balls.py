@@ -9,16 +9,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 import numpy as np
-from flint import acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat
+from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat
 from scipy.linalg import lapack
 
-from lqcheck.numerics import precise
+from lqcheck.numerics.double_balls import Ball, is_unstable, scalar
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.lyapunov import Lyapunov, balancing
-from lqcheck.numerics.precise import frobenius, identity
+from lqcheck.numerics.precise import frobenius, identity, norm_bound
 from lqcheck.numerics.types import EPS, Array, ComplexArray
 
 BITS = 128
+
+_NEWTON_STEPS = 16
+_LARGEST_SPECTRUM = 64  # states, up to which eigenvalues are sought in high precision
 
 
 @contextmanager
@@ -92,6 +95,8 @@ def is_positive_definite(matrix: arb_mat) -> bool:
     """
     n = matrix.nrows()
     with precision(max(ctx.prec, BITS)), np.errstate(all="ignore"):
+        if narrowed(matrix).is_positive_definite():
+            return True
         for _ in range(ctx.prec // 32):
             middle = midpoint(matrix)
             scale = 1 / np.sqrt(np.diag(middle))
@@ -101,56 +106,68 @@ def is_positive_definite(matrix: arb_mat) -> bool:
                 return False
             T = to_balls(scale[:, None] * lapack.dtrtri(factor)[0])
             matrix = T.transpose() * matrix * T
-            if frobenius(matrix - identity(n)) < 1:
+            if norm_bound(matrix - identity(n)) < 1:
                 return True
     return False
+
+
+def narrowed(matrix: arb_mat) -> Ball:
+    """The same enclosure, or a wider one, in doubles."""
+    return Ball.rounded(midpoint(matrix), 2 * float(norm_bound(matrix - matrix.mid())))
 
 
 def proves_unstable(
-    matrix: arb_mat, shift: arb | fmpq | float = 0, *, thorough: bool = True
+    matrix: arb_mat, shift: arb | fmpq | float = 0, *, near: complex | None = None
 ) -> bool:
     """True only if an eigenvalue is proved to have a real part of at least `shift`.
 
-    If `thorough`, a search in doubles that fails is repeated at the working precision.
+    `near` says where to look for it, relative to `shift`, if the caller knows.
     """
     n = matrix.nrows()
-    with precision(max(ctx.prec, BITS)):
+    with precision(max(ctx.prec, BITS)), np.errstate(all="ignore"):
         M = matrix - identity(n) * arb(shift)
-        if M.trace() >= 0 or (n <= 12 and (-M).det() <= 0):
+        rough = narrowed(M)
+        if not np.isfinite(rough.radius).all():
+            return False
+        if M.trace() >= 0 or shows_unstable(rough) or (-M).det() <= 0:
             return True
-        with suppress(UndecidedError, np.linalg.LinAlgError):
-            if _unstable_by_doubles(M):
-                return True
-        with suppress(UndecidedError):
-            return thorough and any(precise.ladder(2 * n, ctx.prec)) and _unstable_by_sign(M)
+        if near is not None:
+            return _has_unstable_root(M, acb(near))
+        guess = max(np.linalg.eigvals(rough.middle), key=np.real)
+        if _has_unstable_root(M, acb(complex(guess))):
+            return True
+        roots = acb_mat(M.mid()).eig(algorithm="approx") if n <= _LARGEST_SPECTRUM else []
+        return any(_has_unstable_root(M, root.mid()) for root in roots if root.real > 0)
+
+
+def shows_unstable(M: Ball) -> bool:
+    """The quick part of `proves_unstable`: an indefinite Lyapunov function, checked in doubles."""
+    n = len(M.middle)
+    with suppress(UndecidedError, np.linalg.LinAlgError), np.errstate(all="ignore"):
+        abscissa = np.linalg.eigvals(M.middle).real.max()
+        if abscissa > 0:
+            # Any line between the axis and the eigenvalue will do, if no pair is mirrored in it.
+            shifted, scale = M - scalar(abscissa / np.pi, n), balancing(M.middle)
+            X = Lyapunov(shifted.middle).solve(np.diag(scale**-2))
+            lowest = np.linalg.eigh(X * scale * scale[:, None])[1][:, :1] * scale[:, None]
+            return is_unstable(shifted, X, lowest)
     return False
 
 
-def _falls_below_zero(M: arb_mat, X: arb_mat, Z: arb_mat) -> bool:
-    """If M were stable, MᵀX + XM ≺ 0 would force X ≻ 0. So show that tr ZᵀXZ < 0."""
-    if not (Z.transpose() * X * Z).trace() < 0:
-        return False
-    product = X * M
-    return is_positive_definite(-product - product.transpose())
+def _has_unstable_root(M: arb_mat, z: acb) -> bool:
+    """Newton's method on det(zI − M), whose step is 1 / Σ 1/(z − λ).
 
-
-def _unstable_by_doubles(M: arb_mat) -> bool:
-    middle, n = midpoint(M), M.nrows()
-    abscissa = np.linalg.eigvals(middle).real.max()
-    if not abscissa > 0:
-        return False
-    # Any line between the axis and the eigenvalue will do, if no pair is mirrored in it.
-    line = float(abscissa) / np.pi
-    scale = balancing(middle)
-    X = Lyapunov(middle - line * np.eye(n)).solve(np.diag(scale**-2))
-    lowest = np.linalg.eigh(X * scale * scale[:, None])[1][:, :1] * scale[:, None]
-    return _falls_below_zero(M - identity(n) * line, to_balls(X), to_balls(lowest))
-
-
-def _unstable_by_sign(M: arb_mat) -> bool:
-    S, unit = precise.sign(M), identity(M.nrows())
-    if not (S + unit).trace() > 1:
-        return False
-    # −MS is M with its unstable part reflected, and SᵀS + I does not couple the two parts.
-    X = precise.lyapunov(-M * S, S.transpose() * S + unit)
-    return _falls_below_zero(M, precise.symmetric(-X * S), S + unit)
+    So some eigenvalue λ lies within n steps of z, and that disc may lie right of the axis.
+    """
+    n = M.nrows()
+    unit = acb_mat(n, n, 1)
+    z += abs(z).mid() * arb(2) ** (-ctx.prec // 2)  # z itself must not be an eigenvalue
+    for _ in range(_NEWTON_STEPS if n <= _LARGEST_SPECTRUM else 4):
+        step = 1 / (unit * z.mid() - M).solve(unit, nonstop=True).trace()
+        reach, z = n * abs(step), z.mid()
+        if z.real >= reach:
+            return True
+        if not step.is_finite() or z.real < -reach:
+            break
+        z -= step
+    return False

@@ -1,4 +1,4 @@
-"""Finds the two matrices of a margin certificate. Only the checker decides whether they prove it.
+"""Finds the two matrices of a margin certificate, and proves their inequalities in balls.
 
 For a margin r, X is the stabilizing solution of DᵀX + XD + s(X² + W) = 0 with s a little above r.
 For errors in A, W = I. For errors in B, W = LᵀL + εI, with ε as large as the two radii allow, so
@@ -8,7 +8,7 @@ that the inequality is strict in every direction.
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR, Context, Decimal
 
 import numpy as np
@@ -16,13 +16,14 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from lqcheck.numerics import precise
 from lqcheck.numerics.balls import midpoint, precision, to_balls
-from lqcheck.numerics.certificate_check import Certificate, channel_flaw
+from lqcheck.numerics.certificate_check import Certificate, channel_flaw, flaw
 from lqcheck.numerics.closed_loop import ClosedLoop
 from lqcheck.numerics.complex_radius import Peak
+from lqcheck.numerics.double_balls import Ball, scalar
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.lyapunov import Lyapunov
-from lqcheck.numerics.riccati_doubles import schur_solution
-from lqcheck.numerics.types import Progress, silent
+from lqcheck.numerics.riccati_doubles import approximations
+from lqcheck.numerics.types import Array, Progress, silent
 
 # The shares of the computed radius that are tried, and whether high precision is tried too.
 _ATTEMPTS = ((0.999, True), (0.992, False), (0.9, False), (0.5, True), (0.01, False))
@@ -31,23 +32,51 @@ _NEWTON_STEPS = 12
 _MOST_BITS = 1024
 
 
+@dataclass(frozen=True)
+class Proof:
+    """A proved margin. Matrices that were proved in doubles are kept so until they are written."""
+
+    claim: Certificate  # without its matrices
+    matrices: dict[str, Array | fmpq_mat]
+
+    @property
+    def margin(self) -> fmpq:
+        return self.claim.margin
+
+    def certificate(self) -> Certificate:
+        """The proof in decimals, once the independent checker has accepted it."""
+        X_A, X_B = (
+            X if isinstance(X, fmpq_mat) else _decimal(to_balls(X), 18)
+            for X in (self.matrices["A"], self.matrices["B"])
+        )
+        certificate = replace(self.claim, X_A=X_A, X_B=X_B)
+        if reason := flaw(certificate):
+            raise UndecidedError(f"The checker did not accept the certificate. {reason}")
+        return certificate
+
+
 def certify(
     claim: Certificate, loop: ClosedLoop, peaks: tuple[Peak, Peak], progress: Progress = silent
-) -> Certificate | None:
-    """`claim` with the largest margin that the checker accepted, and its proof."""
+) -> Proof | None:
+    """The largest margin that could be proved for the plant and gain of `claim`."""
     in_A, in_B = (peak.radius for peak in peaks)
     for share, thorough in _ATTEMPTS:
         s = min(in_A, in_B) * (1 + share) / 2
         if not 0 < s < math.inf:
             break
         # ‖[L; √ε I](iωI − D)⁻¹‖² ≤ 1/in_B² + ε/in_A², which must stay below 1/s².
-        epsilon = arb(in_A / s) ** 2 * (1 - (s / in_B) ** 2) / 2
-        found: Certificate | None = replace(claim, margin=_round_down(min(in_A, in_B) * share))
+        epsilon = (arb(in_A) / s) ** 2 * (1 - (s / in_B) ** 2) / 2
+        claim, matrices = replace(claim, margin=_round_down(min(in_A, in_B) * share)), {}
         for done, (channel, weight) in enumerate((("A", None), ("B", epsilon.mid()))):
             progress("certificate", done, 2)
-            found = found and _prove(found, channel, _solutions(loop, s, weight, thorough))
-        if found:
-            return found
+            solutions = _solutions(loop, s, weight, thorough)
+            proved = next((X for X in solutions if _proves(claim, loop, channel, X)), None)
+            if proved is None:
+                break
+            matrices[channel] = proved
+        else:
+            progress("certificate", 2, 2)
+            return Proof(claim, matrices)
     return None
 
 
@@ -56,27 +85,35 @@ def _round_down(value: float) -> fmpq:
     return fmpq(*Context(_DIGITS, ROUND_FLOOR).plus(Decimal(value)).as_integer_ratio())
 
 
-def _prove(claim: Certificate, channel: str, solutions: Iterator[fmpq_mat]) -> Certificate | None:
-    for X in solutions:
-        candidate = replace(claim, **{f"X_{channel}": X})
-        if channel_flaw(candidate, channel) is None:
-            return candidate
-    return None
+def _proves(claim: Certificate, loop: ClosedLoop, channel: str, X: Array | fmpq_mat) -> bool:
+    if isinstance(X, fmpq_mat):
+        return channel_flaw(replace(claim, X_A=X, X_B=X), channel) is None
+    n, form = len(X), Ball.exact(X)
+    G = scalar(1, n) if channel == "A" else Ball.rounded(loop.L)
+    r = scalar(int(claim.margin.p) / int(claim.margin.q), n)
+    with np.errstate(all="ignore"):
+        product = form @ Ball.rounded(loop.D)
+        dissipation = -(product + product.T + r @ (form @ form + G.T @ G))
+        return dissipation.is_positive_definite() and form.is_positive_definite()
 
 
 def _solutions(
     loop: ClosedLoop, s: float, epsilon: arb | None, thorough: bool
-) -> Iterator[fmpq_mat]:
+) -> Iterator[Array | fmpq_mat]:
     """Ever more accurate solutions: in doubles, refined by Newton, then in high precision."""
     n = len(loop.D)
-    with suppress(UndecidedError):
-        with np.errstate(all="ignore"):
-            W = np.eye(n) if epsilon is None else loop.L.T @ loop.L + float(epsilon) * np.eye(n)
-            X = to_balls(schur_solution(loop.D, -s * np.eye(n), s * W))
-        yield _decimal(X, 18)
-        with precision(192):
-            refined = _decimal(_refine(X, *_equation(loop, s, epsilon), s), 45)
-        yield refined
+    with np.errstate(all="ignore"):
+        W = np.eye(n) if epsilon is None else loop.L.T @ loop.L + float(epsilon) * np.eye(n)
+        equation = loop.D, -s * np.eye(n), s * W
+    seeds = []
+    for X in approximations(*equation):
+        seeds.append(X)
+        yield X
+    for X in reversed(seeds):
+        with suppress(UndecidedError):
+            with precision(192):
+                refined = _decimal(_refine(to_balls(X), *_equation(loop, s, epsilon), s), 45)
+            yield refined
     for bits in precise.ladder(2 * n, 256) if thorough else ():
         if bits > _MOST_BITS:
             break
@@ -89,7 +126,7 @@ def _solutions(
 
 def _equation(loop: ClosedLoop, s: float, epsilon: arb | None) -> tuple[arb_mat, arb_mat]:
     """D and sW at the working precision."""
-    D, L = map(to_balls, loop.exact or (loop.D, loop.L))
+    D, L = map(to_balls, loop.rationals())
     unit = precise.identity(D.nrows())
     return D, (unit if epsilon is None else L.transpose() * L + unit * epsilon) * s
 
@@ -100,8 +137,8 @@ def _refine(X: arb_mat, D: arb_mat, weight: arb_mat, s: float) -> arb_mat:
     for _ in range(_NEWTON_STEPS):
         half = X * (D + X * (s / 2))
         residual = half + half.transpose() + weight
-        size = precise.frobenius(residual)
-        if not size < 1e3 * previous or size < 1e-30 * precise.frobenius(weight):
+        size = precise.norm_bound(residual)
+        if not size < 1e3 * previous or size < 1e-30 * precise.norm_bound(weight):
             break
         step = Lyapunov(midpoint(D + X * s)).solve(midpoint(residual))
         X, previous = precise.symmetric(X + to_balls(step)), size
@@ -109,10 +146,10 @@ def _refine(X: arb_mat, D: arb_mat, weight: arb_mat, s: float) -> arb_mat:
 
 
 def _decimal(X: arb_mat, digits: int) -> fmpq_mat:
-    """X with a fixed number of decimals, which keeps `digits` digits of its least diagonal entry."""
+    """X to a fixed number of places, which keeps `digits` of its least diagonal entry."""
     n = X.nrows()
     diagonal = [X[i, i] for i in range(n)]
-    if not (all(entry > 0 for entry in diagonal) and precise.frobenius(X).is_finite()):
+    if not (all(entry > 0 for entry in diagonal) and precise.norm_bound(X).is_finite()):
         raise UndecidedError("The solution is not positive definite.")
     places = max(0, digits - math.floor(min(float(entry.log_base(10)) for entry in diagonal)))
     with precision(max(ctx.prec, 4 * (digits + places))):

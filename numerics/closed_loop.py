@@ -12,6 +12,7 @@ import numpy as np
 from flint import acb, acb_mat, arb, fmpq_mat
 from scipy.optimize import minimize_scalar
 
+from lqcheck.numerics import rational
 from lqcheck.numerics.balls import complex_midpoint, precision, to_balls
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.lyapunov import balancing
@@ -19,7 +20,6 @@ from lqcheck.numerics.types import EPS, Array, ComplexArray
 
 ONLY_A, ONLY_B = 1.0, 0.0
 
-_BITS = 256
 _LARGEST_SHARPENED = 100
 
 
@@ -37,6 +37,18 @@ class ClosedLoop:
         self.poles, self.modes = np.linalg.eig(D)
         self._narrow: list[arb] = []
         self._sharp_response = functools.lru_cache(256)(self._in_high_precision)
+
+    def rationals(self) -> tuple[fmpq_mat, fmpq_mat]:
+        """D and L, exactly."""
+        return self.exact or (rational.from_floats(self.D), rational.from_floats(self.L))
+
+    @functools.cached_property
+    def bits(self) -> int:
+        """A precision that leaves room for the spread of D's entries and of its poles."""
+        sizes = np.abs([*self.D.flat, *self.poles.real])
+        exponents = np.frexp(sizes[sizes > 0])[1]
+        spread = int(np.ptp(exponents)) if len(exponents) else 0
+        return min(256 * max(1, -(-spread // 80)), 4096 if len(self.D) <= 12 else 512)
 
     def output(self, share: float) -> Array:
         """G_t, without the block that is zero at either end."""
@@ -70,10 +82,10 @@ class ClosedLoop:
 
     def sharpen(self) -> None:
         """Leave doubles for high precision, if the exact loop is known and small enough."""
-        if self.sharp or self.exact is None or not self.can_sharpen:
+        if self.sharp or not self.can_sharpen:
             return
-        with precision(_BITS):
-            poles = acb_mat(to_balls(self.exact[0]).mid()).eig(algorithm="approx")
+        with precision(self.bits):
+            poles = acb_mat(to_balls(self.rationals()[0]).mid()).eig(algorithm="approx")
             self._narrow = [p.imag for p in poles if abs(p.real) < 1e3 * EPS * p.imag]
         self.poles, self.sharp = np.array([complex(pole) for pole in poles]), True
         self._sharp_response.cache_clear()
@@ -81,8 +93,8 @@ class ClosedLoop:
     def _in_high_precision(self, frequency: float) -> tuple[ComplexArray, ComplexArray]:
         # A peak may be narrower than the spacing of doubles. The nearest double stands for it.
         exact = next((w for w in self._narrow if float(w) == frequency), frequency)
-        with precision(_BITS):
-            D, L = (acb_mat(to_balls(matrix)) for matrix in self.exact or ())
+        with precision(self.bits):
+            D, L = (acb_mat(to_balls(matrix)) for matrix in self.rationals())
             unit = acb_mat(len(self.D), len(self.D), 1)
             resolvent = (unit * acb(0, exact) - D).solve(unit, nonstop=True, algorithm="approx")
             return complex_midpoint(resolvent), complex_midpoint(L * resolvent)
@@ -98,7 +110,7 @@ def _mix(state: np.ndarray, control: np.ndarray, share: float) -> np.ndarray:
     return np.vstack([np.sqrt(share) * state, np.sqrt(1 - share) * control])
 
 
-def crossings(A: Array, B: Array, C: Array, level: float) -> Array:
+def crossings(A: Array, B: np.ndarray, C: np.ndarray, level: float) -> Array:
     """The ω > 0 at which a singular value of C(iωI − A)⁻¹B equals `level`, and perhaps a few more.
 
     They are the imaginary eigenvalues of a Hamiltonian (Byers, 1988). Any other eigenvalue has a

@@ -5,6 +5,7 @@ wholly in B. Each norm comes from the level-set method of Boyd, Balakrishnan, Br
 Steinbuch, which finds the narrow peaks that a grid of frequencies misses.
 """
 
+import functools
 import itertools
 import math
 from dataclasses import dataclass
@@ -16,9 +17,9 @@ from lqcheck.numerics.closed_loop import ONLY_A, ONLY_B, ClosedLoop, between, cr
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.types import Array, ComplexArray
 
-TOLERANCE = 1e-8  # no frequency is left at which the response is higher by this share
+TOLERANCE = 1e-7  # no frequency is left at which the response is higher by this share
 _ROUNDS = 20
-_SMALL = 24  # up to here every pole is tried as a start
+_SMALL = 16  # up to here every pole is tried as a start
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,8 @@ class ComplexRadius:
 
     radius: float
     frequency: float
-    dA: ComplexArray
-    dB: ComplexArray
+    dA: np.ndarray
+    dB: np.ndarray
 
 
 def complex_radius(D: Array, L: Array) -> ComplexRadius:
@@ -57,7 +58,9 @@ def complex_radius(D: Array, L: Array) -> ComplexRadius:
 def peaks(loop: ClosedLoop) -> tuple[Peak, Peak]:
     """The highest response to an error in A alone, and in B alone."""
     found = _highest(loop, ONLY_A), _highest(loop, ONLY_B)
-    if all(loop.is_accurate(peak.frequency, peak.share, 1e-6) for peak in found):
+    # High precision is cheap for a small loop. For a larger one, doubles need only serve the proof.
+    tolerance = 1e-7 if len(loop.D) <= _SMALL else 1e-4
+    if all(loop.is_accurate(peak.frequency, peak.share, tolerance) for peak in found):
         return found
     loop.sharpen()
     return peaks(loop)
@@ -79,16 +82,17 @@ def _highest(loop: ClosedLoop, share: float) -> Peak:
     if not C.any():
         return Peak(0.0, 0.0, share)
 
+    @functools.cache
     def height(frequency: float) -> float:
         return spectral_norm(loop.response(frequency, share))
 
     tried = sorted(((height(w), w) for w in _starts(loop, C)), reverse=True)
     best = tried[0]
     # Where doubles blur the Hamiltonian's eigenvalues, the runners-up deserve a climb too.
-    for _, start in tried[: 4 if loop.sharp else 1]:
+    for _, start in tried[: 4 if loop.sharp and len(loop.D) <= _SMALL else 1]:
         if start:
             reach = loop.width(start)
-            best = max(best, summit(height, max(0, start - reach), start + reach))
+            best = max(best, summit(height, max(0, start - reach), start + reach, 1e-4))
     for _ in range(_ROUNDS):
         level = best[0] * (1 + TOLERANCE)
         bands = list(itertools.pairwise([0.0, *crossings(loop.D, np.eye(len(loop.D)), C, level)]))
@@ -104,13 +108,16 @@ def _highest(loop: ClosedLoop, share: float) -> Peak:
 def _starts(loop: ClosedLoop, C: Array) -> set[float]:
     """Frequency 0, and the poles: all of them, or those whose own term is the highest."""
     poles = loop.poles
-    if len(poles) <= _SMALL or loop.sharp:
+    if len(poles) <= _SMALL:
         return {0.0, *np.abs(poles.imag).tolist(), *np.abs(poles).tolist()}
+    if loop.sharp:  # the eigenvectors in doubles mean nothing
+        slowest = np.abs(poles[np.argsort(-poles.real)[:12]].imag)
+        return {0.0, *slowest.tolist(), *np.quantile(np.abs(poles), [0, 0.25, 0.5, 0.75]).tolist()}
     with np.errstate(all="ignore"):
         try:
             duals = np.linalg.norm(np.linalg.inv(loop.modes), axis=1)
         except np.linalg.LinAlgError:
             duals = np.ones(len(poles))
         terms = np.linalg.norm(C @ loop.modes, axis=0) * duals / np.abs(poles.real)
-    chosen = [*np.argsort(-terms)[:6], poles.real.argmax()]
+    chosen = [*np.argsort(-terms)[:4], poles.real.argmax()]
     return {0.0, *np.abs(poles[chosen].imag).tolist()}

@@ -29,8 +29,8 @@ _LARGEST_PRECISE = 100
 class JordanBasis:
     """Λ has `blocks` down its diagonal, in order, with ones above the diagonal."""
 
-    P: Array | ComplexArray
-    P_inverse: Array | ComplexArray
+    P: np.ndarray
+    P_inverse: np.ndarray
     blocks: Blocks
     block_size: int
     decay: float
@@ -85,7 +85,7 @@ def _basis(chains: Chains, scaling: Scaling) -> JordanBasis:
     if scaling == "best":
         chains = best_scaled(chains)
     real = not any(value.imag for value, _ in chains.blocks)
-    P, V = (np.array(M.real if real else M) for M in (chains.P, chains.V))
+    P, V = (M.real.copy() if real else M.copy() for M in (chains.P, chains.V))
     return JordanBasis(
         P=P,
         P_inverse=V,

@@ -14,7 +14,7 @@ from scipy.optimize import minimize
 from lqcheck.numerics.jordan_chains import Chains
 from lqcheck.numerics.types import Array, ComplexArray
 
-_WORK = 2e7  # evaluations × states³
+_WORK = 1e7  # evaluations × states³
 _POWERS = (8, 64, 1024, 16384)
 
 
@@ -42,7 +42,7 @@ class _Search:
     def __init__(self, chains: Chains) -> None:
         self.start = self.best = chains
         self.lowest = np.inf
-        self.budget = max(4, int(_WORK / len(chains.V) ** 3))
+        self.budget = max(2, int(_WORK / len(chains.V) ** 3))
         ends = np.cumsum([size for _, size in chains.blocks])
         self.spans = [slice(a, b) for a, b in zip([0, *ends], ends, strict=False)]
         self.long = [span for span in self.spans if span.stop - span.start > 1]

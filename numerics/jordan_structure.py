@@ -9,9 +9,12 @@ from weakref import WeakKeyDictionary
 
 from flint import acb, fmpq_mat, fmpq_poly
 
-from lqcheck.numerics import polynomials, riccati
+from lqcheck.numerics import double_balls, polynomials, riccati
+from lqcheck.numerics.balls import narrowed
 from lqcheck.numerics.modes import hamiltonian
 from lqcheck.numerics.system import System
+
+_FEW = 8  # distinct repeated eigenvalues, up to which ranks cost less than the minimal polynomial
 
 
 @dataclass(frozen=True)
@@ -34,9 +37,11 @@ _known: WeakKeyDictionary[System, tuple[Repeated, ...]] = WeakKeyDictionary()
 def optimal_structure(system: System) -> tuple[Repeated, ...]:
     """The repeated eigenvalues of the optimal closed loop."""
     if system not in _known:
-        riccati.solve(system)
-        unsteered = not (system.exact.B * system.exact.B.transpose()).rank()
-        _known[system] = structure(system.exact.A if unsteered else hamiltonian(system))
+        loop = riccati.enclose(system, riccati.DOUBLE_BITS).D
+        if double_balls.has_simple_eigenvalues(narrowed(loop)):
+            _known[system] = ()
+        else:
+            _known[system] = structure(hamiltonian(system) if system.B.any() else system.exact.A)
     return _known[system]
 
 
@@ -50,6 +55,10 @@ def structure(matrix: fmpq_mat) -> tuple[Repeated, ...]:
         return ()
     if matrix == matrix.transpose():
         return tuple(Repeated(part, count, 1) for part, count in repeated)
+    if sum(part.degree() for part, _ in repeated) <= _FEW:
+        factors = [(factor, count) for part, count in repeated for factor, _ in part.factor()[1]]
+        return tuple(Repeated(f, count, _index(matrix, f, count)) for f, count in factors)
+    polynomials.require_affordable(matrix, cost=10)
     minimal = matrix.minpoly().factor_squarefree()[1]
     classes = (
         Repeated(part.gcd(other), count, index)
@@ -57,6 +66,16 @@ def structure(matrix: fmpq_mat) -> tuple[Repeated, ...]:
         for other, index in minimal
     )
     return tuple(found for found in classes if found.polynomial.degree() > 0)
+
+
+def _index(matrix: fmpq_mat, factor: fmpq_poly, multiplicity: int) -> int:
+    """The least power of f(M) whose kernel holds all the generalized eigenvectors of f's roots."""
+    power = value = polynomials.at_matrix(factor, matrix)
+    for index in range(1, multiplicity):
+        if matrix.nrows() - power.rank() == multiplicity * factor.degree():
+            return index
+        power *= value
+    return multiplicity
 
 
 def largest_block(repeated: tuple[Repeated, ...]) -> int:

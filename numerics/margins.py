@@ -7,11 +7,12 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from lqcheck.numerics import polynomials, rational
-from lqcheck.numerics.balls import proves_unstable, to_balls
+from lqcheck.numerics.balls import shows_unstable
 from lqcheck.numerics.certificate_check import Certificate
-from lqcheck.numerics.certify import certify
+from lqcheck.numerics.certify import Proof, certify
 from lqcheck.numerics.closed_loop import ClosedLoop
 from lqcheck.numerics.complex_radius import Peak, peaks
+from lqcheck.numerics.double_balls import Ball
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.lyapunov import solve_lyapunov
 from lqcheck.numerics.real_radius import real_radius
@@ -26,7 +27,7 @@ class Bracket:
     """What could be established. None stands for what was not."""
 
     complex_radius: float | None = None
-    certificate: Certificate | None = None
+    proof: Proof | None = None
     real_lower: float | None = None
     witness: Witness | None = None
 
@@ -49,11 +50,10 @@ def unstable_mode(loop: ClosedLoop) -> complex | None:
     rightmost = complex(loop.poles[loop.poles.real.argmax()])
     if rightmost.real < 0 and _is_clearly_stable(loop):
         return None
-    D = loop.exact[0] if loop.exact else rational.from_floats(loop.D)
-    if rightmost.real > 0 and proves_unstable(to_balls(D), thorough=False):
+    if shows_unstable(Ball.rounded(loop.D)):
         return rightmost
     try:
-        mode = polynomials.unstable_root(polynomials.characteristic(D))
+        mode = polynomials.unstable_root(polynomials.characteristic(loop.rationals()[0]))
     except UndecidedError:
         if rightmost.real < 0:
             return None
@@ -81,7 +81,7 @@ def bracket(
         highest = peaks(loop)
     except UndecidedError:
         return Bracket()
-    certificate = certify(claim, loop, highest, progress)
+    proof = certify(claim, loop, highest, progress)
     places: tuple[Peak, ...] = tuple(sorted(highest, key=lambda peak: peak.radius))
     radius, lower = places[0].radius, None
     if real or not places[0].frequency:
@@ -93,7 +93,7 @@ def bracket(
     progress("destabilizing plant", 0, 1)
     witness = find_witness(loop, places, lower or radius)
     # Proofs outrank what was computed in floating point.
-    least = float(certificate.margin) if certificate else 0.0
+    least = float(proof.margin) if proof else 0.0
     most = witness.size if witness else np.inf
     lower = None if lower is None else min(max(lower, least), most)
-    return Bracket(min(max(radius, least), most), certificate, lower, witness)
+    return Bracket(min(max(radius, least), most), proof, lower, witness)

@@ -91,13 +91,10 @@ def _is_unreachable(A: fmpq_mat, B: fmpq_mat, factor: fmpq_poly) -> bool:
     n, degree = A.nrows(), factor.degree()
     if fmpq_mat(n, B.ncols()) == B:
         return True
-    polynomials.require_affordable(A, degree)
-    unit = rational.identity(n)
-    value, blocks = unit * factor[degree], [B]
-    for power in reversed(range(degree)):
-        value = value * A + unit * factor[power]
+    blocks = [polynomials.at_matrix(factor, A), B]
+    for _ in range(1, degree):
         blocks.append(A * blocks[-1])
-    return bool(_beside(value, *blocks[:degree]).rank() < n)
+    return bool(_beside(*blocks).rank() < n)
 
 
 def _beside(*blocks: fmpq_mat) -> fmpq_mat:

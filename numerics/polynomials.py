@@ -4,24 +4,34 @@ from flint import fmpq_mat, fmpq_poly, nmod_mat, nmod_poly
 
 from lqcheck.numerics.balls import precision
 from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.rational import identity
 
 _PRIMES = (2**61 - 1, 2**31 - 1, 2**19 - 1)
 
 # Size⁴ × bits per entry of the largest exact polynomial attempted: about half a minute.
-_WORK_LIMIT = 1e12
+_WORK_LIMIT = 2e12
 
 
-def require_affordable(matrix: fmpq_mat, degree: int | None = None) -> None:
-    """Refuse exact work on a polynomial in `matrix`, of full degree by default, if too long."""
+def require_affordable(matrix: fmpq_mat, cost: float = 1) -> None:
+    """Refuse exact work that would be too long, at `cost` times a characteristic polynomial's."""
     n = matrix.nrows()
     bits = max(abs(entry).bit_length() for entry in matrix.numer_denom()[0].entries())
-    if n**3 * (n if degree is None else degree**2) * (bits + n.bit_length()) > _WORK_LIMIT:
+    if cost * n**4 * (bits + n.bit_length()) > _WORK_LIMIT:
         raise UndecidedError(f"Exact algebra on this {n}×{n} matrix would take too long.")
 
 
 def characteristic(matrix: fmpq_mat) -> fmpq_poly:
     require_affordable(matrix)
     return matrix.charpoly()
+
+
+def at_matrix(polynomial: fmpq_poly, matrix: fmpq_mat) -> fmpq_mat:
+    n = matrix.nrows()
+    require_affordable(matrix, polynomial.degree() ** 2 / n)
+    unit, value = identity(n), fmpq_mat(n, n)
+    for coefficient in reversed(polynomial.coeffs()):
+        value = value * matrix + unit * coefficient
+    return value
 
 
 def _modular(matrix: fmpq_mat, prime: int) -> nmod_poly | None:

@@ -35,6 +35,11 @@ def frobenius(M: arb_mat) -> arb:
     return sum((entry * entry for entry in M.entries()), arb(0)).abs_upper().sqrt().upper()
 
 
+def norm_bound(M: arb_mat) -> arb:
+    """A quicker upper bound, at most √n times as large: the length of the absolute row sums."""
+    return frobenius(M * arb_mat(M.ncols(), 1, [arb(0, 1)] * M.ncols()))
+
+
 def inverse(M: arb_mat) -> arb_mat:
     try:
         return M.solve(identity(M.nrows()), algorithm="approx").mid()
@@ -73,9 +78,9 @@ def _sign_steps(M: arb_mat) -> Iterator[tuple[arb, arb_mat, arb_mat]]:
     # An eigenvalue near the axis doubles its distance with each step.
     for _ in range(40 + ctx.prec // 2):
         reciprocal = inverse(M)
-        size = frobenius(M)
-        change = frobenius(M - reciprocal) / size
-        scale = (frobenius(reciprocal) / size).sqrt().mid() if change > 0.01 else arb(1)
+        size = norm_bound(M)
+        change = norm_bound(M - reciprocal) / size
+        scale = (norm_bound(reciprocal) / size).sqrt().mid() if change > 0.01 else arb(1)
         M = (M * (scale / 2) + reciprocal / (2 * scale)).mid()
         yield scale, reciprocal, M
         if close:

@@ -93,7 +93,7 @@ def _climb(loop: ClosedLoop, share: float, start: float) -> Peak:
 def _highest(loop: ClosedLoop, share: float, floor: float, start: float) -> Peak:
     """The global maximum over frequency, or any lower point if the maximum is below `floor`."""
     best = Peak(spectral_norm(loop.response(0.0, share)), 0.0, share)
-    if loop.sharp:
+    if loop.sharp and not floor:
         best = _tallest([best, _climb(loop, share, start)])
     # Past this frequency even the complex response is below the level.
     level = max(floor, best.height)
@@ -133,9 +133,9 @@ def _crossings(loop: ClosedLoop, share: float, gamma: float, level: float) -> np
     unit = np.eye(len(D))
     if gamma == 1:
         cuts = crossings(D, unit, C, level)
-        if loop.sharp:
-            steps = np.outer(loop.poles.real, [-4, -1, 1, 4])
-            cuts = np.append(cuts, loop.poles.imag[:, None] + steps)
+        if loop.sharp:  # rounding may hide the crossings around a very narrow peak
+            narrow = loop.poles[-loop.poles.real < 1e-6 * loop.poles.imag]
+            cuts = np.append(cuts, narrow.imag[:, None] + np.outer(narrow.real, [-4, -1, 1, 4]))
         return np.unique(cuts)
     # The bound's matrix is T diag(M, conj M) T⁻¹ up to unitary factors, and conj M = −C(iω + D)⁻¹.
     T = np.array([[gamma, gamma], [1, -1]]) / np.sqrt(2 * gamma)

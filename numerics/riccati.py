@@ -13,19 +13,20 @@ import numpy as np
 from flint import arb, arb_mat, ctx
 
 from lqcheck.numerics import precise
-from lqcheck.numerics.balls import is_positive_definite, midpoint, precision, to_balls
+from lqcheck.numerics.balls import is_positive_definite, midpoint, narrowed, precision, to_balls
+from lqcheck.numerics.double_balls import Ball, scalar
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.lyapunov import Lyapunov
 from lqcheck.numerics.modes import require_solvable
-from lqcheck.numerics.precise import frobenius, identity
+from lqcheck.numerics.precise import identity, norm_bound
 from lqcheck.numerics.riccati_doubles import quick_solve, seeds
 from lqcheck.numerics.system import System
 from lqcheck.numerics.types import EPS, Array
 
 __all__ = ["Enclosure", "Lqr", "enclose", "quick_solve", "solve"]
 
-_DOUBLE_BITS = 60  # an enclosure this narrow fixes the nearest doubles to within a unit
-_GUARD_BITS = 68
+DOUBLE_BITS = 56  # an enclosure this narrow fixes the nearest doubles to within a unit
+_GUARD_BITS = 72
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ _enclosed: WeakKeyDictionary[System, dict[int, Enclosure]] = WeakKeyDictionary()
 def solve(system: System) -> Lqr:
     """The optimal regulator. Raises UnsolvableError, naming the mode, if there is none."""
     if system not in _solved:
-        _solved[system] = _rounded(system, enclose(system, _DOUBLE_BITS))
+        _solved[system] = _rounded(system, enclose(system, DOUBLE_BITS))
     return _solved[system]
 
 
@@ -78,7 +79,7 @@ class _Equation:
         self.A, self.B, self.Q, R = map(to_balls, (exact.A, exact.B, exact.Q, exact.R))
         self.feedback = -R.solve(self.B.transpose(), nonstop=True)
         self.G = -self.B * self.feedback
-        self.curvature = frobenius(self.G)
+        self.curvature = norm_bound(self.G)
 
     def at(self, K: arb_mat) -> tuple[arb_mat, arb_mat]:
         """The closed loop and the residual of a symmetric K."""
@@ -93,9 +94,9 @@ class _Equation:
         2·reach·residual, and the Lyapunov function behind `reach` still decreases along D − GΔ.
         """
         radius = (2 * reach * residual).upper()
-        if not (2 * reach * self.curvature * radius < 1 and radius <= frobenius(K) / 2**bits):
-            return None
         n = K.nrows()
+        if not (2 * reach * self.curvature * radius < 1 and n * radius <= norm_bound(K) / 2**bits):
+            return None
         K = K + arb_mat(n, n, [arb(0, radius)] * n**2)
         L = self.feedback * K
         return Enclosure(K, L, self.A + self.B * L, radius, ctx.prec)
@@ -108,7 +109,7 @@ def _defect(D: arb_mat, H: arb_mat) -> arb_mat:
 
 def _reach(H: arb_mat, defect: arb_mat) -> arb | None:
     """H ≻ 0 and DᵀH + HD ≼ −I/2 prove that D is stable and that ‖Ω⁻¹‖ ≤ 2‖H‖."""
-    return 2 * frobenius(H) if frobenius(defect) < 0.5 and is_positive_definite(H) else None
+    return 2 * norm_bound(H) if norm_bound(defect) < 0.5 and is_positive_definite(H) else None
 
 
 def _from_doubles(system: System, bits: int) -> Enclosure | None:
@@ -122,27 +123,36 @@ def _from_doubles(system: System, bits: int) -> Enclosure | None:
 
 def _refine(equation: _Equation, K: arb_mat, bits: int) -> Enclosure | None:
     """Newton's method with corrections in doubles, for as long as the residual falls."""
-    best, stalls, H = arb("inf"), 0, None
+    best, stalls, moved = arb("inf"), 0, True
     for step in range(20 + bits // 8):
         D, residual = equation.at(K)
-        size = frobenius(residual)
-        loop = Lyapunov(midpoint(D))
+        size = norm_bound(residual)
+        if moved:
+            loop = Lyapunov(midpoint(D))
         stalls += not size < best / 8
         if not (loop.abscissa < 0 and size.is_finite() and stalls < 8):
             break
         best = best.min(size)
         if step or size.is_zero():
-            H = loop.solve(np.eye(K.nrows()))
-            guess = 4 * arb(float(np.linalg.norm(H)))
-            if equation.enclosure(K, size, guess, bits):
-                reach = _refined_reach(loop, D, to_balls(H))
-                return None if reach is None else equation.enclosure(K, size, reach, bits)
+            reach = _reach_from_doubles(loop, D)
+            if reach and (found := equation.enclosure(K, size, reach, bits)):
+                return found
         unit = size if size > 0 else arb(1)
-        K = precise.symmetric(K + to_balls(loop.solve(midpoint(residual / unit))) * unit)
+        correction = to_balls(loop.solve(midpoint(residual / unit))) * unit
+        K = precise.symmetric(K + correction)
+        moved = (
+            not norm_bound(equation.B * (equation.feedback * correction)) < -1e-6 * loop.abscissa
+        )
     return None
 
 
-def _refined_reach(loop: Lyapunov, D: arb_mat, H: arb_mat) -> arb | None:
+def _reach_from_doubles(loop: Lyapunov, D: arb_mat) -> arb | None:
+    n = D.nrows()
+    rough = Ball.exact(loop.solve(np.eye(n)))
+    product = rough @ narrowed(D)
+    if (product + product.T + scalar(1, n)).row_norm() < 0.5 and rough.is_positive_definite():
+        return 2 * arb(rough.row_norm())
+    H = to_balls(rough.middle)
     for _ in range(6):
         defect = _defect(D, H)
         if reach := _reach(H, defect):
@@ -160,7 +170,7 @@ def _from_high_precision(system: System, bits: int) -> Enclosure:
             D, residual = equation.at(K)
             H = precise.lyapunov(D, identity(system.states))
             reach = _reach(H, _defect(D, H))
-            if reach and (found := equation.enclosure(K, frobenius(residual), reach, bits)):
+            if reach and (found := equation.enclosure(K, norm_bound(residual), reach, bits)):
                 return found
     raise UndecidedError(
         doubt

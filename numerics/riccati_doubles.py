@@ -12,6 +12,8 @@ from lqcheck.numerics.lyapunov import Lyapunov, balancing
 from lqcheck.numerics.types import EPS, Array
 
 _NEWTON_STEPS = 30
+_DOUBLINGS = 40
+_DOUBLING_FROM = 48  # states; below this the Schur method is as fast
 
 
 def hamiltonian(A: Array, G: Array, Q: Array) -> tuple[Array, Array]:
@@ -37,14 +39,46 @@ def schur_solution(A: Array, G: Array, Q: Array) -> Array:
     raise UndecidedError("Doubles cannot separate the Hamiltonian's stable subspace.")
 
 
+def doubling_solution(A: Array, G: Array, Q: Array) -> Array:
+    """The same X by structure-preserving doubling (Chu, Fan and Lin, 2005).
+
+    A Cayley transform maps the stable subspace inside the unit circle, and each step squares it.
+    That takes only matrix products and inverses, but is less robust than the Schur method.
+    """
+    unit = np.eye(len(A))
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+        # The geometric mean of the moduli of the Hamiltonian's eigenvalues.
+        shift = np.exp(np.linalg.slogdet(hamiltonian(A, G, Q)[0])[1] / (2 * len(A))) * 1.1
+        reciprocal = np.linalg.inv(A - shift * unit)
+        core = 2 * shift * np.linalg.inv(A - shift * unit + G @ reciprocal.T @ Q)
+        E, G, X = unit + core, core @ G @ reciprocal.T, core.T @ Q @ reciprocal
+        for _ in range(_DOUBLINGS):
+            factors = np.linalg.inv(unit + G @ X)
+            carried = factors @ E
+            step = E.T @ X @ carried
+            E, G, X = E @ carried, G + E @ factors @ G @ E.T, X + (step + step.T) / 2
+            if not np.abs(step).max() > 1e-9 * np.abs(X).max():
+                break
+        if np.isfinite(X).all():
+            return (X + X.T) / 2
+    raise UndecidedError("The doubling iteration broke down.")
+
+
+def approximations(A: Array, G: Array, Q: Array) -> Iterator[Array]:
+    """Unchecked solutions of AᵀX + XA − XGX + Q = 0, by the faster method first."""
+    for method in (doubling_solution, schur_solution)[len(A) < _DOUBLING_FROM :]:
+        with suppress(UndecidedError):
+            yield method(A, G, Q)
+
+
 def seeds(A: Array, B: Array, Q: Array, R: Array) -> Iterator[Array]:
     """Unchecked approximations of K, the cheapest first."""
     if not Q.any():
         yield np.zeros_like(A)
-    with suppress(UndecidedError, np.linalg.LinAlgError):
+    with suppress(np.linalg.LinAlgError):
         with np.errstate(all="ignore"):
             G = B @ np.linalg.solve(R, B.T)
-        yield schur_solution(A, G, Q)
+        yield from approximations(A, G, Q)
     with suppress(np.linalg.LinAlgError, ValueError):
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")

@@ -1,19 +1,20 @@
 """Real errors ΔA and ΔB that are proved to destabilize a closed loop."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from flint import arb, arb_mat
 
-from lqcheck.numerics.balls import precision, proves_unstable, to_balls
+from lqcheck.numerics import rational
+from lqcheck.numerics.balls import precision, proves_unstable, shows_unstable, to_balls
 from lqcheck.numerics.closed_loop import ONLY_A, ONLY_B, ClosedLoop
 from lqcheck.numerics.complex_radius import Peak, spectral_norm
+from lqcheck.numerics.double_balls import Ball
 from lqcheck.numerics.real_mu import smallest_error
 from lqcheck.numerics.types import EPS, Array, ComplexArray
 
 _LEADING = 8  # singular directions kept of a large response
-_ALWAYS_PRECISE = 24
+_SMALL = 24
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def find_witness(loop: ClosedLoop, places: Iterable[Peak], lower: float) -> Witn
         if least > 1.0001 * lower and least * spectral_norm(loop.response(0.0, share)) > 1:
             candidates.append(_aimed(loop, 0.0, share))
     for candidate in sorted(candidates, key=lambda found: found.size):
-        if candidate.size and (confirmed := _confirmed(loop, candidate)):
+        if 0 < candidate.size < np.inf and (confirmed := _confirmed(loop, candidate)):
             return confirmed
     return None
 
@@ -70,25 +71,26 @@ def _in_leading_subspace(M: ComplexArray) -> Array:
 
 def _confirmed(loop: ClosedLoop, aimed: Witness) -> Witness | None:
     """Enlarge the error a little, until its loop is proved to have crossed the boundary."""
-    for overshoot, thorough in _attempts(loop, aimed.size):
-        found = _sized(aimed.dA * (1 + overshoot), aimed.dB * (1 + overshoot), aimed.frequency)
-        with precision(512 if loop.sharp else 128):
-            if proves_unstable(_perturbed(loop, found), thorough=thorough):
-                return found
+    # Where it costs little, go far enough that the crossing shows in plain doubles too.
+    first = float(np.clip(30 * EPS * np.abs(loop.D).max() / aimed.size, 1e-7, 3e-4))
+    steps = [first, *(step for step in (1e-5, 3e-4, 4e-3, 0.1) if step > 2 * first)]
+    quick = [(step, _crosses_in_doubles) for step in steps if step < 1e-3]
+    exact = [(step, _crosses_as_written) for step in steps]
+    for step, crosses in exact if len(loop.D) <= _SMALL else quick + exact:
+        found = _sized(aimed.dA * (1 + step), aimed.dB * (1 + step), aimed.frequency)
+        if crosses(loop, found):
+            return found
     return None
 
 
-def _attempts(loop: ClosedLoop, size: float) -> Iterator[tuple[float, bool]]:
-    # Where it costs little, go far enough that the crossing shows in plain doubles too.
-    first = float(np.clip(30 * EPS * np.abs(loop.D).max() / size, 1e-7, 3e-4))
-    steps = [first, *(step for step in (1e-5, 1e-3, 4e-3) if step > 2 * first)]
-    if len(loop.D) > _ALWAYS_PRECISE:
-        yield from ((step, False) for step in steps)
-    yield from ((step, True) for step in (*steps, 0.1, 1.0))
+def _crosses_in_doubles(loop: ClosedLoop, found: Witness) -> bool:
+    D, dA, dB, L = map(Ball.rounded, (loop.D, found.dA, found.dB, loop.L))
+    return shows_unstable(D + dA + dB @ L)
 
 
-def _perturbed(loop: ClosedLoop, found: Witness) -> arb_mat:
-    """The true loop, whether the witness is read as binary doubles or as the decimals printed."""
-    D, L = map(to_balls, loop.exact or (loop.D, loop.L))
-    either = arb(1, EPS)
-    return D + to_balls(found.dA) * either + to_balls(found.dB) * either * L
+def _crosses_as_written(loop: ClosedLoop, found: Witness) -> bool:
+    """For the decimals that are printed, taken exactly."""
+    D, L = loop.rationals()
+    true = D + rational.from_floats(found.dA) + rational.from_floats(found.dB) * L
+    with precision(loop.bits):
+        return proves_unstable(to_balls(true), near=complex(0, found.frequency))

@@ -13,6 +13,7 @@ from lqcheck.api.result import Result
 from lqcheck.files import PathLike, check_destination, write_whole
 from lqcheck.numerics import jordan, rational, riccati
 from lqcheck.numerics.certificate_check import Certificate
+from lqcheck.numerics.certify import Proof
 from lqcheck.numerics.closed_loop import ClosedLoop
 from lqcheck.numerics.complex_radius import spectral_norm
 from lqcheck.numerics.entries import exact_number, quoted
@@ -93,7 +94,7 @@ def margin(
         found = _true_margins(system, loop, L, rate, own is not None, real, notes, progress)
         progress("Jordan form", 0, 1)
         block_size, forms, terms = _theorem(system, own, loop.L, float(rate), notes)
-    proof, witness = found.certificate, found.witness
+    proof, witness = found.proof, found.witness
     if certificate is not None:
         _write(certificate, proof, inputs)
     margins = Margins(
@@ -137,13 +138,13 @@ def _check_certificate_path(path: Any, inputs: tuple[Path, ...]) -> None:
     check_destination(path, inputs)
 
 
-def _write(path: PathLike, proof: Certificate | None, inputs: tuple[Path, ...]) -> None:
+def _write(path: PathLike, proof: Proof | None, inputs: tuple[Path, ...]) -> None:
     if proof is None:
         raise UndecidedError(
             f"No proof of a margin was found, so {path} was not written. "
             "Without a certificate, margin still reports what could be computed."
         )
-    write_whole(path, certificate_text(proof), inputs)
+    write_whole(path, certificate_text(proof.certificate()), inputs)
 
 
 def _true_margins(
@@ -168,8 +169,12 @@ def _true_margins(
         system.exact.A, system.exact.B, L, rate, fmpq(), fmpq_mat(0, 0), fmpq_mat(0, 0)
     )
     found = bracket(claim, loop, real or system.states <= REAL_BY_DEFAULT, progress)
-    if found.certificate is None:
+    if found.proof is None:
         notes.append("No proof was found: the closed loop is too ill-conditioned for its size.")
+    elif float(found.proof.margin) < 0.99 * (found.complex_radius or 0):
+        notes.append(
+            "The closed loop is so ill-conditioned that only part of its margin was proved."
+        )
     if found.real_lower is None and found.complex_radius is not None:
         notes.append(f"Above {REAL_BY_DEFAULT} states, real_lower is computed on request (--real).")
     if found.witness is None:

@@ -45,6 +45,5 @@ def _shaped(value: Any, system: System) -> fmpq_mat:
     if shape == wanted[::-1] and 1 in shape:  # a vector can be meant in only one way
         return gain.transpose()
     hint = " Is it transposed?" if shape == wanted[::-1] else ""
-    raise InputError(
-        f"gain must be {wanted[0]}×{wanted[1]} (inputs × states), but is {shape[0]}×{shape[1]}.{hint}"
-    )
+    sizes = [f"{rows}×{columns}" for rows, columns in (wanted, shape)]
+    raise InputError(f"gain must be {sizes[0]} (inputs × states), but is {sizes[1]}.{hint}")
