@@ -86,7 +86,7 @@ def _printed_weight() -> Derivation:
 
 
 def _printed_g() -> Derivation:
-    p = Proof("lemma-1/printed-g", "The printed g")
+    p = Proof("lemma-1/printed-linear-term", "The printed g")
     return p.finish(
         _during(p, "printed", "corrected"),
         scope="The integrand of g between t₁ and t₂, as printed.",
@@ -95,7 +95,7 @@ def _printed_g() -> Derivation:
 
 
 def _printed_beta() -> Derivation:
-    p = Proof("lemma-1/printed-beta", "The printed β")
+    p = Proof("lemma-1/printed-noise-term", "The printed β")
     S = named("S", _M - _M_STAR)
     p.assume(equal(S_ABS @ S_ABS, S @ S))
     p.assume(at_most(0, S_ABS))

@@ -44,7 +44,7 @@ def _compare_noise_weight(p: Proof, form: Form) -> Claim:
 
 
 def _printed_input() -> Derivation:
-    p = Proof("theorem-1/printed-input", "The printed weight R̃ of a held input")
+    p = Proof("theorem-1/printed-input-weight", "The printed weight R̃ of a held input")
     return p.finish(
         _compare_input_weight(p, "printed"),
         scope="The formula for R̃ in the printed proof, tried on the double integrator.",
@@ -53,7 +53,7 @@ def _printed_input() -> Derivation:
 
 
 def _printed_noise() -> Derivation:
-    p = Proof("theorem-1/printed-noise", "The printed weight P̃ of one step's noise")
+    p = Proof("theorem-1/printed-noise-weight", "The printed weight P̃ of one step's noise")
     return p.finish(
         _compare_noise_weight(p, "printed"),
         scope="The formula for P̃ in the printed proof, tried on the double integrator.",

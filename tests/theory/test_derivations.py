@@ -14,14 +14,14 @@ from tests.support import ROOT
 from tests.theory.support import all_derivations
 
 WRONG_AS_PRINTED = {
-    "theorem-1/printed-input": "Its cost is R̃",
-    "theorem-1/printed-noise": "variance of the position",
+    "theorem-1/printed-input-weight": "Its cost is R̃",
+    "theorem-1/printed-noise-weight": "variance of the position",
     "theorem-2/printed-chain": "norm of the block's resolvent",
     "theorem-3/printed-variation": "inside an integral",
     "theorem-4/printed-count": "columns",
     "lemma-1/printed-weight": "xᵀMx",
-    "lemma-1/printed-g": "Between t₁ and t₂",
-    "lemma-1/printed-beta": "Between t₁ and t₂",
+    "lemma-1/printed-linear-term": "Between t₁ and t₂",
+    "lemma-1/printed-noise-term": "Between t₁ and t₂",
     "lemma-3/printed-transient": "integral of the norm",
 }
 each_chain = pytest.mark.parametrize("chain", all_derivations(), ids=lambda chain: chain.id)

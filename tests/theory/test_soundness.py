@@ -235,3 +235,21 @@ def test_the_evaluator_can_tell_a_false_claim():
     assert example.holds(equal(F @ G, G @ F)) is False
     assert example.holds(at_most(norm(F) * norm(G), norm(F @ G))) is False
     assert example.holds(at_most(F.T @ F, 0)) is False
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        (a * (a + 1), 1),
+        (a * (a - 1), None),
+        (x * a, None),
+        (-b / (a + c), 1),
+        ((a - 1) ** 2, None),
+        (sp.Max(a, 1 / a), None),
+        (sp.Min(1, 1 / a), -1),
+        (b**a, None),
+        (sp.sin(a), None),
+    ],
+)
+def test_monotonicity_is_claimed_only_where_it_is_sure(expression, expected):
+    assert signs.direction(expression, a) == expected
