@@ -1,0 +1,47 @@
+"""`lqcheck explain`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from lqcheck.cli.output import Output, html_option, json_option
+from lqcheck.cli.system_options import with_optional_system
+from lqcheck.theory.statements import TITLES
+
+if TYPE_CHECKING:
+    from lqcheck.numerics.system import System
+
+_STATEMENTS = "\b\nID is one of:\n" + "\n".join(f"  {id:15}{title}" for id, title in TITLES.items())
+
+
+@click.command("explain", epilog=_STATEMENTS)
+@click.argument("statement", metavar="ID", required=False)
+@with_optional_system
+@click.option("--latex", is_flag=True, help="Print the lesson as Beamer slides.")
+@json_option
+@html_option
+def command(
+    statement: str | None, system: System | None, latex: bool, as_json: bool, html: Path | None
+) -> None:
+    """Why is it true?
+
+    Teaches one statement: the claim, the key idea, each checked step, an example and an exercise.
+    With --system, the steps show that system's numbers, and so where a bound is loose.
+    """
+    if statement is None:
+        raise click.UsageError(f"Give ID. The statements are {', '.join(TITLES)}.")
+    if latex and as_json:
+        raise click.UsageError("--latex and --json both print the lesson. Give one of them.")
+
+    from lqcheck.api.explain import explain
+    from lqcheck.terminal.explain import show
+
+    output = Output(as_json, html, system.files if system else ())
+    lesson = explain(statement, system=system)
+    if latex:
+        output.emit(lesson, lambda _: click.echo(lesson.to_latex(), nl=False))
+    else:
+        output.emit(lesson, lambda console: show(console, lesson))

@@ -1,0 +1,114 @@
+"""Turns the derivations that `theory` checks into a lesson's numbered arguments."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from lqcheck.lessons import numbers
+from lqcheck.lessons.outline import Choice, Outline, num
+from lqcheck.lessons.parts import Argument, Formula, LessonStep, Numbers, Status
+from lqcheck.numerics.system import System
+from lqcheck.theory.derivations import Derivation, Step, derivation, derivations
+
+LOOSE = 1.5  # the least ratio that is worth pointing out
+_NO_CHOICE = Choice("Its letters are constants that no system fixes.")
+
+
+def chains(statement: str, outline: Outline) -> list[Derivation]:
+    """Every derivation of the statement: first those that the outline orders, then any others."""
+    listed = (name if "/" in name else f"{statement}/{name}" for name in outline.order)
+    every = (*listed, *(chain.id for chain in derivations(statement)))
+    return [derivation(identifier) for identifier in dict.fromkeys(every)]
+
+
+def arguments(statement: str, outline: Outline, system: System | None) -> Iterator[Argument]:
+    choices = outline.choices(system) if system else {}
+    seen: dict[LessonStep, str] = {}
+    for index, chain in enumerate(chains(statement, outline), 1):
+        notes: tuple[str, ...] = ()
+        found: Sequence[Numbers | None] = [None] * len(chain.steps)
+        if system:
+            notes, found = numbers.read(chain, choices.get(chain.name, lambda: _NO_CHOICE))
+        steps = []
+        for place, (step, reading) in enumerate(zip(chain.steps, found, strict=True), 1):
+            key = chain.name == outline.key[0] and step.text.startswith(outline.key[1])
+            steps.append(_step(f"{index}.{place}", chain, step, key, reading, seen))
+            if not step.ok:
+                break
+        yield _argument(chain, steps, (*notes, *_losses(chain, steps, outline.slack)))
+
+
+def _status(step: Step) -> Status:
+    if step.ok:
+        return "assumed" if step.kind == "cited" else "checked"
+    return "false" if step.refuted else "unproved"
+
+
+def _step(
+    label: str,
+    chain: Derivation,
+    step: Step,
+    key: bool,
+    reading: Numbers | None,
+    seen: dict[LessonStep, str],
+) -> LessonStep:
+    bare = LessonStep(
+        label="",
+        derivation="",
+        kind=step.kind,
+        status=_status(step),
+        key=key,
+        text=step.text,
+        latex=step.latex,
+        reason=step.reason,
+        rule=step.rule,
+        how=step.how,
+        counterexample=None,
+        numbers=reading,
+        same_as=None,
+    )
+    first = seen.setdefault(bare, label)
+    return replace(
+        bare,
+        label=label,
+        derivation=chain.id,
+        counterexample=dict(step.counterexample) if step.counterexample else None,
+        same_as=first if first != label and step.ok else None,
+    )
+
+
+def _argument(chain: Derivation, steps: list[LessonStep], notes: tuple[str, ...]) -> Argument:
+    return Argument(
+        id=chain.id,
+        title=chain.title,
+        form=chain.form,
+        scope=chain.scope,
+        partial=chain.partial,
+        hypotheses=chain.hypotheses,
+        definitions=tuple(Formula(claim.text, claim.latex) for claim in chain.definitions),
+        rests_on=chain.rests_on,
+        correction=chain.correction,
+        notes=notes,
+        steps=tuple(steps),
+    )
+
+
+def _losses(chain: Derivation, steps: list[LessonStep], slack: tuple[str, ...]) -> Iterator[str]:
+    """How loose the conclusions are, and the steps that give most away."""
+    if chain.failure:
+        return
+    ends, own = {}, {}
+    for step, shown in zip(chain.steps, steps, strict=True):
+        ratio = shown.numbers.ratio if shown.numbers else None
+        if ratio is not None and ratio >= LOOSE:
+            if step.claim in chain.conclusions:
+                ends[shown.label] = ratio
+            elif step.text.startswith(slack):
+                own[shown.label] = ratio
+    worst = sorted(own, key=lambda label: -own[label])
+    if ends:
+        where = f" Room is given away at {_factors(own, worst)}." if own else ""
+        yield f"The result is loose: {_factors(ends, ends)}.{where}"
+
+
+def _factors(ratios: dict[str, float], labels: Iterable[str]) -> str:
+    return ", ".join(f"step {label} (×{num(ratios[label], 3)})" for label in labels)

@@ -1,0 +1,127 @@
+"""A derivation's steps on one system: their two sides, and where a bound is loose.
+
+These numbers are doubles. They illustrate what the checker has decided, and decide nothing.
+"""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lqcheck.lessons.outline import Choice, num
+from lqcheck.lessons.parts import Numbers
+from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.types import EPS
+from lqcheck.theory.claims import Claim
+from lqcheck.theory.derivations import Derivation, Step
+from lqcheck.theory.examples import symbols_of
+from lqcheck.theory.printing import text
+from lqcheck.theory.quantities import least, mentions
+from lqcheck.theory.readings import Reader
+from lqcheck.theory.terms import Term
+
+# Sides that share half the digits of a double count as equal.
+RESOLUTION = math.sqrt(EPS)
+
+Readings = tuple[tuple[str, ...], Sequence[Numbers | None]]
+
+
+def read(chain: Derivation, choose: Callable[[], Choice]) -> Readings:
+    """Notes on the derivation as a whole, and the numbers of each step."""
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        try:
+            choice = choose()
+        except UndecidedError as error:
+            choice = Choice(str(error))
+        except (np.linalg.LinAlgError, ArithmeticError):
+            choice = Choice("This system is too badly scaled for doubles.")
+        if not choice.values:
+            return (f"No numbers. {choice.words}",), [None] * len(chain.steps)
+        reader = Reader(choice.values)
+        unmet = list(_unmet(chain, reader))
+        numbers = [_of_step(step, reader, excused=bool(unmet)) for step in chain.steps]
+    warning = (
+        f"A hypothesis fails on this system: {'; '.join(unmet)}. The derivation does not apply, "
+        "and steps that use it may fail below."
+    )
+    return (choice.words, *([warning] if unmet else [])), numbers
+
+
+def _unmet(chain: Derivation, reader: Reader) -> Iterator[str]:
+    """The inequalities among the hypotheses that fail. Choices solve the equations among them."""
+    stated = [claim for claim in chain.setting.constraints if claim.text in chain.hypotheses]
+    for symbol in symbols_of(*stated, *(step.claim for step in chain.steps if step.claim)):
+        if isinstance(symbol, Term) and symbol.has("definite"):
+            sides = reader.pair(least(symbol), least(symbol))
+            if sides and not sides[0] > 0:
+                yield f"{text(symbol)} is not positive definite (least eigenvalue {num(sides[0])})"
+    for claim in stated:
+        if claim.relation != "=" and (found := compare(claim, reader)).holds is False:
+            yield f"{claim.text} reads {num(found.left or 0)} against {num(found.right or 0)}"
+
+
+def _of_step(step: Step, reader: Reader, excused: bool) -> Numbers:
+    if step.claim is None:
+        return Numbers("no numbers: the step is in words")
+    found = compare(step.claim, reader)
+    if found.holds is False and step.ok and step.kind != "cited" and not excused:
+        remark = "; the step is proved, so the fault lies with these doubles"
+        return replace(found, text=found.text + remark)
+    return found
+
+
+def compare(claim: Claim, reader: Reader) -> Numbers:
+    try:
+        sides = reader.pair(claim.left, claim.right)
+        if sides is None:
+            return Numbers(f"no numbers: {_why_none(claim)}")
+        left, right = (np.atleast_2d(np.asarray(side, dtype=complex)) for side in sides)
+    except (np.linalg.LinAlgError, ArithmeticError, TypeError, ValueError):
+        left = right = np.full((1, 1), np.nan)  # a singular matrix, or SymPy's 1/0
+    if not (np.isfinite(left).all() and np.isfinite(right).all()):
+        return Numbers("no numbers: a side has no finite value on this system")
+    if claim.relation == "=":
+        return _equation(left, right)
+    return _inequality(left.real, right.real, strict=claim.relation == "<")
+
+
+def _why_none(claim: Claim) -> str:
+    if any(mentions(side, "ito", "integral", "mean", "at") for side in (claim.left, claim.right)):
+        return "it integrates along a random path"
+    return "it has a letter that the system does not fix"
+
+
+def _equation(left: Any, right: Any) -> Numbers:
+    residual = float(np.linalg.norm(left - right, 2))
+    if left.size == 1:
+        a, b, what = float(left.real.item()), float(right.real.item()), "sides"
+    else:
+        a, b, what = float(np.linalg.norm(left, 2)), float(np.linalg.norm(right, 2)), "norms"
+    words = f"residual {num(residual, 2)}"
+    if a and b:
+        words = f"{what} {num(a)} and {num(b)}, {words}"
+    return Numbers(words, a, b, residual=residual)
+
+
+def _inequality(left: Any, right: Any, strict: bool) -> Numbers:
+    gap = right - left
+    x = np.linalg.eigh(gap + gap.T)[1][:, 0]
+    size = max(np.abs(left).max(), np.abs(right).max())
+    # Along x, a matrix is known only to within the rounding of its largest entries.
+    noise = 0.0 if len(x) == 1 else 100 * len(x) * EPS * size
+    a, b = (value if abs(value := float(x @ side @ x)) > noise else 0.0 for side in (left, right))
+    tight = abs(b - a) <= RESOLUTION * max(abs(a), abs(b)) + noise
+    holds = b > a or (tight and not strict)
+    ratio = None if not (a and b) or (a > 0) != (b > 0) else b / a if a > 0 else a / b
+    sign = ("<" if strict else "≤") if holds else "is not below"
+    words = f"{num(a)} {sign} {num(b)}"
+    if holds and tight:
+        words += ", tight"
+    elif ratio is not None:
+        words += f", ratio {num(ratio)}"
+    if len(x) > 1:
+        words += ", in the direction of least room"
+    return Numbers(words, a, b, ratio, holds=holds)
