@@ -32,8 +32,10 @@ def _derived(statement: str, form: Form, what: str, *, definite: bool = False) -
     )
 
 
+# Theorem 4 and Proposition 1 have no row for a derivation, since theirs prove them only in part.
 SPECS: tuple[Spec[Context], ...] = (
     *theorem1_optimal_policy.SPECS,
+    _derived("theorem-1", "printed", "stability, uniqueness and the optimal cost", definite=True),
     *theorem2_stability_margin.SPECS,
     _derived("theorem-2", "corrected", "the margin with the constant c_μ"),
     *epsilon0_uniform_radius.SPECS,
@@ -43,11 +45,15 @@ SPECS: tuple[Spec[Context], ...] = (
     *theorem4_rates.SPECS,
     *proposition1_persistent.SPECS,
     *lemma1_switching.SPECS,
+    _derived("lemma-1", "corrected", "the integrands of F, g and β"),
     *lemma2_self_normalized.SPECS,
+    _derived("lemma-2", "corrected", "the explicit bound"),
     *lemma3_lipschitz_gain.SPECS,
     _derived("lemma-3", "printed", "the derivative of the gain, and β*", definite=True),
     *lemma4_suboptimal_cost.SPECS,
     _derived("lemma-4", "printed", "the cost of a stabilizing gain"),
     *lemma5_covariance.SPECS,
+    _derived("lemma-5", "printed", "the limit of the covariance"),
     *lemma6_equal_gains.SPECS,
+    _derived("lemma-6", "printed", "a chart of the manifold", definite=True),
 )

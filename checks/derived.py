@@ -35,6 +35,9 @@ def judge_chains(chains: Sequence[Derivation]) -> Outcome:
     measurement = Measurement("steps that stand", kinds.total(), kinds.total(), 0, reason, "=")
     assumes = tuple(dict.fromkeys(cited for chain in foundations for cited in chain.cites))
     summary = " ".join(chain.scope for chain in chains)
+    if any(chain.partial for chain in foundations):
+        summary = f"Every step stands, but they prove only part of the statement. {summary}"
+        return Outcome(Verdict.INCONCLUSIVE, summary, (measurement,), assumes=assumes)
     return Outcome(Verdict.PROVED, summary, (measurement,), assumes=assumes)
 
 

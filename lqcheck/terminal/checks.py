@@ -47,6 +47,20 @@ def comparison(measurement: Measurement) -> str:
     return text
 
 
+def key_measurement(check: Check) -> Measurement | None:
+    """The one measurement to show of a check, or None where its summary says more."""
+    limited = [m for m in check.measurements if m.limit is not None]
+    if check.verdict in (Verdict.INCONCLUSIVE, Verdict.NOT_APPLICABLE) or not limited:
+        return None
+    return next((m for m in limited if not m.met), limited[0])
+
+
+def tally(checks: Sequence[Check]) -> str:
+    found = Counter(check.verdict for check in checks)
+    parts = ", ".join(f"{found[verdict]} {verdict}" for verdict in Verdict if found[verdict])
+    return f"{count(len(checks), 'check')}: {parts}."
+
+
 def _table(checks: Sequence[Check]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     table.add_column("Check", max_width=27, overflow="fold")
@@ -63,10 +77,9 @@ def _table(checks: Sequence[Check]) -> Table:
 
 
 def _evidence(check: Check) -> Text:
-    limited = [m for m in check.measurements if m.limit is not None]
-    if check.verdict in (Verdict.INCONCLUSIVE, Verdict.NOT_APPLICABLE) or not limited:
+    shown = key_measurement(check)
+    if shown is None:
         return _text(check.summary)
-    shown = next((m for m in limited if not m.met), limited[0])
     return Text.assemble(
         _text(f"{shown.name}: {comparison(shown)}"), "\n", _text(f"({shown.reason})", "dim")
     )
@@ -94,9 +107,7 @@ def _show_details(console: Console, check: Check) -> None:
 
 
 def _show_summary(console: Console, checks: Sequence[Check]) -> None:
-    tally = Counter(check.verdict for check in checks)
-    parts = ", ".join(f"{tally[verdict]} {verdict}" for verdict in Verdict if tally[verdict])
-    console.print(f"{count(len(checks), 'check')}: {parts}.", style="bold")
+    console.print(tally(checks), style="bold")
     findings = [c for c in checks if c.verdict is Verdict.REFUTED and not c.failed]
     if findings:
         console.print("Refuted as printed, with a known correction:")

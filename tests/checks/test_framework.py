@@ -10,7 +10,7 @@ from flint import arb
 from lqcheck import InputError, Measurement, UndecidedError
 from lqcheck.checks import catalog, tolerances
 from lqcheck.checks.context import Run
-from lqcheck.checks.derived import judge_chains
+from lqcheck.checks.derived import judge_chains, sound_chains
 from lqcheck.checks.selection import select
 from lqcheck.checks.spec import Spec, level_per_check
 from lqcheck.theory.derivations import derivations
@@ -87,8 +87,13 @@ def test_selection_takes_statements_and_ids_and_suggests():
 
 
 def test_a_chain_is_proved_only_if_what_it_rests_on_is():
-    chains = {chain.form: chain for chain in derivations("theorem-2")}
-    printed, corrected = chains["printed"], chains["corrected"]
+    printed, corrected = derivations("theorem-2")[:2]
     assert judge_chains([corrected]).verdict == "proved"
     assert judge_chains([printed]).verdict == "refuted"
     assert judge_chains([replace(corrected, rests_on=(printed.id,))]).verdict == "inconclusive"
+
+
+def test_a_derivation_that_assumes_its_hard_step_proves_nothing():
+    assert {judge_chains([chain]).verdict for chain in sound_chains("theorem-4")} == {
+        "inconclusive"
+    }
