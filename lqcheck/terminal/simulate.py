@@ -16,22 +16,19 @@ ROWS = 12
 
 def show(console: Console, result: Simulation) -> None:
     show_system(console, result.system)
-    console.print(_setting(result))
-    console.print(_history(result))
-    for line in (_divergence(result), _projection(result), _jumps(result)):
+    console.print(setting(result))
+    console.print(history(result))
+    for line in (divergence(result), projection(result), jumps(result)):
         if line:
             console.print(line)
     if result.fit_window:
-        console.print(_exponents(result))
-        start, end = result.fit_window
-        console.print(
-            f"Slopes of the medians on log-log axes, for T from {start:.3g} to {end:.3g}."
-        )
+        console.print(exponents(result))
+        console.print(fit_note(result))
     for note in result.notes:
         console.print(printable(note), style="yellow")
 
 
-def _setting(result: Simulation) -> str:
+def setting(result: Simulation) -> str:
     sigma = f"σ = {result.sigma0:g} throughout" if result.persistent else f"σ₀ = {result.sigma0:g}"
     oracle = (
         f"Oracle: a ball of radius {result.oracle_radius:g} around the truth."
@@ -44,7 +41,7 @@ def _setting(result: Simulation) -> str:
     )
 
 
-def _history(result: Simulation) -> Table:
+def history(result: Simulation) -> Table:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     headings = "T", "median regret", "÷ √T", "median error", "projected", "jumped", "diverged"
     for heading in headings:
@@ -62,17 +59,19 @@ def _history(result: Simulation) -> Table:
     return table
 
 
-def _divergence(result: Simulation) -> str:
+def divergence(result: Simulation) -> str:
     if not result.diverged:
         return "No replicate diverged."
-    advice = " A smaller --sigma0 or another --warmup may help." if result.oracle == "none" else ""
-    return (
-        f"{result.diverged} of {count(result.replicates, 'replicate')} diverged. "
-        f"The medians count them as infinite.{advice}"
-    )
+    line = f"{result.diverged} of {count(result.replicates, 'replicate')} diverged."
+    line += " The medians count them as infinite."
+    if result.oracle == "paper":
+        return line
+    if early := round(result.diverged_share[0] * result.replicates):
+        return f"{line}\n{early} did so under the random gains: a shorter --warmup may help."
+    return f"{line}\nA smaller --sigma0 may help."
 
 
-def _projection(result: Simulation) -> str | None:
+def projection(result: Simulation) -> str | None:
     if result.oracle == "none":
         return None
     share = f"The oracle projected {result.projected.mean():.0%} of the estimates"
@@ -81,7 +80,7 @@ def _projection(result: Simulation) -> str | None:
     return f"{share}, and at most 5% at each update from T = {result.projection_stops:.3g} on."
 
 
-def _jumps(result: Simulation) -> str:
+def jumps(result: Simulation) -> str:
     jumped = np.flatnonzero(result.jumped_share)
     if not len(jumped):
         return "No episode was jumped."
@@ -91,7 +90,7 @@ def _jumps(result: Simulation) -> str:
     )
 
 
-def _exponents(result: Simulation) -> Table:
+def exponents(result: Simulation) -> Table:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     table.add_column("Exponent of")
     for heading in ("fitted", "95% interval", "the paper's, without its logarithms"):
@@ -109,6 +108,11 @@ def _exponents(result: Simulation) -> Table:
     for (name, value, interval), claim in zip(fits, claims, strict=True):
         table.add_row(name, "no fit" if value is None else f"{value:.3f}", _span(interval), claim)
     return table
+
+
+def fit_note(result: Simulation) -> str:
+    start, end = result.fit_window or (math.nan, math.nan)
+    return f"Slopes of the medians on log-log axes, for T from {start:.3g} to {end:.3g}."
 
 
 def _span(interval: Interval | None) -> str:
