@@ -1,0 +1,110 @@
+"""The lesson on Theorem 1: the Riccati gain is stable, and no policy costs less."""
+
+import math
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from lqcheck.lessons import scalar
+from lqcheck.lessons.choices import Choices, costliest_state, doubled_gain, horizon, optimum, plain
+from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
+from lqcheck.lessons.parts import Formula
+from lqcheck.lessons.paths import mean_gram
+from lqcheck.numerics import evaluate, riccati
+from lqcheck.numerics.exact_step import transition
+from lqcheck.numerics.system import System
+from lqcheck.theory import formulas as f
+
+
+def _example() -> str:
+    K, L, D = scalar.regulator(1, 1)
+    costs = ", ".join(f"{num(scalar.gain_cost(1, 1, x))} at ℓ = {num(x)}" for x in (-2, L, -3))
+    other = 1 - math.sqrt(2)
+    return (
+        "Take dX = (X + U) dt + dW with Q = R = 1. The Riccati equation is 2K − K² + 1 = 0, and "
+        f"its positive root is K = {num(K)}. So L = {num(L)} and D = {num(D)}. Under a gain ℓ the "
+        f"average cost is (1 + ℓ²)/(2|1 + ℓ|): {costs}. The other root, {num(other)}, would "
+        f"give the unstable loop {num(1 - other)}."
+    )
+
+
+def _breakage() -> str:
+    costs = ", ".join(f"{num(scalar.regulator(1, b)[0])} at b = {b}" for b in (1, 0.1, 0.01))
+    return (
+        "Weaken the input of that plant: dX = (X + bU) dt + dW. The least average cost is "
+        f"{costs}. At b = 0 the plant is not stabilizable. The equation 2K + 1 = 0 still has a "
+        "root, but it is negative and is the cost of nothing: every policy's cost is infinite."
+    )
+
+
+def _problem() -> Problem:
+    K, L, _ = scalar.regulator(3, 1, q=16)
+    cost = float(evaluate.matrix(f.OPTIMAL_COST, {f.K: [[K]], f.C: [[2]]}))
+    search = minimize_scalar(lambda gain: 4 * scalar.gain_cost(3, 1, gain, q=16), bounds=(-50, -4))
+    return Problem(
+        "What is the least average cost of dX = (3X + U) dt + 2 dW, with Q = 16 and R = 1?",
+        f"6K − K² + 16 = 0 gives K = {num(K)}, so the cost is KC² = {num(cost)}. The gain, "
+        f"{num(L)}, does not depend on the noise.",
+        Way(cost, "as tr(KCCᵀ)"),
+        Way(search.fun, "by a search over gains that knows no Riccati equation"),
+    )
+
+
+def _doubled(system: System) -> Choice:
+    lqr, x = riccati.solve(system), costliest_state(system)
+    gain, loop = doubled_gain(system)
+    end = horizon(lqr.D, loop)
+    gram = mean_gram(system, loop, end)
+    last = transition(loop, system.noise @ system.noise.T, end)[1]
+    means = {
+        "J_T": np.trace((system.Q + gain.T @ system.R @ gain) @ gram),
+        "𝔼[f(0)]": 0.0,
+        "𝔼[f(T)]": np.trace(lqr.K @ last),
+        "𝔼[∫Vᵀ R V dt]": np.trace(lqr.L.T @ system.R @ lqr.L @ gram),
+    }
+    return Choice(
+        f"The policy is U = 2LX, so V = LX. Means are from X(0) = 0 up to T = {num(end)}. At one "
+        "instant, X is the unit state with the largest XᵀKX.",
+        optimum(system) | {"X": x, "V": lqr.L @ x, "T": end} | means,
+    )
+
+
+def _choices(system: System) -> Choices:
+    fixed = Choice("These steps compare formulas on the double integrator, whatever the system.")
+    return {
+        "average-cost": lambda: _doubled(system),
+        "stability": lambda: plain(system),
+        "uniqueness": lambda: Choice("There is no second solution to put in for K₁."),
+        "printed-input-weight": lambda: fixed,
+        "printed-noise-weight": lambda: fixed,
+        "sampled-weights": lambda: fixed,
+    }
+
+
+OUTLINE = Outline(
+    claim="If you know A and B, the best policy is a constant linear feedback. Solve one quadratic "
+    "matrix equation for K and apply U = LX. The loop is stable, and no policy, however clever, "
+    "has a lower long-run average cost than its tr(KCCᵀ).",
+    formula=Formula(
+        "AᵀK + KA − KBR⁻¹BᵀK + Q = 0,   L = −R⁻¹BᵀK,   least average cost = tr(KCCᵀ)",
+        r"A^\top K + KA - KBR^{-1}B^\top K + Q = 0, \quad L = -R^{-1}B^\top K, \quad "
+        r"J_\star = \operatorname{tr}(KCC^\top)",
+    ),
+    erratum="The theorem is true as printed. Its proof goes through a sampled-data problem, two of "
+    "whose weights are misstated; the limit, and so the theorem, is unaffected. The proof here "
+    "takes a shorter road, and the last three derivations repair the weights.",
+    hypotheses=(
+        "The plant is stabilizable: some gain makes A + BL stable.",
+        "Q and R are positive definite.",
+    ),
+    idea="Treat XᵀKX as a debt: the cost that the present state has already committed you to. Add "
+    "its rate of change to the running cost. The Riccati equation is exactly what makes the sum "
+    "a constant plus a square in U − LX, and you can do no better than make the square zero.",
+    letters="V = U − LX is a policy's deviation, c its running cost, and f = XᵀKX the debt.",
+    order=("average-cost", "stability", "uniqueness"),
+    key=("average-cost", "c + drift ="),
+    example=_example,
+    breakage=_breakage,
+    problem=_problem,
+    choices=_choices,
+)

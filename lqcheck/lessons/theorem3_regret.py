@@ -1,0 +1,135 @@
+"""The lesson on Theorem 3: regret is the squared deviation from the optimal input, and two more."""
+
+import math
+from functools import partial
+
+import numpy as np
+from scipy.linalg import expm
+
+from lqcheck.lessons import scalar
+from lqcheck.lessons.choices import (
+    Choices,
+    Values,
+    costliest_state,
+    doubled_gain,
+    gauss,
+    horizon,
+    optimum,
+)
+from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
+from lqcheck.lessons.parts import Formula
+from lqcheck.lessons.paths import integrals
+from lqcheck.numerics import riccati
+from lqcheck.numerics.moments import Expectations, expectations, expected_cost
+from lqcheck.numerics.policy import Decision
+from lqcheck.numerics.system import System
+from lqcheck.theory.derivations import derivation
+
+
+def _on_integrator(gain: float, end: float) -> Expectations:
+    return expectations(scalar.plant(0, 1), (Decision(np.array([[gain]]), end),))
+
+
+def _example() -> str:
+    found = _on_integrator(-2, 5)
+    return (
+        "Take dX = U dt + dW with Q = R = 1, so that L = −1, and start at 0. Use the gain −2 up to "
+        f"T = 5. Then V = −X, and the first integral of α_T has the mean "
+        f"{num(found.deviation.value)}. The second adds {num(found.terminal.value)}, because the "
+        "high gain has bought a small final state that nobody rewards. The sum is "
+        f"{num(found.alpha.value)}. Subtracting the two policies' mean costs directly gives "
+        f"{num(found.regret.value)}."
+    )
+
+
+def _breakage() -> str:
+    plant, gain = scalar.plant(0, 1), np.array([[-1.0]])
+    gap = expected_cost(plant, gain, 1, np.ones(1)) - expected_cost(plant, gain, 1, np.zeros(1))
+    return (
+        "Let the two states start apart: X(0) = 1 and X*(0) = 0, both under the optimal gain. Then "
+        f"V = 0 and α_T = 0, yet by T = 1 the mean costs differ by {num(gap)}. That is "
+        "f(0) = K − E_T, the end term that a common start cancels."
+    )
+
+
+def _problem() -> Problem:
+    found = _on_integrator(0, 1)
+    direct = scalar.integral(lambda t: t - (1 - math.exp(-2 * t)), 0, 1)
+    return Problem(
+        "No policy has a negative mean regret. (Try U = 0 on the plant of the example, up to "
+        "T = 1.)",
+        f"Doing nothing has 𝔼α_T = {num(found.deviation.value)} − {num(-found.terminal.value)} = "
+        f"{num(found.alpha.value)}. The gain L is the best for ever, not the best up to T: it pays "
+        "now for a calm that comes after the horizon.",
+        Way(found.alpha.value, "as 𝔼α_T"),
+        Way(direct, "from the two mean running costs, t and 1 − exp(−2t)"),
+        asserts=lambda regret: regret >= 0,
+    )
+
+
+def _without_noise(system: System, name: str) -> Choice:
+    lqr, start = riccati.solve(system), costliest_state(system)
+    gain, loop = doubled_gain(system)
+    end = horizon(lqr.D, loop)
+    fixed = optimum(system) | {"T": end, "L_t": gain, "dW": np.ones(system.noise.shape[1])}
+
+    def instant(time: float) -> Values:
+        X, best = expm(loop * time) @ start, expm(lqr.D * time) @ start
+        return fixed | {"t": time, "τ": end - time, "X": X, "X*": best, "V": lqr.L @ X}
+
+    last = instant(end)
+    ends = {"X(0)": start, "X*(0)": start, "X(T)": last["X"], "X*(T)": last["X*"]}
+    chain = derivation(f"theorem-3/{name}")
+    sums = integrals(chain, ((size, instant(time)) for time, size in gauss(end)))
+    values = instant(end / 2) | ends | sums
+    words = (
+        f"The policy is U = 2LX up to T = {num(end)}, from the unit state with the largest XᵀKX. "
+        "Integrals follow the path W = 0, and an instant is t = T/2."
+    )
+    if name == "by-ito":
+        means = expectations(system, (Decision(gain, end),), start)
+        values |= {"𝔼[R_T]": means.regret.value, "𝔼[α_T]": means.alpha.value}
+        words += " There dW is a vector of ones. Means are exact, with the noise."
+    return Choice(words, values)
+
+
+def _choices(system: System) -> Choices:
+    names = ("by-ito", "finite-horizon", "variation", "policy-derivative")
+    other = Choice("The step is about any integrand, and uses no system.")
+    return {name: partial(_without_noise, system, name) for name in names} | {
+        "printed-variation": lambda: other
+    }
+
+
+OUTLINE = Outline(
+    claim="Run your policy and the optimal one on the same noise. The regret R_T, your cost less "
+    "its cost, is α_T plus a martingale. α_T is the integral of the squared deviation from the "
+    "optimal input, and a correction for the state in which you leave the plant. So a gain that is "
+    "wrong by ε costs about ε² per unit of time.",
+    formula=Formula(
+        "R_T = α_T + M_T,   α_T = ∫(VᵀRV − 2XᵀE_(T−t) BV) dt,   M_T = 2∫(X − X*)ᵀ(K − E_(T−t))C dW",
+        r"R_T = \underbrace{\int_0^T \left(V^\top RV - 2X^\top E_{T-t}BV\right) dt}_{\alpha_T}"
+        r" + \underbrace{2\int_0^T (X - X_\star)^\top (K - E_{T-t})\,C\,dW}_{M_T}",
+    ),
+    erratum="𝔼R_T = 𝔼α_T is true as printed. The paper bounds R_T − α_T by a multiple of "
+    "√α_T log α_T, which has no meaning when α_T is negative, as in the exercise. The exact "
+    "identity takes its place, with a bound on the quadratic variation of M_T.",
+    hypotheses=(
+        "The plant is stabilizable, and Q and R are positive definite.",
+        "The input does not look into the future, and is square integrable.",
+        "Both policies start from one state and feel one noise.",
+    ),
+    idea="With a time τ left, the optimal gain will still pay XᵀPX for the state X, where "
+    "P = K − E_τ. Follow the difference of that quantity between the two policies. It starts at "
+    "zero and ends at zero, so adding its rate to the regret's changes nothing, and the Riccati "
+    "equation reduces the sum to terms in V alone.",
+    letters="X* is the optimal policy's state, V = U − LX the deviation, τ = T − t the time left, "
+    "and E_τ = exp(Dᵀτ) K exp(Dτ) the cost that would come after the horizon.",
+    order=("by-ito", "finite-horizon", "variation", "printed-variation", "policy-derivative"),
+    key=("by-ito", "Xᵀ Q X + Uᵀ R U − X*ᵀ M X* + drift"),
+    slack=("∫Yᵀ Q Y dt ≤", "∫m C"),
+    example=_example,
+    breakage=_breakage,
+    problem=_problem,
+    choices=_choices,
+)
