@@ -37,6 +37,11 @@ class Run:
             raise self._shared[compute]
         return self._shared[compute]
 
+    def finished(self, compute: Callable[[Self], T]) -> T | None:
+        """The shared result, if some check has asked for it and it was obtained."""
+        found = self._shared.get(compute)
+        return None if isinstance(found, UndecidedError) else found
+
 
 class Context(Run):
     """A run of checks on one system."""

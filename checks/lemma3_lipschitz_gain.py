@@ -45,8 +45,7 @@ def worst_case(context: Context, beta: sp.Expr = f.BETA_STAR) -> Outcome:
 
 
 def at_estimates(context: Context, beta: sp.Expr = f.BETA_STAR) -> Outcome:
-    radius = nearby_models.INSIDE * constants(context.system).epsilon_0
-    models = [estimate for estimate in nearby_models.estimates(context) if estimate.error <= radius]
+    models = context.shared(_estimates_within)
     extras = (Measurement("estimates", len(models), None, None, "of Algorithm 1, within κ*"),)
     return _judge(context, models, beta, extras, "The bound holds at the simulated estimates.")
 
@@ -71,6 +70,19 @@ def general_form(context: Context, beta: sp.Expr = pf.BETA_GENERAL) -> Outcome:
         "The general bound holds along the steepest directions, out to 4κ*.",
         lambda: next(filter(None, witnesses), None),
     )
+
+
+def gain_errors(context: Context) -> Array | None:
+    """A row (E, ‖L − L*‖) for each estimate that this run has judged."""
+    if not (models := context.finished(_estimates_within)):
+        return None
+    optimal = solve(context.system).L
+    return np.array([(model.error, np.linalg.norm(model.L - optimal, 2)) for model in models])
+
+
+def _estimates_within(context: Context) -> list[Estimate]:
+    radius = nearby_models.INSIDE * constants(context.system).epsilon_0
+    return [estimate for estimate in nearby_models.estimates(context) if estimate.error <= radius]
 
 
 def _steepest_model(context: Context, radius: float) -> Estimate:

@@ -56,6 +56,11 @@ def gram_growth(context: Context, claim: Rate = GRAM) -> Outcome:
     return _judge(context, "λmin(V_T)", least, claim, constant)
 
 
+def judged_study(context: Context) -> runs.Study | None:
+    """The runs on which this run's rates were fitted, if any were."""
+    return context.finished(_study)
+
+
 def _judge(context: Context, name: str, values: Array, claim: Rate, *more: Measurement) -> Outcome:
     study = context.shared(_study)
     within = float(study.table(lambda run: run.projected).mean())

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -10,17 +10,20 @@ from threadpoolctl import threadpool_limits
 from lqcheck.api.options import checked_seed
 from lqcheck.api.result import Result
 from lqcheck.checks import catalog, hypotheses
+from lqcheck.checks.algorithm_runs import Study
 from lqcheck.checks.context import Context
+from lqcheck.checks.lemma3_lipschitz_gain import gain_errors
 from lqcheck.checks.results import Check
 from lqcheck.checks.selection import select
 from lqcheck.checks.spec import FALSE_ALARM_RATE, level_per_check, run_all
+from lqcheck.checks.theorem4_rates import judged_study
 from lqcheck.numerics import evaluate
 from lqcheck.numerics.constants import constants, norms
 from lqcheck.numerics.errors import InputError, UndecidedError
 from lqcheck.numerics.jordan import block_size
 from lqcheck.numerics.riccati import solve
 from lqcheck.numerics.system import System
-from lqcheck.numerics.types import Progress, silent
+from lqcheck.numerics.types import Array, Progress, silent
 from lqcheck.readers.load import load
 from lqcheck.theory import formulas as f
 
@@ -52,6 +55,9 @@ class Verification(Result):
     seed: int
     quantities: Quantities
     checks: tuple[Check, ...]
+    # What the page draws.
+    _gain_errors: Array | None = field(default=None, repr=False, compare=False)
+    _study: Study | None = field(default=None, repr=False, compare=False)
 
     @property
     def passed(self) -> bool:
@@ -90,7 +96,9 @@ def verify(
     context = Context(system, seed=seed, level=level_per_check(catalog.SPECS), progress=progress)
     # At these sizes BLAS threads only cost time, and their number would change the last digits.
     with threadpool_limits(1):
-        return Verification(system, seed, _quantities(context), run_all(specs, context))
+        quantities, checks = _quantities(context), run_all(specs, context)
+    drawn = gain_errors(context), judged_study(context)
+    return Verification(system, seed, quantities, checks, *drawn)
 
 
 def _quantities(context: Context) -> Quantities:

@@ -1,0 +1,93 @@
+"""A result as one HTML file that needs no network, or as a notebook cell."""
+
+import base64
+import hashlib
+from functools import cache
+from importlib import metadata, resources
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from lqcheck.api.result import Result
+from lqcheck.pages import graph, sections, values, wording
+from lqcheck.pages.mathml import typeset
+from lqcheck.pages.slider import slider
+from lqcheck.pages.views import view
+from lqcheck.terminal import checks
+from lqcheck.terminal.console import count
+from lqcheck.terminal.text import above, below, nearest, printable
+
+
+def page(result: Result) -> str:
+    return _render(result, "page.html", "")
+
+
+def notebook_cell(result: Result) -> str:
+    """A fragment whose styles stay inside it, and whose anchors are not another result's."""
+    digest = hashlib.sha256(result.to_json().encode()).hexdigest()
+    return _render(result, "cell.html", f"lq{digest[:8]}-")
+
+
+def _render(result: Result, frame: str, prefix: str) -> str:
+    shown = view(result)
+    chains = [chain for part in shown.values.get("sections", ()) for chain in part.derivations]
+    return (
+        _environment()
+        .get_template(f"{shown.command}.html")
+        .render(
+            shown.values,
+            **vars(shown),
+            result=result,
+            system=getattr(result, "system", None),
+            frame=frame,
+            anchor=lambda name: prefix + name.replace("/", "--"),
+            on_page={chain.id: chain for chain in shown.values.get("chains", chains)},
+        )
+    )
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("lqcheck.pages"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_visible,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    script = _asset("report.js")
+    environment.filters |= {
+        "above": above,
+        "below": below,
+        "nearest": nearest,
+        "count": count,
+        "prose": wording.prose,
+        "table": wording.table,
+        "statement_name": wording.statement_name,
+        "typeset": typeset,
+        "exact": values.exact,
+        "rounded": values.rounded,
+        "chain_standing": sections.chain_standing,
+    }
+    environment.globals |= {
+        "style": _asset("report.css"),
+        "script": script,
+        "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        "version": metadata.version("lqcheck"),
+        "about_checks": checks,
+        "standings": sections.STANDINGS,
+        "node_size": (graph.WIDTH, graph.HEIGHT),
+        "jordan_slider": slider,
+    }
+    return environment
+
+
+def _asset(name: str) -> Markup:
+    return Markup((resources.files("lqcheck.pages") / "templates" / name).read_text("utf-8"))
+
+
+def _visible(value: Any) -> Any:
+    """Control characters are spelled out as in the terminal, so that none reorders the page."""
+    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value

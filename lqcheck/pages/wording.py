@@ -1,0 +1,49 @@
+"""The terminal's sentences and tables, as a page shows them. A user's text never passes here."""
+
+import re
+from dataclasses import dataclass
+
+import rich.table
+from markupsafe import Markup, escape
+
+from lqcheck.terminal.text import printable
+
+_GROUP = r"\{([^{}]+)\}"
+_RULES = (
+    (re.compile(r"`([^`]+)`"), r"<code>\1</code>"),
+    # Only a lone letter takes a subscript, so that names such as real_lower stay as they are.
+    (
+        re.compile(rf"(?<![a-z]{{2}})(?<=[^\s_])_(?:{_GROUP}|([^\W_]|∞)(?![a-z]))"),
+        r"<sub>\1\2</sub>",
+    ),
+    (re.compile(rf"\^(?:{_GROUP}|\(([^()]+)\)|([−-]?(?:\d+|\w|∞)))"), r"<sup>\1\2\3</sup>"),
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    headings: tuple[str, ...]
+    numeric: tuple[bool, ...]
+    rows: tuple[tuple[str, ...], ...]
+
+
+def prose(text: str) -> Markup:
+    """Plain text with R_T, g^μ and `code` set as a subscript, a superscript and code."""
+    safe = str(escape(printable(text)))
+    for pattern, replacement in _RULES:
+        safe = pattern.sub(replacement, safe)
+    return Markup(safe)
+
+
+def table(source: rich.table.Table) -> Table:
+    columns = source.columns
+    return Table(
+        tuple(str(column.header) for column in columns),
+        tuple(column.justify == "right" for column in columns),
+        tuple(zip(*([str(cell) for cell in column.cells] for column in columns), strict=True)),
+    )
+
+
+def statement_name(statement: str) -> str:
+    """The name that the paper gives a statement."""
+    return "ε₀" if statement == "epsilon-0" else statement.replace("-", " ").capitalize()
