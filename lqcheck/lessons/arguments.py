@@ -7,9 +7,11 @@ from lqcheck.lessons import numbers
 from lqcheck.lessons.outline import Choice, Outline, num
 from lqcheck.lessons.parts import Argument, Formula, LessonStep, Numbers, Status
 from lqcheck.numerics.system import System
+from lqcheck.theory.claims import Claim
 from lqcheck.theory.derivations import Derivation, Step, derivation, derivations
+from lqcheck.theory.printing import text
 
-LOOSE = 1.5  # the least ratio that is worth pointing out
+LOOSE = 1.25  # the least ratio that is worth pointing out
 _NO_CHOICE = Choice("Its letters are constants that no system fixes.")
 
 
@@ -93,22 +95,27 @@ def _argument(chain: Derivation, steps: list[LessonStep], notes: tuple[str, ...]
 
 
 def _losses(chain: Derivation, steps: list[LessonStep], slack: tuple[str, ...]) -> Iterator[str]:
-    """How loose the conclusions are, and the steps that give most away."""
+    """How loose the conclusions are, how that builds up, and the steps that give most away."""
     if chain.failure:
         return
-    ends, own = {}, {}
-    for step, shown in zip(chain.steps, steps, strict=True):
-        ratio = shown.numbers.ratio if shown.numbers else None
-        if ratio is not None and ratio >= LOOSE:
-            if step.claim in chain.conclusions:
-                ends[shown.label] = ratio
-            elif step.text.startswith(slack):
-                own[shown.label] = ratio
-    worst = sorted(own, key=lambda label: -own[label])
-    if ends:
-        where = f" Room is given away at {_factors(own, worst)}." if own else ""
-        yield f"The result is loose: {_factors(ends, ends)}.{where}"
+    loose = [
+        (step.claim, shown.label, ratio)
+        for step, shown in zip(chain.steps, steps, strict=True)
+        if step.claim and shown.numbers and (ratio := shown.numbers.ratio or 0) >= LOOSE
+    ]
+    ends = [entry for entry in loose if entry[0] in chain.conclusions]
+    if not ends:
+        return
+    yield f"The result is loose: {_factors(ends)}."
+    bounded = ends[-1][0].left
+    stages = {num(entry[2], 3): entry for entry in reversed(loose) if entry[0].left == bounded}
+    if len(stages) > 2:
+        growth = _factors(reversed(stages.values()))
+        yield f"The bound on {text(bounded)} loosens in stages: {growth}."
+    own = [entry for entry in loose if entry not in ends and entry[0].text.startswith(slack)]
+    if own:
+        yield f"Room is given away at {_factors(sorted(own, key=lambda entry: -entry[2]))}."
 
 
-def _factors(ratios: dict[str, float], labels: Iterable[str]) -> str:
-    return ", ".join(f"step {label} (×{num(ratios[label], 3)})" for label in labels)
+def _factors(entries: Iterable[tuple[Claim, str, float]]) -> str:
+    return ", ".join(f"step {label} (×{num(ratio, 3)})" for _, label, ratio in entries)

@@ -36,8 +36,8 @@ def _breakage() -> str:
     K, _, D = scalar.regulator(0, weak)
     return (
         f"Step outside the radius: the model with B = {weak} is {num(1 - weak)} from that truth. "
-        f"It has K₁ = {num(K)} and decays at the rate {num(-D)}, so both promises fail. As B → 0 "
-        "the model stops being stabilizable, and no bound is possible."
+        f"It has K₁ = {num(K)} and decays at the rate {num(-D)}, so both promises fail. As B → 0, "
+        "K₁ grows without bound, and at B = 0 the model is not stabilizable."
     )
 
 
@@ -65,11 +65,12 @@ def _problem() -> Problem:
         "The truth has A = [−1 0.01; 0 −1], B = (−0.01, 2), Q = diag(1, 10⁻⁶) and R = 10⁻⁶, for "
         f"which ε₀ = {num(known.epsilon_0)}. A model has B = (0.01, 2), an error of "
         f"{num(float(error))}. So its optimal gain stabilizes the truth.",
-        f"The true loop has eigenvalues with the real part {num(worst)}. The truth's gain is "
-        f"small (‖L‖ = {num(known.values[f.gain_norm])}) only because two effects of the input "
-        "nearly cancel. In the model they add up, and since input is cheap its gain is large "
+        f"The true loop has eigenvalues with the real part {num(worst)}. The input reaches the "
+        "first state directly and through the second. In the truth's BᵀK the two effects nearly "
+        f"cancel, so its gain is small (‖L‖ = {num(known.values[f.gain_norm])}). In the model they "
+        "add up, and since input is cheap its gain is large "
         f"(‖L₁‖ = {num(float(np.linalg.norm(riccati.solve(model).L)))}). The radius that is proved "
-        f"to stabilize is {num(known.of(f.STABILIZING_RADIUS))}.",
+        f"to stabilize is far smaller, about {num(known.of(f.STABILIZING_RADIUS), 2)}.",
         Way(worst, "from the Riccati solver"),
         Way(_abscissa_by_hamiltonian(model, truth), "from the Hamiltonian's eigenvectors"),
         asserts=lambda abscissa: abscissa < 0,
@@ -120,8 +121,8 @@ OUTLINE = Outline(
     ),
     erratum="Both bounds are true. The paper adds that E ≤ ε₀ is sufficient for stabilization, and "
     "that is false: the true gain stabilizes each such model, but the model's gain need not "
-    "stabilize the truth. The exercise has a counterexample. It does once E is also below "
-    "λmin(Q)/(2‖K‖‖B‖β*), as the third derivation shows.",
+    "stabilize the truth. The exercise has a counterexample. The claim is restored if E is also "
+    "below λmin(Q)/(2‖K‖‖B‖β*), with Lemma 3's β*, as the third derivation shows.",
     hypotheses=(
         "The truth is stabilizable, and Q and R are positive definite.",
         "E = ‖ΔA‖ + ‖ΔB‖ is at most ε₀, the smaller of Theorem 2's printed margin at δ = 0 and "
@@ -129,9 +130,10 @@ OUTLINE = Outline(
     ),
     idea="Do not solve the model's Riccati equation. Run the true gain on the model, and call its "
     "cost P. The model's optimum K₁ can only be cheaper. And P is K plus a correction that is "
-    "linear in P itself, with a factor that ε₀ keeps below 1/2. So ‖P‖ ≤ ‖K‖ + ‖P‖/2.",
-    letters="A and B are the truth, and the index 1 marks the model. κ_P is the condition number "
-    "of the truth's Jordan basis, and ζ is the paper's name for a bound on ‖K₁‖.",
+    "linear in P itself, with a factor that ε₀ holds to 1/2. So ‖P‖ ≤ ‖K‖ + ‖P‖/2.",
+    letters="A and B are the truth, and the index 1 marks the model. In ε₀, ρ and μ are the "
+    "decay rate and the largest Jordan block of the true loop, and κ_P is the condition number of "
+    "its Jordan basis. The paper calls its bounds on the model's ‖K₁‖ and decay rate ζ and ρ.",
     order=("stabilizable", "uniform-bounds", "stabilizing-radius"),
     key=("uniform-bounds", "‖P‖ ≤ 2"),
     slack=("min(1/", "‖Lyap(D, I)‖ ≤", "‖Δ‖ ≤ E", "abscissa(D₁) ≤ −λmin(Q)/(2"),

@@ -53,7 +53,7 @@ def least_squares(system: System) -> Choice:
     }
     return Choice(
         f"V is the stationary Gram matrix of the gains L and 2L, half the time each. It takes "
-        f"T = {num(end)} to reach v = {num(_EXCITATION)}. N is one standard deviation in every "
-        "coordinate of a square root of V, and θ is the first row of [A B].",
+        f"T = {num(end)} to reach v = {num(_EXCITATION)}. N has a typical size: it is a "
+        "square root of V times a vector of ones. θ is the first row of [A B].",
         values,
     )

@@ -3,7 +3,6 @@
 import math
 from functools import cache
 
-import numpy as np
 import sympy as sp
 from scipy.linalg import expm
 
@@ -66,7 +65,7 @@ def _problem() -> Problem:
         "late policy cost?",
         "The early policy holds X = 1 against the noise, at the cost 2. The late one drifts along "
         f"X = 1 + t. The lemma has F = {num(F)}, g = {num(g)} and β = {num(beta)}, and so the "
-        f"difference {num(F + 2 * g + beta)}. The printed g would give "
+        f"difference {num(F + 2 * g + beta)}. The printed g is {num(printed)}, and would give "
         f"{num(F + 2 * printed + beta)}.",
         Way(F + 2 * g + beta, "as F + 2g + β"),
         Way(direct, "from the two running costs"),
@@ -83,7 +82,7 @@ def _delayed(system: System) -> Choice:
     S = gain.T @ system.R @ gain - lqr.L.T @ system.R @ lqr.L  # semidefinite, so |S| = S
     return Choice(
         f"L = 2L*, s₁ = s₂ = {num(delay)}, and x is the unit state with the largest xᵀKx. N and Z "
-        "are those of the path W = (t, …, t) at s₁; the identities hold for any.",
+        "are those of the path W = (t, …, t) at s₁, though any others would do.",
         weights(system)
         | letters
         | {"s₁": delay, "s₂": delay, "N": early, "Z": late - early, "|S|": S},
@@ -116,8 +115,8 @@ OUTLINE = Outline(
         r"R_T(\pi_2) - R_T(\pi_1) = x^\top F x + 2x^\top g + \beta",
     ),
     erratum="The form of the result is right, and the printed formulas have three slips: a "
-    "transpose in M, a missing factor in g, and a square root of the indefinite S = M − M* in β. "
-    "Each has a derivation of its own below.",
+    "transpose in M, a missing factor in g, and a square root in β of S = M − M*, which may be "
+    "indefinite. Each has a derivation of its own below.",
     hypotheses=(
         "0 ≤ t₁ ≤ t₂ ≤ T. The gain L need not stabilize.",
         "Both policies start from one state and feel one noise.",

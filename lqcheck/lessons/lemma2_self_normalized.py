@@ -14,6 +14,7 @@ from lqcheck.numerics import evaluate, riccati
 from lqcheck.numerics.exact_step import covariance_root
 from lqcheck.numerics.system import System
 from lqcheck.theory import proof_formulas as lemma
+from lqcheck.theory.printing import text
 
 CHANCE = 0.05
 
@@ -24,10 +25,10 @@ def _example() -> str:
     reach = math.sqrt((1 + time) * evaluate.scalar(lemma.SELF_NORMALIZED["corrected"], values))
     once = ndtri(1 - CHANCE / 2) * math.sqrt(time)
     return (
-        "Take Y = 1, so that N = W and V = t. The lemma says that W² stays below "
+        "Take Y = 1, so that N = W and V = t. Except with a chance of at most p, W² stays below "
         f"(1 + t)(log(1 + t) + 2 log(1/p)) for ever. With p = {CHANCE}, at t = {time} that is "
         f"|W| ≤ {num(reach)}. A bound for that one time alone would be {num(once)}. The factor "
-        f"{num(reach / once, 3)} is the price of holding at all times."
+        f"{num(reach / once, 3)} is what this bound pays to hold at all times."
     )
 
 
@@ -65,12 +66,12 @@ def _typical(system: System) -> Choice:
     fit, log_det = np.linalg.solve(H, N), np.linalg.slogdet(H)[1]
     size = float(N @ fit)
     mixture = sp.exp(sp.Float((size - log_det) / 2))  # which a double may be too short for
-    values = {"V": V, "H": H, "N": N, "z": fit / 2, "s": size, "log_det": log_det, "M": mixture}
+    values = {"V": V, "H": H, "N": N, "z": fit / 2, "s": size, "M": mixture}
     return Choice(
         f"Y is the state under the optimal gain, and V = TΣ at T = {num(end)}, a hundred time "
-        "constants. N is one standard deviation in every coordinate of a square root of V, z is "
-        f"H⁻¹N/2, and p = {CHANCE}.",
-        values | {"p": CHANCE},
+        "constants. N has a typical size: it is a square root of V times a vector of ones. "
+        f"z = H⁻¹N/2, and p = {CHANCE}.",
+        values | {text(lemma.log_det): log_det, "p": CHANCE},
     )
 
 
@@ -80,15 +81,16 @@ def _choices(system: System) -> Choices:
 
 OUTLINE = Outline(
     claim="A regression on a signal Y collects the noise N = ∫Y dW and the information "
-    "V = ∫YYᵀdt. However Y is chosen, even by a policy that reacts to the noise, N is no larger "
-    "than √V times the root of a logarithm, at all times at once.",
+    "V = ∫YYᵀdt. However Y is chosen, even by a policy that reacts to the noise, N is very likely "
+    "no larger than √(I + V) times the root of a logarithm, at all times at once.",
     formula=Formula(
-        "Nᵀ(I + V)⁻¹N ≤ log det(I + V) + 2 log(1/p)   for all t, with probability 1 − p",
+        "Nᵀ(I + V)⁻¹N ≤ log det(I + V) + 2 log(1/p)   for all t, with probability ≥ 1 − p",
         r"N^\top (I + V)^{-1} N \le \log\det(I + V) + 2\log\frac{1}{p}"
-        r"\quad\text{for all } t \text{, with probability } 1 - p",
+        r"\quad\text{for all } t \text{, with probability} \ge 1 - p",
     ),
     erratum="The paper states O(m d_W log λmax(V)), for m regressors and d_W sources of noise. "
-    "That fails unless λmax(V) → ∞. The explicit bound here needs no such condition.",
+    "That form presumes that λmax(V) → ∞, and can fail otherwise. The explicit bound here "
+    "needs no such condition.",
     hypotheses=(
         "Y does not look into the future, and ∫‖Y‖²dt is finite up to every time.",
         "W is one coordinate of the noise. For several, share p among them.",

@@ -108,11 +108,16 @@ def _choices(system: System) -> Choices:
         return Choice(plain(system).words, optimum(system) | {transient_name(): energy})
 
     edge = cache(lambda: _at_the_radius(system))
+
+    def beta_star() -> Choice:
+        remark = " The bound 2‖K‖ enters β* up to three times over, and so does its loss."
+        return Choice(edge().words + remark, edge().values)
+
     return {
         "derivative": lambda: _derivative(system),
         "printed-transient": with_transient,
         "gramian": lambda: plain(system),
-        "beta-star": edge,
+        "beta-star": beta_star,
         "general-constant": edge,
     }
 

@@ -41,8 +41,8 @@ def _problem() -> Problem:
     plant = System([[-1, 1], [0, -1]], [0, 1], noise=[[0], [1]])
     variance = stationary_covariance(plant, plant.A)[0, 0]
     return Problem(
-        "Let D = [−1 1; 0 −1] and C = (0, 1), so that no noise enters the first state. The time "
-        "average of its square is positive all the same.",
+        "Let D = [−1 1; 0 −1] and C = (0, 1), so that no noise enters the first state directly. "
+        "The time average of its square is positive all the same.",
         "The noise reaches it through the second state: the first entry of exp(Dt)C is t exp(−t). "
         f"The average tends to {num(variance)}.",
         Way(variance, "from the Lyapunov equation"),

@@ -53,8 +53,8 @@ def _problem() -> Problem:
     return Problem(
         f"The X-29A has {n} states and {m} inputs, so [A B] has {len(units)} entries. In how many "
         "independent directions can it move with no change in its optimal gain?",
-        f"In d_X² = {n**2}. The gain's {n * m} entries fix only that many of the {len(units)}, and "
-        "knowing the best policy is far from knowing the plant.",
+        f"In d_X² = {n**2}. Fixing the gain's {n * m} entries takes away only {n * m} of the "
+        f"{len(units)} directions. To know the best policy is far from knowing the plant.",
         Way(n**2, "by the lemma"),
         Way(len(units) - np.linalg.matrix_rank(slopes), "as the nullity of the gain's derivative"),
     )

@@ -5,7 +5,7 @@ These numbers are doubles. They illustrate what the checker has decided, and dec
 
 import math
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +19,7 @@ from lqcheck.theory.claims import Claim
 from lqcheck.theory.derivations import Derivation, Step
 from lqcheck.theory.examples import symbols_of
 from lqcheck.theory.printing import text
-from lqcheck.theory.quantities import least, mentions
+from lqcheck.theory.quantities import Expression, least, mentions
 from lqcheck.theory.readings import Reader
 from lqcheck.theory.terms import Term
 
@@ -27,6 +27,22 @@ from lqcheck.theory.terms import Term
 RESOLUTION = math.sqrt(EPS)
 
 Readings = tuple[tuple[str, ...], Sequence[Numbers | None]]
+
+
+class _Reader(Reader):
+    """Takes a value for any term, and not only for a letter: an integral, a mean, or a difference
+    such as ΔK that is too small to be found by subtracting doubles.
+    """
+
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        super().__init__(values)
+        self._values = values
+
+    def value(self, expression: Expression) -> Any:
+        if isinstance(expression, Term) and (name := text(expression)) in self._values:
+            given = np.asarray(self._values[name])
+            return given if given.ndim == 2 else given.reshape(-1, 1)
+        return super().value(expression)
 
 
 def read(chain: Derivation, choose: Callable[[], Choice]) -> Readings:
@@ -40,7 +56,7 @@ def read(chain: Derivation, choose: Callable[[], Choice]) -> Readings:
             choice = Choice("This system is too badly scaled for doubles.")
         if not choice.values:
             return (f"No numbers. {choice.words}",), [None] * len(chain.steps)
-        reader = Reader(choice.values)
+        reader = _Reader(choice.values)
         unmet = list(_unmet(chain, reader))
         numbers = [_of_step(step, reader, excused=bool(unmet)) for step in chain.steps]
     warning = (
@@ -63,10 +79,12 @@ def _unmet(chain: Derivation, reader: Reader) -> Iterator[str]:
             yield f"{claim.text} reads {num(found.left or 0)} against {num(found.right or 0)}"
 
 
-def _of_step(step: Step, reader: Reader, excused: bool) -> Numbers:
+def _of_step(step: Step, reader: Reader, excused: bool) -> Numbers | None:
     if step.claim is None:
-        return Numbers("no numbers: the step is in words")
+        return None
     found = compare(step.claim, reader)
+    if found.holds and step.refuted:
+        return replace(found, text=found.text + "; true of this system, though not of all")
     if found.holds is False and step.ok and step.kind != "cited" and not excused:
         remark = "; the step is proved, so the fault lies with these doubles"
         return replace(found, text=found.text + remark)

@@ -16,7 +16,7 @@ def num(value: float, digits: int = DIGITS) -> str:
     """A number as a lesson prints it. It illustrates, so it is rounded to nearest."""
     shown = nearest(float(value), digits)
     if "e+" in shown and abs(value) < 1e7:
-        shown = f"{float(shown):.0f}"
+        shown = f"{float(value):.0f}"
     return shown.replace("-", "−")
 
 

@@ -86,7 +86,5 @@ class Exercise:
 
     @property
     def confirmation(self) -> str:
-        return (
-            f"Computed twice: {self.value:.8g} {self.method}, and {self.check:.8g} "
-            f"{self.check_method}."
-        )
+        value, check = (f"{x:.8g}".replace("-", "−") for x in (self.value, self.check))
+        return f"Computed twice: {value} {self.method}, and {check} {self.check_method}."

@@ -22,7 +22,7 @@ def mean_gram(system: System, loop: Array, end: float) -> Array:
 
 
 def integrals(chain: Derivation, instants: Iterable[tuple[float, Values]]) -> Values:
-    """The derivation's integrals by name, on the path W = 0, from weighted values of its letters."""
+    """The derivation's integrals by name, on the path W = 0, from weighted values of letters."""
     readers = [(weight, Reader(values)) for weight, values in instants]
     parts = {part for step in chain.steps if step.claim for part in step.claim.contents}
     found: dict[str, Any] = {}

@@ -72,8 +72,9 @@ OUTLINE = Outline(
         "The spread σ_n of the randomization stays above a positive constant.",
     ),
     idea="A least-squares error is noise divided by information. Lemma 2 keeps the normalized "
-    "noise down to log T under any policy, so the rate is set by λmin(V) alone. With a constant "
-    "spread every episode excites every direction, and λmin(V) keeps pace with T.",
+    "noise down to log T as long as the loop is stable, so the rate is set by λmin(V) alone. No "
+    "single gain excites every direction of (X, U). With a constant spread, a few gains in a row "
+    "differ enough to do so, and λmin(V) keeps pace with T, up to a logarithm.",
     letters="Y = (X, U) is the regressor, V = ∫YYᵀdt its Gram matrix and N = ∫Y dW its noise. "
     "e_fit is the squared error of the fit, and s is what Lemma 2 bounds.",
     order=("theorem-4/least-squares", "error-if-excited"),

@@ -113,10 +113,11 @@ OUTLINE = Outline(
     formula=Formula(
         "E < min(ρ − δ, (ρ − δ)^μ) / (c_μ ‖P‖ ‖P⁻¹‖ max(1, ‖L‖)),   c_μ = 1 / (2 sin(π/(4μ + 2)))",
         r"E < \frac{\min\left(\rho - \delta, (\rho - \delta)^\mu\right)}"
-        r"{c_\mu \|P\| \|P^{-1}\| \max(1, \|L\|)}, \qquad c_\mu = \frac{1}{2\sin\frac{\pi}{4\mu+2}}",
+        r"{c_\mu \|P\| \|P^{-1}\| \max(1, \|L\|)}, \qquad "
+        r"c_\mu = \frac{1}{2\sin\frac{\pi}{4\mu+2}}",
     ),
     erratum="The paper has √μ in place of c_μ. The two agree when the loop is diagonalizable, "
-    "which is the usual case. For μ ≥ 2 the printed margin is too wide, and the exercise has a "
+    "which is the usual case. For μ ≥ 2 the printed margin can be too wide, and the exercise has a "
     "counterexample. The argument itself is sound once the constant is replaced.",
     hypotheses=(
         "The model's loop D = P⁻¹ΛP has no eigenvalue to the right of −ρ, and 0 ≤ δ < ρ.",

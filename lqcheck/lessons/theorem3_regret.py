@@ -34,11 +34,11 @@ def _example() -> str:
     found = _on_integrator(-2, 5)
     return (
         "Take dX = U dt + dW with Q = R = 1, so that L = −1, and start at 0. Use the gain −2 up to "
-        f"T = 5. Then V = −X, and the first integral of α_T has the mean "
-        f"{num(found.deviation.value)}. The second adds {num(found.terminal.value)}, because the "
+        f"T = 5. Then V = −X, and the first term of α_T has the mean "
+        f"{num(found.deviation.value, 5)}. The second adds {num(found.terminal.value)}, since the "
         "high gain has bought a small final state that nobody rewards. The sum is "
-        f"{num(found.alpha.value)}. Subtracting the two policies' mean costs directly gives "
-        f"{num(found.regret.value)}."
+        f"{num(found.alpha.value, 5)}. Subtracting the two policies' mean costs directly gives "
+        f"{num(found.regret.value, 5)}."
     )
 
 
@@ -86,6 +86,8 @@ def _without_noise(system: System, name: str) -> Choice:
         f"The policy is U = 2LX up to T = {num(end)}, from the unit state with the largest XᵀKX. "
         "Integrals follow the path W = 0, and an instant is t = T/2."
     )
+    if name == "finite-horizon":
+        words = f"T = {num(end)}, and an instant is t = T/2."
     if name == "by-ito":
         means = expectations(system, (Decision(gain, end),), start)
         values |= {"𝔼[R_T]": means.regret.value, "𝔼[α_T]": means.alpha.value}
@@ -105,7 +107,7 @@ OUTLINE = Outline(
     claim="Run your policy and the optimal one on the same noise. The regret R_T, your cost less "
     "its cost, is α_T plus a martingale. α_T is the integral of the squared deviation from the "
     "optimal input, and a correction for the state in which you leave the plant. So a gain that is "
-    "wrong by ε costs about ε² per unit of time.",
+    "wrong by ε costs of the order of ε² per unit of time.",
     formula=Formula(
         "R_T = α_T + M_T,   α_T = ∫(VᵀRV − 2XᵀE_(T−t) BV) dt,   M_T = 2∫(X − X*)ᵀ(K − E_(T−t))C dW",
         r"R_T = \underbrace{\int_0^T \left(V^\top RV - 2X^\top E_{T-t}BV\right) dt}_{\alpha_T}"
@@ -116,7 +118,8 @@ OUTLINE = Outline(
     "identity takes its place, with a bound on the quadratic variation of M_T.",
     hypotheses=(
         "The plant is stabilizable, and Q and R are positive definite.",
-        "The input does not look into the future, and is square integrable.",
+        "The input does not look into the future, and is square integrable. The paper's U = L_t X, "
+        "with a bounded gain L_t, is one such input.",
         "Both policies start from one state and feel one noise.",
     ),
     idea="With a time τ left, the optimal gain will still pay XᵀPX for the state X, where "

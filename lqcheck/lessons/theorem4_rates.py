@@ -54,9 +54,9 @@ def _problem() -> Problem:
     sizes = {f.d_X: 4, f.d_U: 2, window: WINDOW}
     printed, corrected = (int(CODIMENSION[form].subs(sizes)) for form in ("printed", "corrected"))
     return Problem(
-        f"The X-29A has 4 states and 2 inputs. For {WINDOW} gains in a row to leave one direction "
-        f"(x, u) unexcited, which is x + Lᵀu = 0 for each, they must meet {printed} independent "
-        "conditions.",
+        f"The X-29A has 4 states and 2 inputs. For {WINDOW} gains in a row to leave some common "
+        f"direction (x, u) unexcited, which is x + Lᵀu = 0 for each, they must meet {printed} "
+        "independent conditions.",
         f"Each gain must meet 4 equations, and the direction is free to move in 4 + 2 − 1 ways. "
         f"That leaves {corrected} conditions. The printed count is {printed}.",
         Way(corrected, "by the corrected count"),

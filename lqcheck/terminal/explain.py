@@ -12,10 +12,13 @@ from lqcheck.lessons.parts import STATUS_WORDS, Argument, LessonStep
 from lqcheck.terminal.console import make_console, show_system
 
 _STYLES = {"checked": "green", "assumed": "yellow", "false": "bold red", "unproved": "bold magenta"}
+_PLAIN_SPACE = r"(?<= )(?<![=≤<≥⪯≻+−/→] )(?![=≤<≥⪯≻+−/→] )"  # next to no operator
 _BREAKS = (
     r"(?<=[;,]  )(?! )",  # between the items of a list
     r"(?<= )(?=[=≤<⪯] )",  # before a formula's relation
-    r"(?<= )(?<![=≤<≥⪯≻+−/→] )(?![=≤<≥⪯≻+−/→] )",  # at a space that is next to no operator
+    r"(?<= )(?=[+−] )",  # before its next term
+    _PLAIN_SPACE + r"(?![^()\[\]]{0,30}[)\]])",  # and not within short brackets
+    _PLAIN_SPACE,
     r"(?<= )",
     r"(?<=[·/])",
 )
@@ -107,7 +110,8 @@ def _hang(console: Console, lead: str | Text, text: str, style: str = "") -> Non
 def _lines(text: str, width: int) -> list[str]:
     """Fills lines, and breaks at the most natural kind of place that makes the pieces fit."""
     lines = [""]
-    for piece in _pieces(text, width, _BREAKS if not text.endswith((".", "?")) else _BREAKS[2:]):
+    prose = text.endswith((".", "?", ".)"))
+    for piece in _pieces(text, width, _BREAKS[3:] if prose else _BREAKS):
         if len(lines[-1] + piece.rstrip()) > width:
             lines.append("")
         lines[-1] += piece
