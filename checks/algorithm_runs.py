@@ -137,5 +137,6 @@ def run_replicates(
 
 
 def _plant_and_oracle(context: Context) -> tuple[Plant, Oracle]:
-    plant = Plant.of(context.system)
+    """Runs start at rest. No rate depends on x0, but a large one would hide the rates for long."""
+    plant = replace(Plant.of(context.system), x0=np.zeros(context.system.states))
     return plant, ball_oracle(plant)

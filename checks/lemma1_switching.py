@@ -44,7 +44,7 @@ def difference(context: Context, claim: tuple[Integrands, Integrands]) -> Outcom
         require_resolution(rms(rounding) / (rms(regret) or np.nan), "the difference of regrets")
         return outcome
     # Unequal, so that columns of C that cancel each other do not hide the noise.
-    slope = context.rng("lemma-1 slope").integers(64, 128, context.system.noise.shape[1]) / 64
+    slope = context.rng("lemma-1 slope").uniform(1, 2, context.system.noise.shape[1:]).round(2)
     found = switch.mismatch(claim, slope)
     if found is None:
         return outcome

@@ -38,6 +38,7 @@ from lqcheck.theory import formulas
 
 MEAN_PATHS, MEAN_STEPS = 2000, 96
 FINE_PATHS, FINE_STEPS = 100, 1024
+SMALL, LARGE = 12, 40  # states: a small system may take 4 times the steps, a large one a quarter
 ALGORITHM_RUNS, ALGORITHM_UPDATES = 16, 5
 _MOST_ALGORITHM_WORK = 2e8  # of one run, in steps × (states³ + the interpreter's share)
 _RESCALE = "Rescaling the system may help."
@@ -46,9 +47,10 @@ _RESCALE = "Rescaling the system may help."
 def expectation(context: Context, terms: Terms = THEOREM_3) -> Outcome:
     """E R_T and E α_T, each from the moment equations by a route of its own."""
     system, tried = context.system, context.shared(trial)
-    schedule = tried.schedule(tried.horizon)
+    horizon = tried.resolved(100, 1.0) if system.states > LARGE else tried.horizon
+    schedule = tried.schedule(horizon)
     exact = expectations(system, schedule, tried.start, terms)
-    outcome = compare_expectations(exact, tried.horizon)
+    outcome = compare_expectations(exact, horizon)
     if outcome.verdict is Verdict.HOLDS:
         return outcome
     enclosed = enclose_expectations(system, tried.bold, tried.start, terms)
@@ -84,10 +86,11 @@ def compare_expectations(exact: Expectations, horizon: float, negligible: float 
 def monte_carlo(context: Context, terms: Terms = THEOREM_3) -> Outcome:
     """Simulated means, each against the exact expectation of the other side, and paired."""
     system, tried = context.system, context.shared(trial)
-    horizon = tried.resolved(MEAN_STEPS, 2 * RESOLUTION)
+    steps = MEAN_STEPS // (4 if system.states > LARGE else 1)
+    horizon = tried.resolved(steps, 2 * RESOLUTION)
     schedule = tried.schedule(horizon)
     exact = expectations(system, schedule, tried.start, terms)
-    sample = _sample(context, terms, horizon, MEAN_PATHS, MEAN_STEPS, levels=2)
+    sample = _sample(context, terms, horizon, MEAN_PATHS, steps, levels=2)
     measurements = compare_means(sample, exact, context.level)
     summary = f"The means of {MEAN_PATHS} paths agree at T = {horizon:g}."
     return judge_statistical(measurements, summary)
@@ -137,7 +140,8 @@ def pathwise_adaptive(context: Context, terms: Terms = THEOREM_3) -> Outcome:
     sample = Sample.of((Decomposition(system, run, terms) for run in runs), levels=1)
     summary = f"The identity holds on {ALGORITHM_RUNS} runs of Algorithm 1 to T = {horizon:.2f}."
     tests = [residuals.strays(sample, context.level)]
-    return residuals.judge_paths(sample, tests, summary, _RESCALE)
+    remedy = "Shorter steps would settle it, and `theorem-3/pathwise` has them."
+    return residuals.judge_paths(sample, tests, summary, remedy)
 
 
 def variation(context: Context, ratio: sp.Expr = formulas.VARIATION_RATIO) -> Outcome:
@@ -171,8 +175,9 @@ def variation(context: Context, ratio: sp.Expr = formulas.VARIATION_RATIO) -> Ou
 def _fine_grid(context: Context) -> tuple[float, int]:
     """A horizon and its steps, fine enough for eight times the step to resolve every mode."""
     tried, resolution = context.shared(trial), RESOLUTION / 2
-    horizon = tried.resolved(FINE_STEPS * (4 if context.system.states <= 12 else 1), resolution)
-    return horizon, max(FINE_STEPS, round(horizon * tried.rate / resolution))
+    steps = FINE_STEPS // (4 if context.system.states > LARGE else 1)
+    horizon = tried.resolved(steps * (4 if context.system.states <= SMALL else 1), resolution)
+    return horizon, max(steps, round(horizon * tried.rate / resolution))
 
 
 def _fine_sample(context: Context, terms: Terms = THEOREM_3) -> Sample:

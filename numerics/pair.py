@@ -18,6 +18,8 @@ from lqcheck.numerics.riccati import solve
 from lqcheck.numerics.system import System
 from lqcheck.numerics.types import Array, ComplexArray
 
+WIDEST_SCALE = 1e100  # so that squared states, summed over any horizon, are still doubles
+
 
 @dataclass(frozen=True)
 class Schur:
@@ -56,6 +58,12 @@ class Plant:
 
     @classmethod
     def of(cls, system: System) -> "Plant":
+        noise = np.abs(system.noise).max()
+        if max(noise, np.abs(system.x0).max()) > WIDEST_SCALE or 0 < noise < 1 / WIDEST_SCALE:
+            raise UndecidedError(
+                f"To be simulated, the noise must be between {1 / WIDEST_SCALE:g} and "
+                f"{WIDEST_SCALE:g} in size, and x0 no larger. Rescale the state."
+            )
         matrices = system.A, system.B, system.Q, system.R, system.noise, system.x0, solve(system).L
         return cls(*(np.array(matrix, order="C") for matrix in matrices))
 

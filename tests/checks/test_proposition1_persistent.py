@@ -1,6 +1,6 @@
 import pytest
 
-from lqcheck import Verdict, load
+from lqcheck import System, Verdict, load
 from lqcheck.checks.context import Context
 from lqcheck.checks.proposition1_persistent import SPECS, error_rate
 from lqcheck.checks.rates import Rate
@@ -22,6 +22,10 @@ def test_it_holds_at_the_price_of_linear_regret(x29a):
 
 def test_a_faster_rate_is_refuted(x29a):
     assert error_rate(x29a, Rate(-5 / 4, logs=2)).verdict is Verdict.REFUTED
+
+
+def test_a_distant_start_causes_no_false_alarm():
+    assert SPECS[0].run(Context(System([[0]], [[1]], x0=[1e8]))).verdict is Verdict.HOLDS
 
 
 @needs_shared

@@ -140,6 +140,12 @@ def test_a_plant_with_no_noise_is_refused():
         simulate(System([[0]], [[1]], noise=[[0]]))
 
 
+@pytest.mark.parametrize("scale", [{"noise": [[1e200]]}, {"noise": [[1e-200]]}, {"x0": [1e200]}])
+def test_states_whose_squares_are_not_doubles_are_refused(scale):
+    with pytest.raises(lqcheck.UndecidedError, match="Rescale"):
+        simulate(System([[0]], [[1]], **scale))
+
+
 def test_the_json_document_has_the_fixed_fields():
     document = json.loads(run_cli("simulate", "x29a", *FLAGS, "--json").stdout)
     assert document == simulate("x29a", **QUICK).to_dict()
