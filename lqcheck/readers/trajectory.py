@@ -38,7 +38,7 @@ def read_trajectory(source: Any, system: System, *, hold: bool = False) -> tuple
     if not isinstance(source, str | os.PathLike):
         raise InputError("A trajectory is a file, a tuple (t, x, u), or a mapping with those keys.")
     if Path(source).suffix.lower() in _TABLES:
-        header, table = read_table(source)
+        header, table = read_table(source, keep=lambda names: _kept(names, system, notes))
         with naming(source):
             return _log(_from_table(header, table, system, notes), system, hold, notes), notes
     variables = read_variables(source, long=True)
@@ -46,17 +46,29 @@ def read_trajectory(source: Any, system: System, *, hold: bool = False) -> tuple
         return _log(_from_variables(variables, notes), system, hold, notes), notes
 
 
+def _kept(header: list[str], system: System, notes: list[str]) -> list[int] | None:
+    """The columns of t, x and u in that order if their names leave no doubt, or else None."""
+    labels, kept = [_label(name) for name in header], []
+    for role, size in _sizes(system).items():
+        found = sorted((number, i) for i, (held, number) in enumerate(labels) if held == role)
+        firsts = (-1, 0, 1) if size == 1 else (0, 1)
+        if [number for number, _ in found] not in [list(range(k, k + size)) for k in firsts]:
+            return None
+        kept += [i for _, i in found]
+    if unused := [name for i, name in enumerate(header) if i not in kept]:
+        notes.append(f"Ignored in the log: {listing(unused)}.")
+    return kept
+
+
+def _sizes(system: System) -> dict[str, int]:
+    return {"t": 1, "x": system.states, "u": system.inputs}
+
+
 def _from_table(
     header: list[str] | None, table: Array, system: System, notes: list[str]
 ) -> dict[str, Array]:
-    sizes = {"t": 1, "x": system.states, "u": system.inputs}
-    labels = [_label(name) for name in header or ()]
-    columns = _by_name(labels, sizes)
-    if header and columns:
-        used = {column for each in columns.values() for column in each}
-        if unused := [name for column, name in enumerate(header) if column not in used]:
-            notes.append(f"Ignored in the log: {listing(unused)}.")
-        return {role: table[:, each] for role, each in columns.items()}
+    """The columns in order, unless a name says that they are in another."""
+    sizes, labels = _sizes(system), [_label(name) for name in header or ()]
     order = [role for role, size in sizes.items() for _ in range(size)]
     wanted = f"t, then {system.states} of x, then {system.inputs} of u"
     if table.shape[1] != len(order):
@@ -74,8 +86,9 @@ def _from_table(
         numbers = [number for held, number in labels if held == role and number >= 0]
         if numbers != sorted(set(numbers)):
             raise InputError(f"the columns of {role} must be numbered in one run, from 0 or 1.")
-    named = f": {listing(header)}" if header else ""
-    notes.append(f"The log's columns were taken in order as {wanted}{named}.")
+    if not (header and _kept(header, system, [])):
+        named = f": {listing(header)}" if header else ""
+        notes.append(f"The log's columns were taken in order as {wanted}{named}.")
     return dict(zip(sizes, np.split(table, [1, 1 + system.states], axis=1), strict=True))
 
 
@@ -85,21 +98,6 @@ def _label(name: str) -> tuple[str | None, int]:
     if not match:
         return None, -1
     return _ROLES.get(match[1]), int(match[2] or match[3] or -1)
-
-
-def _by_name(
-    labels: list[tuple[str | None, int]], sizes: dict[str, int]
-) -> dict[str, list[int]] | None:
-    """The columns of each role, if their names number them from 0 or 1 and leave no doubt."""
-    columns = {}
-    for role, size in sizes.items():
-        found = sorted((number, i) for i, (held, number) in enumerate(labels) if held == role)
-        numbers = [number for number, _ in found]
-        runs = [list(range(first, first + size)) for first in ((-1, 0, 1) if size == 1 else (0, 1))]
-        if numbers not in runs:
-            return None
-        columns[role] = [i for _, i in found]
-    return columns
 
 
 def _from_variables(variables: Mapping[Any, Any], notes: list[str]) -> dict[str, Array]:

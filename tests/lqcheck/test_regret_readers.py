@@ -58,6 +58,12 @@ def test_doubtful_columns_are_refused(tmp_path, header, columns, message):
         read_trajectory(csv(tmp_path, header, columns), SYSTEM)
 
 
+def test_a_column_of_text_is_ignored(tmp_path):
+    rows = (f"cruise;{';'.join(map(repr, row))}".replace(".", ",") for row in TABLE.tolist())
+    (tmp_path / "log.csv").write_text("\n".join(["mode;t;x1;x2;u", *rows]), encoding="utf-16")
+    assert_read(tmp_path / "log.csv")
+
+
 def test_arrays_in_either_orientation(tmp_path):
     np.savez(tmp_path / "log.npz", t=T, x=X.T, u=U[:, 0], gain=np.eye(2))
     assert assert_read(tmp_path / "log.npz") == "Ignored in the log: gain."
