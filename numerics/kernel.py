@@ -10,12 +10,13 @@ from typing import Any
 import numba
 import numpy as np
 from llvmlite import ir  # type: ignore[import-untyped]
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from lqcheck.numerics.normals import Words, fill, new_stream, ziggurat
 from lqcheck.numerics.types import Array
 
-TILE = 8
+TILE = 8  # the side of a tile; half of it for the smallest systems
 BLOCK = 64  # the steps held at once
 
 
@@ -29,12 +30,13 @@ def walk(
     size = len(start)
     if steps % TILE or not 0 <= rows <= size:
         raise ValueError(f"steps must be a multiple of {TILE}, and rows at most {size}")
-    width = size + -size % TILE
+    side = TILE if size > TILE // 2 else TILE // 2
+    width = size + -size % side
     forward, shock, gram, moment = squares = _aligned(4 * width**2).reshape(4, width, width)
     path, normals = _aligned((BLOCK + 1) * width), _aligned(BLOCK * size + width)
     path[:size], forward[:size, :size], shock[:size, :size] = start, propagator.T, mixing.T
-    source = normals[: BLOCK * size], new_stream(rng), ziggurat(), rng
-    _walk(squares.reshape(4, -1), path, normals, source, size, rows, steps, (0,) * (width // TILE))
+    source, shape = (new_stream(rng), ziggurat(), rng), ((0,) * side, (0,) * (width // side))
+    _walk(squares.reshape(4, -1), path, normals, *source, size, rows, steps, *shape)
     return path[:size], gram[:size, :size], moment[size - rows : size, :size]
 
 
@@ -49,73 +51,84 @@ def _walk(
     squares: Array,
     path: Array,
     normals: Array,
-    source: tuple[Array, Words, Array, np.random.Generator],
+    stream: Words,
+    widths: Array,
+    rng: np.random.Generator,
     size: int,
     rows: int,
     steps: int,
+    lanes: tuple[int, ...],
     tiles: tuple[int, ...],
 ) -> None:
     """`walk` in place, on flat arrays whose rows are states. The first of `path` is the current.
 
-    A tuple's length is part of its type, so `tiles` makes the width a constant of the compiled
-    code. Rows of normals are not padded: what is read past one's end meets zeros, or is discarded.
+    A tuple's length is part of its type, so `lanes` and `tiles` make the side of a tile and the
+    tiles in a row constants of the compiled code. Rows of normals are not padded: what is read past
+    one's end meets zeros, or is discarded.
     """
-    width = TILE * len(tiles)
+    side, width = len(lanes), len(lanes) * len(tiles)
+    run = side if len(tiles) == 1 else 1  # the steps that one tile can take by itself
     forward, shock, gram, moment = squares[0], squares[1], squares[2], squares[3]
+    drawn, skipped = normals[: BLOCK * size], size - rows
     for done in range(0, steps, BLOCK):
         count = min(BLOCK, steps - done)
-        fill(*source)
+        fill(drawn, stream, widths, rng)
         for i in range(width, (BLOCK + 1) * width):
             path[i] = 0.0
-        for first in range(0, count, TILE):
-            for k in range(first, first + TILE):
-                for i in range(0, width, TILE):
-                    for j in range(0, width, TILE):
-                        to, tile = (k + 1) * width + j, i * width + j
-                        _add_tile(path, to, normals, k * size + i, 1, shock, tile, width)
-                        _add_tile(path, to, path, k * width + i, 1, forward, tile, width)
-            for j in range(0, width, TILE):
-                for i in range(size):
-                    to, column = i * width + j, first * width + i
-                    _add_tile(gram, to, path, column, width, path, first * width + j, width)
-                    if i >= size - rows:
-                        _add_tile(moment, to, path, column, width, normals, first * size + j, size)
+        for first in range(0, count, side):
+            x, z = first * width, first * size
+            for i in range(0, width, side):
+                for j in range(0, width, side):
+                    to = path, x + width + j, width
+                    _add(to, (normals, z + i, size, 1), (shock, i * width + j, width), side, lanes)
+            for k in range(x, x + side * width, run * width):
+                for i in range(0, width, side):
+                    for j in range(0, width, side):
+                        to, tile = (path, k + width + j, width), (forward, i * width + j, width)
+                        _add(to, (path, k + i, width, 1), tile, run, lanes)
+            for j in range(0, width, side):
+                _add((gram, j, width), (path, x, 1, width), (path, x + j, width), size, lanes)
+                to = moment, skipped * width + j, width
+                _add(to, (path, x + skipped, 1, width), (normals, z + j, size), rows, lanes)
         for i in range(width):
             path[i] = path[count * width + i]
 
 
 @intrinsic
-def _add_tile(
-    _: Any, out: Any, to: Any, left: Any, at: Any, skip: Any, right: Any, corner: Any, stride: Any
-) -> Any:
-    """out[to + j] += Σ_k left[at + k skip] right[corner + k stride + j], for j and k below TILE.
+def _add(_: Any, out: Any, left: Any, right: Any, rows: Any, lanes: Any) -> Any:
+    """`out` += `left` @ `right`, one of `rows` rows after another, where `right` is one tile.
 
-    The arrays are flat and contiguous. No bound is checked.
+    Each matrix is a flat array, the offset of its corner, and the stride of its rows. `left` also
+    has the stride of its columns. No bound is checked.
     """
+    side = len(lanes)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        vector, lane = ir.VectorType(ir.DoubleType(), TILE), ir.IntType(32)
+        vector, lane = ir.VectorType(ir.DoubleType(), side), ir.IntType(32)
 
-        def address(argument: int, k: int = 0) -> Any:
-            array, offset, step = values[argument : argument + 3]
-            if k:
-                offset = builder.add(offset, builder.mul(step, step.type(k)))
-            data = context.make_array(signature.args[argument])(context, builder, array).data
+        def address(argument: int, *position: Any) -> Any:
+            array, offset, *strides = cgutils.unpack_tuple(builder, values[argument])
+            for stride, index in zip(strides, position, strict=True):
+                offset = builder.add(offset, builder.mul(stride, index))
+            data = context.make_array(signature.args[argument][0])(context, builder, array).data
             return builder.gep(data, [offset], inbounds=True)
 
-        target = builder.bitcast(address(0), vector.as_pointer())
-        sums = [builder.load(target, align=8), *[vector(-0.0)] * 3]  # chains that run side by side
-        for k in range(TILE):
-            lone = builder.insert_element(vector(None), builder.load(address(2, k)), lane(0))
-            factor = builder.shuffle_vector(lone, lone, ir.VectorType(lane, TILE)(None))
-            row = builder.load(builder.bitcast(address(5, k), vector.as_pointer()), align=8)
-            term = builder.fmul(factor, row, flags=("contract",))
-            sums[k % 4] = builder.fadd(sums[k % 4], term, flags=("contract",))
-        total = builder.fadd(builder.fadd(*sums[:2]), builder.fadd(*sums[2:]))
-        builder.store(total, target, align=8)
+        def row(argument: int, index: Any) -> Any:
+            return builder.bitcast(address(argument, index), vector.as_pointer())
 
-    index = numba.intp
-    return numba.void(out, index, left, index, index, right, index, index), generate
+        tile = [builder.load(row(2, cgutils.intp_t(k)), align=8) for k in range(side)]
+        with cgutils.for_range(builder, values[3]) as loop:
+            target = row(0, loop.index)
+            sums = [builder.load(target, align=8), vector(-0.0)]  # chains that run side by side
+            for k in range(side):
+                entry = builder.load(address(1, loop.index, cgutils.intp_t(k)))
+                lone = builder.insert_element(vector(None), entry, lane(0))
+                factor = builder.shuffle_vector(lone, lone, ir.VectorType(lane, side)(None))
+                term = builder.fmul(factor, tile[k], flags=("contract",))
+                sums[k % 2] = builder.fadd(sums[k % 2], term, flags=("contract",))
+            builder.store(builder.fadd(*sums), target, align=8)
+
+    return numba.void(out, left, right, numba.intp, lanes), generate
 
 
 # Where no folder is writable there is no cache, and each process compiles for itself.

@@ -6,7 +6,7 @@ from lqcheck.numerics.normals import fill, new_stream, ziggurat
 
 
 @pytest.mark.parametrize(
-    ("size", "rows", "steps"), [(2, 1, 8), (6, 3, 72), (8, 4, 200), (18, 9, 136)]
+    ("size", "rows", "steps"), [(2, 1, 8), (4, 4, 72), (6, 3, 72), (8, 4, 200), (18, 9, 136)]
 )
 def test_the_kernel_is_the_plain_recurrence(size, rows, steps):
     matrices = np.random.default_rng(size)
