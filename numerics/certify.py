@@ -61,11 +61,13 @@ def certify(
     """The largest margin that could be proved for the plant and gain of `claim`."""
     in_A, in_B = (peak.radius for peak in peaks)
     for share, thorough in _ATTEMPTS:
-        s = min(in_A, in_B) * (1 + share) / 2
+        # A low share is tried because the radii may be wrong, so little is built on them.
+        room = min(1 - share, 0.02) / 2
+        s = min(in_A, in_B) * share * (1 + room)
         if not 0 < s < math.inf:
             break
         # ‖[L; √ε I](iωI − D)⁻¹‖² ≤ 1/in_B² + ε/in_A², which must stay below 1/s².
-        epsilon = (arb(in_A) / s) ** 2 * (1 - (s / in_B) ** 2) / 2
+        epsilon = (arb(in_A) / s) ** 2 * (1 - (s / in_B) ** 2) * share / 4
         claim, matrices = replace(claim, margin=_round_down(min(in_A, in_B) * share)), {}
         for done, (channel, weight) in enumerate((("A", None), ("B", epsilon.mid()))):
             progress("certificate", done, 2)
@@ -88,6 +90,8 @@ def _round_down(value: float) -> fmpq:
 def _proves(claim: Certificate, loop: ClosedLoop, channel: str, X: Array | fmpq_mat) -> bool:
     if isinstance(X, fmpq_mat):
         return channel_flaw(replace(claim, X_A=X, X_B=X), channel) is None
+    if not np.array_equal(X, X.T):
+        return False
     n, form = len(X), Ball.exact(X)
     G = scalar(1, n) if channel == "A" else Ball.rounded(loop.L)
     r = scalar(int(claim.margin.p) / int(claim.margin.q), n)
