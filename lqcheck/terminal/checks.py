@@ -24,6 +24,7 @@ STYLES = {
     Verdict.NOT_APPLICABLE: "dim",
 }
 RELATIONS = {"<=": "≤", ">=": "≥", "=": "="}
+NEGATIONS = {"<=": ">", ">=": "<", "=": "≠"}
 
 
 def show_checks(console: Console, checks: Sequence[Check], details: bool = False) -> None:
@@ -37,10 +38,11 @@ def show_checks(console: Console, checks: Sequence[Check], details: bool = False
 
 
 def comparison(measurement: Measurement) -> str:
-    """A measurement against its limit, such as "3.251 = 3.253 ± 0.04"."""
+    """A measurement against its limit, such as "3.251 = 3.253 ± 0.04", or with ≠ if missed."""
     text = nearest(measurement.observed, 4)
     if measurement.limit is not None:
-        text += f" {RELATIONS[measurement.relation]} {nearest(measurement.limit, 4)}"
+        relation = (RELATIONS if measurement.met else NEGATIONS)[measurement.relation]
+        text += f" {relation} {nearest(measurement.limit, 4)}"
     if measurement.tolerance:
         sign = {"<=": "+", ">=": "−", "=": "±"}[measurement.relation]
         text += f" {sign} {above(measurement.tolerance, 2)}"
