@@ -55,6 +55,11 @@ class Spec(Generic[R]):
             return Outcome(Verdict.INCONCLUSIVE, str(error))
 
 
+def concerns_proof(check: Check) -> bool:
+    """Whether its claim is a step of the paper's proof, which may fail in a true statement."""
+    return check.claim.startswith("In the proof")
+
+
 def level_per_check(specs: Sequence[Spec[R]]) -> float:
     """Bonferroni's share of the false-alarm rate, which is valid however the checks correlate."""
     return FALSE_ALARM_RATE / max(1, sum(spec.statistical for spec in specs))

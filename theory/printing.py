@@ -27,7 +27,7 @@ _LAYOUTS = {
     "lyapunov": ("Lyap({0}, {1})", r"\operatorname{{Lyap}}\left({0}, {1}\right)"),
     "norm": ("‖{0}‖", r"\left\|{0}\right\|"),
     "least": ("λmin({0})", r"\lambda_{{\min}}\left({0}\right)"),
-    "abscissa": ("abscissa({0})", r"\overline{{\lambda}}\left({0}\right)"),
+    "abscissa": ("abscissa({0})", r"\operatorname{{abscissa}}\left({0}\right)"),
     "transient": ("[∫‖exp({0}t)‖²dt]", r"\left(\int_0^\infty \|e^{{{0}t}}\|^2\,dt\right)"),
     "resolvent": ("‖({1}·I − N_{0})⁻¹‖", r"\left\|({1}\cdot I - N_{{{0}}})^{{-1}}\right\|"),
 }

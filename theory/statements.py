@@ -21,3 +21,16 @@ TITLES = MappingProxyType(
         "lemma-6": "Models that share an optimal gain",
     }
 )
+
+# The statements that each of the paper's own proofs refers to, whole or by one of their equations.
+USES = MappingProxyType(
+    {
+        "epsilon-0": ("theorem-2", "lemma-4"),
+        "theorem-3": ("epsilon-0", "lemma-1", "lemma-2", "lemma-4"),
+        "theorem-4": ("theorem-1", "theorem-3", "lemma-2", "lemma-3", "lemma-5", "lemma-6"),
+        "proposition-1": ("theorem-4", "lemma-2", "lemma-5"),
+        "lemma-3": ("theorem-1", "epsilon-0"),
+        "lemma-4": ("theorem-1",),
+        "lemma-6": ("theorem-1",),
+    }
+)

@@ -7,9 +7,10 @@ from itertools import pairwise
 from statistics import fmean
 
 from lqcheck.pages.sections import Section
+from lqcheck.theory.statements import USES
 
 WIDTH, HEIGHT = 172, 70  # of a node
-_COLUMN, _ROW, _EDGE = 212, 84, 4
+_COLUMN, _ROW, _EDGE = 204, 84, 4
 _FEWEST_COLUMNS = 3
 
 Link = tuple[str, str]  # what is used, and what uses it
@@ -28,6 +29,7 @@ class Arrow:
     used: str
     user: str
     mutual: bool  # each uses a part of the other
+    checked: bool  # a derivation here has this link, and not only the paper's proof
     path: str
 
 
@@ -40,7 +42,10 @@ class Graph:
 
 
 def graph(sections: Sequence[Section]) -> Graph:
-    links, backward = _links(sections)
+    checked, backward = _links(sections)
+    shown = {section.statement for section in sections}
+    printed = [(used, user) for user in USES for used in USES[user] if {used, user} <= shown]
+    links = _direct([*checked, *(link for link in printed if link not in checked + backward)])
     columns = _columns(links)
     routes = {link: _route(link, columns) for link in links}
     places = _places(list(routes.values()))
@@ -50,7 +55,7 @@ def graph(sections: Sequence[Section]) -> Graph:
     places |= {name: (i % across, rows + i // across) for i, name in enumerate(alone)}
     corners = {slot: (_EDGE + x * _COLUMN, _EDGE + y * _ROW) for slot, (x, y) in places.items()}
     arrows = (
-        Arrow(*link, link[::-1] in backward, _path([corners[slot] for slot, _ in route]))
+        Arrow(*link, link[::-1] in backward, link in checked, _path([corners[s] for s, _ in route]))
         for link, route in routes.items()
     )
     return Graph(
@@ -79,6 +84,15 @@ def _links(sections: Sequence[Section]) -> tuple[list[Link], list[Link]]:
     return list(links), backward
 
 
+def _direct(links: Sequence[Link]) -> list[Link]:
+    """Without the links that a longer way implies."""
+
+    def beyond(name: str) -> set[str]:
+        return {far for used, user in links if used == name for far in (user, *beyond(user))}
+
+    return [(a, b) for a, b in links if not any(b in beyond(via) for via in beyond(a))]
+
+
 def _columns(links: Sequence[Link]) -> dict[str, int]:
     """Each statement stands as near to its users as it can."""
     users = {name: [b for a, b in links if a == name] for link in links for name in link}
@@ -100,6 +114,7 @@ def _places(routes: Sequence[list[tuple[Slot, int]]]) -> dict[Slot, tuple[int, f
     columns = [
         [s for s in slots if slots[s] == x] for x in range(max(slots.values(), default=-1) + 1)
     ]
+    ends_long_arrow = {route[-1][0] for route in routes if len(route) > 2}  # these go below
     tallest = max(map(len, columns), default=0)
     places: dict[Slot, tuple[int, float]] = {}
     for x, column in reversed(list(enumerate(columns))):
@@ -110,9 +125,8 @@ def _places(routes: Sequence[list[tuple[Slot, int]]]) -> dict[Slot, tuple[int, f
         top = min(max(0, fmean(leads.values()) - (len(column) - 1) / 2), tallest - len(column))
         if x == len(columns) - 1:
             top = (tallest - len(column)) / 2
-        places |= {
-            slot: (x, top + i) for i, slot in enumerate(sorted(column, key=leads.__getitem__))
-        }
+        ordered = sorted(column, key=lambda slot: (leads[slot], slot in ends_long_arrow))
+        places |= {slot: (x, top + i) for i, slot in enumerate(ordered)}
     return places
 
 

@@ -42,8 +42,10 @@ def _clean(node: Element) -> None:
         node.text, node.attrib = "∗", {"lspace": "0", "rspace": "0"}
     elif node.tag == "mo" and text in _BARS | {"/"}:
         node.attrib |= {"lspace": "0.05em", "rspace": "0.05em"}
-    elif node.tag == "mi" and text == "′":
-        node.tag = "mo"
+    elif text == "′":
+        node.tag, node.attrib = "mo", {"lspace": "0", "rspace": "0"}
+    elif text in _RELATIONS:
+        node.tag, node.attrib = "mo", {"lspace": "0.278em", "rspace": "0.278em"}
 
 
 def _space(row: Element) -> None:

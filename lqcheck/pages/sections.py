@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from lqcheck.checks.results import Check, Verdict
+from lqcheck.checks.spec import concerns_proof
 from lqcheck.pages.wording import statement_name
 from lqcheck.theory.derivations import Derivation, derivations
 from lqcheck.theory.statements import TITLES
@@ -13,7 +14,8 @@ from lqcheck.theory.statements import TITLES
 STANDINGS = {
     "proved": ("■", "proved"),
     "holds": ("✓", "holds"),
-    "repaired": ("△", "needs a correction"),
+    "repaired": ("▲", "needs a correction"),
+    "slip": ("△", "a slip in the proof"),
     "refuted": ("✗", "refuted"),
     "inconclusive": ("?", "inconclusive"),
     "not-applicable": ("–", "not-applicable"),
@@ -47,8 +49,8 @@ class Section:
         found = {check.verdict for check in self.checks}
         if any(check.failed for check in self.checks):
             return "refuted"
-        if Verdict.REFUTED in found:
-            return "repaired"
+        if refuted := [check for check in self.checks if check.verdict is Verdict.REFUTED]:
+            return "slip" if all(map(concerns_proof, refuted)) else "repaired"
         order = (Verdict.INCONCLUSIVE, Verdict.HOLDS, Verdict.PROVED, Verdict.NOT_APPLICABLE)
         weakest = next((verdict.value for verdict in order if verdict in found), "not-run")
         partial = weakest == "proved" and any(chain.partial for chain in self.derivations)

@@ -23,7 +23,12 @@ from lqcheck.terminal import margin, recheck, regret, simulate, verify
 from lqcheck.theory import formulas as f
 from lqcheck.theory.derivations import derivations
 
-_SYMBOLS = {f.condition: r"\operatorname{cond}(P)\,", f.gain_norm: r"\left\|L\right\|"}
+_GAP = sp.Symbol("gap", positive=True)
+_SYMBOLS = {
+    _GAP: r"(\rho - \delta)",
+    f.condition: r"\operatorname{cond}(P)\,",
+    f.gain_norm: r"\left\|L\right\|",
+}
 _ALONG_A_PATH = {f.X: "X_t", f.X_star: "X^{\\star}_t", f.V: "V_t", f.E: "E_{T-t}", f.K: "K"}
 
 
@@ -64,7 +69,10 @@ def _falsification(result: Falsification) -> View:
 def _margin(result: Margin) -> View:
     values = {
         "pictures": pictures.of_margin(result),
-        "formulas": {form: sp.latex(m, symbol_names=_SYMBOLS) for form, m in f.MARGIN.items()},
+        "formulas": {
+            form: sp.latex(m.subs(f.rho, _GAP + f.delta), symbol_names=_SYMBOLS)
+            for form, m in f.MARGIN.items()
+        },
         "chains": derivations("theorem-2"),
     }
     return View("margin", "How wrong may the model be?", margin, values)

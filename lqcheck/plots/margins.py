@@ -70,4 +70,4 @@ def _zones(panel: Axes, result: Margin) -> None:
         panel.axvspan(left, margins.certified, color=GREEN, alpha=0.12, lw=0, label="proved safe")
     if margins.upper is not None:
         start, name = max(left, margins.upper), "some error does harm"
-        panel.axvspan(start, right, fc="none", ec=RED, alpha=0.3, hatch="//", lw=0, label=name)
+        panel.axvspan(start, right, fc=(RED, 0.1), ec=(RED, 0.4), hatch="//", lw=0, label=name)

@@ -94,7 +94,7 @@ def _shade(
             panel.contourf(x, y, shares, [-1, share], colors=[BLUE], alpha=0.13)
         if shares.min() < share < shares.max():
             panel.contour(x, y, shares, [share], colors=[BLUE], linewidths=1, linestyles=style)
-            name = f"error ≤ {share:.0%} of the witness's"
+            name = f"error ≤ {share:.0%} of the witness"
             panel.plot([], [], style, color=BLUE, linewidth=1, label=name)
 
 
