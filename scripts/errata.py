@@ -7,6 +7,7 @@ from pathlib import Path
 
 from lqcheck.api.audit import Audit, audit
 from lqcheck.checks.results import Check, Verdict
+from lqcheck.checks.spec import concerns_proof
 from lqcheck.terminal.checks import comparison
 from lqcheck.theory.derivations import derivations
 from lqcheck.theory.statements import TITLES
@@ -49,10 +50,13 @@ def _findings(checks: Sequence[Check]) -> list[Check]:
 
 
 def _overview(groups: dict[str, list[Check]]) -> Iterator[str]:
-    yield "| Statement | Refuted as printed |"
-    yield "|---|---|"
+    yield "| Statement | Refuted as printed | Steps of its proof that are refuted |"
+    yield "|---|---|---|"
     for statement, checks in groups.items():
-        yield f"| `{statement}` {TITLES[statement]} | {_names(_findings(checks)) or 'nothing'} |"
+        found = _findings(checks)
+        kinds = ([c for c in found if concerns_proof(c) is step] for step in (False, True))
+        cells = " | ".join(_names(kind) or "–" for kind in kinds)
+        yield f"| `{statement}` {TITLES[statement]} | {cells} |"
 
 
 def _survival(checks: Sequence[Check]) -> str:
@@ -71,11 +75,7 @@ def _survival(checks: Sequence[Check]) -> str:
 
 
 def _entry(check: Check, seed: int) -> Iterator[str]:
-    compared = (
-        f"- {m.name}: {comparison(m)} is {'true' if m.met else 'false'}"
-        for m in check.measurements
-        if m.limit is not None
-    )
+    compared = (f"- {m.name}: {comparison(m)}" for m in check.measurements if m.limit is not None)
     fields = (
         f"  {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}"
         for key, value in (check.witness or {}).items()
