@@ -36,7 +36,9 @@ def arguments(statement: str, outline: Outline, system: System | None) -> Iterat
             steps.append(_step(f"{index}.{place}", chain, step, key, reading, seen))
             if not step.ok:
                 break
-        yield _argument(chain, steps, (*notes, *_losses(chain, steps, outline.slack)))
+        if not any(note.startswith(numbers.UNMET) for note in notes):
+            notes += tuple(_losses(chain, steps, outline.slack))
+        yield _argument(chain, steps, notes)
 
 
 def _status(step: Step) -> Status:

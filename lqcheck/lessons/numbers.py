@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from lqcheck.lessons.outline import Choice, num
+from lqcheck.lessons.outline import DIGITS, Choice, num
 from lqcheck.lessons.parts import Numbers
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.types import EPS
@@ -25,6 +25,8 @@ from lqcheck.theory.terms import Term
 
 # Sides that share half the digits of a double count as equal.
 RESOLUTION = math.sqrt(EPS)
+SHOWN = 10.0**-DIGITS  # a relative residual that a reader would see in the two sides
+UNMET = "A hypothesis fails on this system"
 
 Readings = tuple[tuple[str, ...], Sequence[Numbers | None]]
 
@@ -60,8 +62,8 @@ def read(chain: Derivation, choose: Callable[[], Choice]) -> Readings:
         unmet = list(_unmet(chain, reader))
         numbers = [_of_step(step, reader, excused=bool(unmet)) for step in chain.steps]
     warning = (
-        f"A hypothesis fails on this system: {'; '.join(unmet)}. The derivation does not apply, "
-        "and steps that use it may fail below."
+        f"{UNMET}: {'; '.join(unmet)}. The derivation does not apply, and steps that use it may "
+        "fail below."
     )
     return (choice.words, *([warning] if unmet else [])), numbers
 
@@ -85,7 +87,8 @@ def _of_step(step: Step, reader: Reader, excused: bool) -> Numbers | None:
     found = compare(step.claim, reader)
     if found.holds and step.refuted:
         return replace(found, text=found.text + "; true of this system, though not of all")
-    if found.holds is False and step.ok and step.kind != "cited" and not excused:
+    apart = found.left and found.right and (found.residual or 0) > SHOWN * abs(found.left)
+    if (found.holds is False or apart) and step.ok and step.kind != "cited" and not excused:
         remark = "; the step is proved, so the fault lies with these doubles"
         return replace(found, text=found.text + remark)
     return found

@@ -17,7 +17,7 @@ def num(value: float, digits: int = DIGITS) -> str:
     shown = nearest(float(value), digits)
     if "e+" in shown and abs(value) < 1e7:
         shown = f"{float(value):.0f}"
-    return shown.replace("-", "−")
+    return shown.replace("-", "−").replace("inf", "∞")
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ def checking(step: LessonStep) -> str:
     """How the step was checked, after the name of its rule."""
     left, _, right = step.text.partition(" = ")
     if left == right:
-        return "The left side was derived, and the right is the formula that lqcheck evaluates."
+        return "The left side was derived and the right was stated. They are the same."
     if step.status != "checked" or step.rule == "expansion":
         return step.how
     return f"{step.rule[0].upper()}{step.rule[1:]}. {step.how}"
