@@ -42,7 +42,7 @@ class Model:
         dA, dB = direction
         forcing = self.K @ (dA + dB @ self.L)
         dK = solve_lyapunov(self.D, forcing + forcing.T)
-        return -np.linalg.solve(self.R, dB.T @ self.K + self.B.T @ dK)
+        return np.asarray(-np.linalg.solve(self.R, dB.T @ self.K + self.B.T @ dK), float)
 
     def pull_back(self, *, on_K: Array | float = 0.0, on_L: Array | None = None) -> Direction:
         """The gradient in (A, B) of a function whose gradients in K and L are given."""

@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+from rich.cells import cell_len
 
 import lqcheck
 from lqcheck.checks import catalog
@@ -51,7 +52,7 @@ def test_the_x29a_end_to_end():
         console = make_console()
         with console.capture() as captured:
             show(console, result, details=details)
-        assert max(map(len, captured.get().splitlines())) <= 100
+        assert max(map(cell_len, captured.get().splitlines())) <= 100
         assert "…" not in captured.get() or details
 
     # A check depends on the seed alone, and not on what else runs.
