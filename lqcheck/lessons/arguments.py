@@ -98,7 +98,7 @@ def _argument(chain: Derivation, steps: list[LessonStep], notes: tuple[str, ...]
 
 def _losses(chain: Derivation, steps: list[LessonStep], slack: tuple[str, ...]) -> Iterator[str]:
     """How loose the conclusions are, how that builds up, and the steps that give most away."""
-    if chain.failure:
+    if chain.failure or not slack:
         return
     loose = [
         (step.claim, shown.label, ratio)

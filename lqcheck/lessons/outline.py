@@ -66,8 +66,9 @@ class Outline:
     """`order` lists derivations in teaching order, and may borrow them from other statements.
 
     `key` is a derivation's name and the start of its key step. `slack` has the starts of the steps
-    that give room away, as opposed to those that carry earlier losses forward. `choices` maps a
-    system to a Choice for each derivation, by name; one without values says why it has none.
+    that give room away, as opposed to those that carry earlier losses forward; a lesson without
+    any says nothing of looseness. `choices` maps a system to a Choice for each derivation, by name;
+    one without values says why it has none.
     """
 
     claim: str

@@ -78,7 +78,7 @@ def _words(text: str) -> str:
 def _letter(letter: str) -> str:
     if letter in _TEXT:
         return _TEXT[letter]
-    base, *marks = unicodedata.normalize("NFD", letter)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
     if " " <= base <= "~" and not marks:
         return base
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:

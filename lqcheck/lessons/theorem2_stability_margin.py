@@ -46,7 +46,7 @@ def _problem() -> Problem:
     model, delta = load("jordan-block"), 0.01
     truth = sp.Matrix([[-7, 34], [16, -7]]) / 30
     doubles = np.array(truth, dtype=float)
-    error = np.linalg.norm(doubles - model.A, 2)
+    error = float(np.linalg.norm(doubles - model.A, 2))
     values = constants(model).values | {f.delta: delta}
     printed, corrected = (evaluate.scalar(f.MARGIN[x], values) for x in ("printed", "corrected"))
     worst = np.linalg.eigvals(doubles + riccati.solve(model).L).real.max()
