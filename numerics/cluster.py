@@ -1,6 +1,7 @@
 """Spreads replicates over a Dask cluster that the user has started."""
 
 import functools
+import queue
 from typing import Any
 
 from lqcheck.numerics.errors import InputError, LqcheckError
@@ -8,7 +9,7 @@ from lqcheck.numerics.experiment import Experiment
 from lqcheck.numerics.replicates import Finished
 from lqcheck.numerics.worker import run_replicate
 
-PATIENCE = 10.0  # seconds, for the scheduler to answer and again for its first worker
+PATIENCE = 10.0  # seconds, for the scheduler to answer, and again whenever it has no worker
 
 
 class ClusterError(LqcheckError):
@@ -18,8 +19,6 @@ class ClusterError(LqcheckError):
 def run_on_cluster(experiment: Experiment, count: int, address: str) -> Finished:
     """Yield replicates as they finish. Closing the generator cancels the rest."""
     with _connect(address) as client:
-        from distributed import as_completed
-
         try:
             client.wait_for_workers(1, timeout=PATIENCE)
         except TimeoutError as error:
@@ -29,8 +28,12 @@ def run_on_cluster(experiment: Experiment, count: int, address: str) -> Finished
         task = functools.partial(run_replicate, experiment)
         futures = client.map(task, range(count), pure=False)
         index_of = {future.key: index for index, future in enumerate(futures)}
-        for future in as_completed(futures, loop=client.loop):
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        for future in futures:
+            future.add_done_callback(finished.put)
+        for _ in range(count):
             try:
+                future = _next(finished, client)
                 replicate = future.result()
             except Exception as error:  # whatever a worker raised, or the loss of the scheduler
                 raise ClusterError(
@@ -38,6 +41,15 @@ def run_on_cluster(experiment: Experiment, count: int, address: str) -> Finished
                     "It must stay up, and each worker needs this version of lqcheck."
                 ) from error
             yield index_of[future.key], replicate
+
+
+def _next(finished: queue.SimpleQueue[Any], client: Any) -> Any:
+    """The next future to finish. Dask alone would wait for ever for its workers to come back."""
+    while True:
+        try:
+            return finished.get(timeout=PATIENCE)
+        except queue.Empty:
+            client.wait_for_workers(1, timeout=PATIENCE)
 
 
 def _connect(address: str) -> Any:

@@ -53,6 +53,20 @@ def test_a_cluster_that_fails_midway_loses_nothing(monkeypatch):
     assert np.array_equal(result.regret, simulate("x29a", **QUICK).regret)
 
 
+def test_a_cluster_that_loses_its_workers_is_not_waited_for(monkeypatch):
+    options = QUICK | {"replicates": 30}
+    with distributed.LocalCluster(n_workers=1, **LOOPBACK) as own:
+
+        def dismiss(task, done, total):
+            if done == 1:
+                monkeypatch.setattr(cluster, "PATIENCE", 0.3)
+                own.scale(0)
+
+        result = simulate("x29a", scheduler=own.scheduler_address, progress=dismiss, **options)
+    assert "ran on this machine" in result.notes[0]
+    assert np.array_equal(result.regret, simulate("x29a", **options).regret)
+
+
 def test_a_scheduler_with_no_worker_is_refused(monkeypatch):
     monkeypatch.setattr(cluster, "PATIENCE", 2.0)
     with (
