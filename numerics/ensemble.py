@@ -10,6 +10,7 @@ FIT_SPAN = 1e3  # the window's end over its start, at most
 LEAST_SPAN = 10.0
 LEAST_POINTS = 4
 LEAST_REPLICATES = 8  # for an interval: a bootstrap of fewer is far too narrow
+MOST_INHERITED = 0.25  # √T growth leaves less than this where a window opens past T = 256
 
 
 def projection_stop(times: Array, projected_share: Array) -> float | None:
@@ -30,3 +31,13 @@ def fit_window(times: Array, stop: float | None) -> NDArray[np.bool_] | None:
         if window.sum() >= LEAST_POINTS and times[window][0] * LEAST_SPAN <= times[-1]:
             return window
     return None
+
+
+def inherited(times: Array, regret: Array, window: NDArray[np.bool_]) -> float | None:
+    """An early time whose `regret` is much of that at the window's start, and so flattens the fit.
+
+    The time is halfway to the window on a logarithmic axis, or else the first.
+    """
+    opening = int(np.argmax(window))
+    early = min(int(np.searchsorted(times, np.sqrt(times[opening]))), opening)
+    return float(times[early]) if regret[early] > MOST_INHERITED * regret[opening] else None

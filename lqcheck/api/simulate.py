@@ -190,7 +190,11 @@ def _summarize(
         replicates=len(runs),
         interrupted=interrupted,
         diverged=sum(run.diverged for run in runs.values()),
-        notes=(*notes, *_caveats(experiment, rows["method"], stop, window)),
+        notes=(
+            *notes,
+            *_fit_caveats(experiment, curves["median_regret"], stop, window),
+            *_precision_caveats(experiment, rows["method"]),
+        ),
         projection_stops=stop,
         **_fits(experiment, rows, window),
         **curves,
@@ -239,11 +243,8 @@ def _fits(
     return fits
 
 
-def _caveats(
-    experiment: Experiment,
-    method: NDArray[np.int8],
-    stop: float | None,
-    window: NDArray[np.bool_] | None,
+def _fit_caveats(
+    experiment: Experiment, regret: Array, stop: float | None, window: NDArray[np.bool_] | None
 ) -> list[str]:
     notes = []
     fading_oracle = experiment.oracle and not experiment.schedule.persistent
@@ -254,6 +255,21 @@ def _caveats(
             "The oracle still projects within the fit window, so these exponents are its doing "
             "and do not test Theorem 4. Lengthen the horizon."
         )
+    elif (regret[window] <= 0).any():
+        notes.append(
+            "The median regret is not positive throughout the fit window, so it has no exponent. "
+            "Lengthen the horizon, or add replicates."
+        )
+    elif early := ensemble.inherited(experiment.times, regret, window):
+        notes.append(
+            f"The regret of the start, up to T = {early:.3g}, still weighs on the fit window, so "
+            "its exponent is not the limiting one. Lengthen the horizon."
+        )
+    return notes
+
+
+def _precision_caveats(experiment: Experiment, method: NDArray[np.int8]) -> list[str]:
+    notes = []
     if coarse := int((method == Method.COARSE).sum()):
         notes.append(
             f"{coarse} of {method.size} episodes were too stiff for steps that resolve the fastest "

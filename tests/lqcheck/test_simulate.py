@@ -45,6 +45,21 @@ def test_a_run_that_still_projects_says_so():
     assert "still projects" in result.notes[0]
 
 
+def test_a_fit_that_the_start_still_weighs_on_says_so(unlucky):
+    assert "regret of the start, up to T = 25," in unlucky.notes[0]
+    distant = System([[0]], [[1]], x0=[1e8])
+    assert "regret of the start" in simulate(distant, replicates=3, gamma=2).notes[0]
+
+
+def test_a_regret_with_no_exponent_says_why():
+    # So early, one path's regret is mostly luck, and is often negative.
+    options = {"persistent": True, "horizon": 500, "gamma": 2, "replicates": 1}
+    results = [simulate("x29a", seed=seed, **options) for seed in range(8)]
+    unfitted = [result.regret_exponent is None for result in results]
+    assert any(unfitted)
+    assert ["not positive" in "".join(result.notes) for result in results] == unfitted
+
+
 def test_diverged_replicates_are_counted_and_drawn(unlucky):
     lost = np.isinf(unlucky.regret[:, -1])
     assert 0 < unlucky.diverged == lost.sum() < 12
