@@ -34,7 +34,7 @@ class Model:
 
     @classmethod
     def solved(cls, parameters: Array, Q: Array, R: Array, near: "Model | None") -> "Model | None":
-        """None if no stabilizing solution is found. A model `near` it speeds the search."""
+        """None if no stabilizing solution is found. A model `near` it is a second start."""
         n, start = len(Q), near.riccati if near else None
         try:
             K, L = quick_solve(parameters[:, :n], parameters[:, n:], Q, R, start)

@@ -5,13 +5,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from functools import partial
 from itertools import chain
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
 from scipy import stats
 
+from lqcheck.api.options import checked_seed
 from lqcheck.api.result import Result
+from lqcheck.api.simulate_options import whole_number
 from lqcheck.checks import user_policy
 from lqcheck.checks.residuals import Sample, rms
 from lqcheck.checks.results import Check, Verdict
@@ -117,9 +119,9 @@ def regret(
     if hold:
         raise InputError("hold describes the inputs of a trajectory, and none was given.")
     if replicates is not None:
-        replicates = _whole("replicates", replicates, 1, MOST_REPLICATES)
+        replicates = whole_number("replicates", replicates, 1, MOST_REPLICATES)
     step = None if step is None else _time("step", step)
-    draw = _Draw(system, step, replicates, _whole("seed", seed, 0, math.inf), progress)
+    draw = _Draw(system, step, replicates, checked_seed(seed), progress)
     if policy is not None:
         return _of_policy(draw, policy, _time("horizon", horizon))
     if isinstance(gains, Policy):
@@ -264,11 +266,3 @@ def _time(name: str, value: Any) -> float:
     if not (real and 1e-100 <= value <= 1e100):
         raise InputError(f"{name} must be a positive time, from 1e-100 to 1e100, not {value!r}.")
     return float(value)
-
-
-def _whole(name: str, value: Any, least: int, most: float) -> int:
-    whole: bool = isinstance(value, Integral) and not isinstance(value, bool)
-    if not (whole and least <= value <= most):
-        limit = f"from {least} to {most:,}" if most < math.inf else f"of at least {least}"
-        raise InputError(f"{name} must be a whole number {limit}, not {value!r}.")
-    return int(value)

@@ -1,9 +1,9 @@
 """The options of `simulate`, checked against their limits and turned into an experiment."""
 
-import math
 from numbers import Integral, Real
 from typing import Any
 
+from lqcheck.api.options import checked_seed
 from lqcheck.numerics.algorithm1 import SIGMA_0, Schedule
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.experiment import LONGEST_HORIZON, Experiment
@@ -43,7 +43,7 @@ def make_experiment(
         bool(persistent),
     )
     warmup = _warmup(warmup, oracle, horizon)
-    seed = whole_number("seed", seed, 0, math.inf)
+    seed = checked_seed(seed)
     _require_room(
         system, whole_number("replicates", replicates, 1, MOST_REPLICATES), schedule, horizon
     )
@@ -65,13 +65,13 @@ def check_placement(workers: Any, scheduler: Any) -> None:
         raise InputError("Give workers or scheduler, not both: a cluster has its own workers.")
 
 
-def whole_number(name: str, value: Any, least: int, most: float) -> int:
+def whole_number(name: str, value: Any, least: int, most: int) -> int:
     if (
         isinstance(value, bool)
         or not isinstance(value, Integral)
         or not least <= int(value) <= most
     ):
-        span = f"of at least {least}" if math.isinf(most) else f"from {least} to {most:,}"
+        span = f"from {least} to {most:,}"
         raise InputError(f"{name} must be a whole number {span}, but is {value!r}.")
     return int(value)
 
