@@ -72,11 +72,6 @@ class Lesson(Result):
     def __repr__(self) -> str:
         return f"<Lesson {self.id}. {self.standing}>"
 
-    def __str__(self) -> str:
-        from lqcheck.terminal.explain import as_text
-
-        return as_text(self)
-
     def _fields(self) -> Mapping[str, Any]:
         outlines = [
             {key: value for key, value in vars(argument).items() if key != "steps"}

@@ -38,11 +38,6 @@ class Falsification(Audit):
     def __repr__(self) -> str:
         return f"<Falsification: {self.verdict}. {self.checks[0].summary}>"
 
-    def __str__(self) -> str:
-        from lqcheck.terminal.audit import as_text
-
-        return as_text(self)
-
 
 def falsify(
     claim: Claim, *, trials: int = TRIALS, seed: int = 0, progress: Progress = silent

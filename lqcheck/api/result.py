@@ -35,6 +35,12 @@ class Result(ABC):
 
         return page(self)
 
+    def __str__(self) -> str:
+        """The report that the command prints."""
+        from lqcheck.terminal.plain import as_text
+
+        return as_text(self)
+
     def _repr_html_(self) -> str:
         from lqcheck.pages.render import notebook_cell
 

@@ -1,6 +1,5 @@
 """A lesson, for a terminal."""
 
-import io
 import re
 
 from rich.console import Console
@@ -9,7 +8,7 @@ from rich.text import Text
 from lqcheck.api.explain import Lesson
 from lqcheck.lessons import wording
 from lqcheck.lessons.parts import STATUS_WORDS, Argument, LessonStep
-from lqcheck.terminal.console import make_console, show_system
+from lqcheck.terminal.console import show_system
 
 _STYLES = {"checked": "green", "assumed": "yellow", "false": "bold red", "unproved": "bold magenta"}
 _PLAIN_SPACE = r"(?<= )(?<![=≤<≥⪯≻+−/→] )(?![=≤<≥⪯≻+−/→] )"  # next to no operator
@@ -47,13 +46,6 @@ def show(console: Console, lesson: Lesson) -> None:
     _section(console, "Without a hypothesis", lesson.breakage)
     _section(console, "Exercise", lesson.exercise.question)
     _section(console, "Answer", lesson.exercise.answer, lesson.exercise.confirmation)
-
-
-def as_text(lesson: Lesson) -> str:
-    console = make_console()
-    console.file = report = io.StringIO()
-    show(console, lesson)
-    return report.getvalue()
 
 
 def _section(console: Console, title: str, *paragraphs: str) -> None:

@@ -6,9 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import lqcheck
 from lqcheck import InputError
 from lqcheck.files import write_whole
 from lqcheck.terminal.text import above, below, printable
+from tests.support import run_cli
 
 
 @given(st.floats(-1e300, 1e300, allow_subnormal=False), st.integers(1, 8))
@@ -18,6 +20,17 @@ def test_bounds_are_rounded_to_the_safe_side(value, digits):
 
 def test_rounding_keeps_the_digits_that_it_can():
     assert (below(0.15570559), above(0.15570501), below(0.5)) == ("0.155705", "0.155706", "0.5")
+
+
+@pytest.mark.parametrize(
+    ("command", "result"),
+    [
+        ("margin integrator", lambda: lqcheck.margin("integrator")),
+        ("verify integrator --only lemma-4", lambda: lqcheck.verify("integrator", only="lemma-4")),
+    ],
+)
+def test_a_result_prints_as_its_command_does(command, result):
+    assert str(result()).split() == run_cli(*command.split()).stdout.split()
 
 
 def test_control_characters_are_spelled_out():
