@@ -60,7 +60,7 @@ def _cost_of_horizon(p: Proof) -> Claim:
 
 
 def _finite_horizon() -> Derivation:
-    p = Proof("theorem-3/finite-horizon", "The optimal cost of a finite horizon is at most K")
+    p = Proof("theorem-3/finite-horizon", "The optimal gain's cost to any horizon is at most K")
     assume_riccati(p)
     paid = _cost_of_horizon(p)
     Phi = flow(D, time)

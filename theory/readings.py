@@ -1,7 +1,8 @@
 """The two sides of each step on one concrete system, in doubles, to show where a bound is loose.
 
 Readings illustrate and decide nothing. Values are passed by printed name, such as "K" or "ΔA".
-A scalar read off a matrix, such as "[∫‖exp(Dt)‖²dt]", may be given too, to save computing it.
+Any larger term may be given too: an integral, a mean, or a difference such as ΔK that is too small
+to be found by subtracting doubles.
 """
 
 from collections.abc import Callable, Mapping
@@ -69,7 +70,7 @@ class Reader:
 
     def _compute(self, expression: Expression) -> Any:
         name = text(expression)
-        if name in self._given and (not isinstance(expression, Term) or _is_symbol(expression)):
+        if name in self._given:
             given = self._given[name]
             if not isinstance(expression, Term):
                 return given

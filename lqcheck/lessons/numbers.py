@@ -5,7 +5,7 @@ These numbers are doubles. They illustrate what the checker has decided, and dec
 
 import math
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +19,7 @@ from lqcheck.theory.claims import Claim
 from lqcheck.theory.derivations import Derivation, Step
 from lqcheck.theory.examples import symbols_of
 from lqcheck.theory.printing import text
-from lqcheck.theory.quantities import Expression, least, mentions
+from lqcheck.theory.quantities import least, mentions
 from lqcheck.theory.readings import Reader
 from lqcheck.theory.terms import Term
 
@@ -29,22 +29,6 @@ SHOWN = 10.0**-DIGITS  # a relative residual that a reader would see in the two 
 UNMET = "A hypothesis fails on this system"
 
 Readings = tuple[tuple[str, ...], Sequence[Numbers | None]]
-
-
-class _Reader(Reader):
-    """Takes a value for any term, and not only for a letter: an integral, a mean, or a difference
-    such as ΔK that is too small to be found by subtracting doubles.
-    """
-
-    def __init__(self, values: Mapping[str, Any]) -> None:
-        super().__init__(values)
-        self._values = values
-
-    def value(self, expression: Expression) -> Any:
-        if isinstance(expression, Term) and (name := text(expression)) in self._values:
-            given = np.asarray(self._values[name])
-            return given if given.ndim == 2 else given.reshape(-1, 1)
-        return super().value(expression)
 
 
 def read(chain: Derivation, choose: Callable[[], Choice]) -> Readings:
@@ -58,7 +42,7 @@ def read(chain: Derivation, choose: Callable[[], Choice]) -> Readings:
             choice = Choice("This system is too badly scaled for doubles.")
         if not choice.values:
             return (f"No numbers. {choice.words}",), [None] * len(chain.steps)
-        reader = _Reader(choice.values)
+        reader = Reader(choice.values)
         unmet = list(_unmet(chain, reader))
         numbers = [_of_step(step, reader, excused=bool(unmet)) for step in chain.steps]
     warning = (

@@ -245,7 +245,7 @@ def test_json_has_the_steps():
 @each_statement
 def test_the_command_prints_within_100_columns(statement):
     result = run_cli("explain", statement)
-    assert (result.exit_code, result.stdout) == (0, str(lesson(statement)))
+    assert (result.exit_code, result.stdout) == (0, f"{lesson(statement)}\n")
     assert max(map(len, result.stdout.splitlines())) <= 100
 
 
