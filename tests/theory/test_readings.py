@@ -34,6 +34,6 @@ def test_the_transient_of_a_scalar_loop():
 
 def test_steps_over_a_path_or_with_a_missing_name_have_none():
     chain = derivation("theorem-3/variation")
-    found = readings(chain, nearby_plants())
+    found = readings(chain, {name: nearby_plants()[name] for name in "ABQRK"})
     assert [step.text for step, x in zip(chain.steps, found, strict=True) if x] == ["λmin(Q) I ⪯ Q"]
     assert {"C", "X", "X*", "τ"} <= set(symbols(chain))
