@@ -250,6 +250,8 @@ def _fit_caveats(
     fading_oracle = experiment.oracle and not experiment.schedule.persistent
     if window is None:
         notes.append("The run is too short, or has too few updates, for an exponent to be fitted.")
+    elif np.isinf(regret[-1]):
+        notes.append("Half or more of the replicates diverged, so the medians have no exponent.")
     elif fading_oracle and (stop is None or stop > experiment.times[window][0]):
         notes.append(
             "The oracle still projects within the fit window, so these exponents are its doing "

@@ -86,7 +86,9 @@ def _scale(panel: Axes, values: Array, median: Array) -> None:
     if values.min() > 0:
         panel.set_yscale("log")
     else:
-        panel.set_yscale("symlog", linthresh=np.median(median[median > 0]), linscale=2)
+        # Linear only as far as the negative values reach, since a curve bends where the scale does.
+        linear = 10 ** np.ceil(np.log10(max(-values.min(), median[median > 0].min())))
+        panel.set_yscale("symlog", linthresh=linear, linscale=1)
         panel.set_ylim(1.2 * values.min(), 2 * np.abs(values).max())
 
 

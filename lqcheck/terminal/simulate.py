@@ -9,7 +9,7 @@ from rich.table import Table
 
 from lqcheck.api.simulate import Interval, Simulation
 from lqcheck.terminal.console import count, show_system
-from lqcheck.terminal.text import above, below, nearest, printable
+from lqcheck.terminal.text import nearest, printable
 
 ROWS = 12
 
@@ -93,7 +93,7 @@ def jumps(result: Simulation) -> str:
 def exponents(result: Simulation) -> Table:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     table.add_column("Exponent of")
-    for heading in ("fitted", "95% interval", "the paper's, without its logarithms"):
+    for heading in ("fitted", "95% interval", "the paper's, without logs"):
         table.add_column(heading, justify="right")
     claims = ("1", "–", "-1") if result.persistent else ("0.5", "-0.5", "–")
     fits = (
@@ -116,4 +116,7 @@ def fit_note(result: Simulation) -> str:
 
 
 def _span(interval: Interval | None) -> str:
-    return f"{below(interval[0], 3)} to {above(interval[1], 3)}" if interval else "–"
+    """Rounded outward, to the decimals of the fitted value."""
+    if interval is None:
+        return "–"
+    return f"{np.floor(1000 * interval[0]) / 1000:.3f} to {np.ceil(1000 * interval[1]) / 1000:.3f}"

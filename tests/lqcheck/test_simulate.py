@@ -45,8 +45,9 @@ def test_a_run_that_still_projects_says_so():
     assert "still projects" in result.notes[0]
 
 
-def test_a_fit_that_the_start_still_weighs_on_says_so(unlucky):
-    assert "regret of the start, up to T = 25," in unlucky.notes[0]
+def test_a_fit_that_the_start_still_weighs_on_says_so():
+    papers = simulate("x29a", oracle="none", horizon=500, replicates=3)
+    assert "regret of the start, up to T = 25," in papers.notes[0]
     distant = System([[0]], [[1]], x0=[1e8])
     assert "regret of the start" in simulate(distant, replicates=3, gamma=2).notes[0]
 
@@ -185,6 +186,7 @@ def test_a_run_in_which_all_diverge_is_still_reported(tmp_path):
     system = System([[9]], [[1]], name="$\\frac{ 飛行機")
     result = simulate(system, oracle="none", **QUICK)
     assert (result.diverged, result.regret_exponent) == (3, None)
+    assert "Half or more" in result.notes[0]
     assert set(result.to_dict()["median_regret"]) == {None}
     result.plot(tmp_path / "a.svg")
     assert "3 of 3 replicates diverged" in (tmp_path / "a.svg").read_text()
