@@ -72,7 +72,10 @@ def derivative(
 
 def _scalar_rate(scalar: sp.Expr, rates: Mapping[Any, Any]) -> sp.Expr:
     inner = [part for x in scalar.atoms(Measured) for part in contents(x)]
-    if any(part in rates for part in inner):
+    # A coefficient with a jump or a pole has a derivative, but is not its integral.
+    smooth = scalar.is_polynomial(*(x for x in scalar.free_symbols if x in rates))
+    moving = any(x in rates for x in scalar.free_symbols)
+    if any(part in rates for part in inner) or (moving and not smooth):
         raise IllFormed(f"cannot differentiate {text(scalar)}")
     return sum((scalar.diff(x) * rates[x] for x in scalar.free_symbols if x in rates), sp.S.Zero)
 

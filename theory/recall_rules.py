@@ -22,7 +22,7 @@ def recall(
     conclusion = source.conclusions[index]
     claims = (conclusion, *source.setting.constraints)
     sides = [side for claim in claims for side in (claim.left, claim.right)]
-    over_paths = any(varies(side) or mentions(side, "integral") for side in sides)
+    over_paths = any(varies(side) or mentions(side, "integral", "ito", "mean") for side in sides)
     if source.setting.motions or (over_paths and renaming):
         raise IllFormed(f"the hypotheses of {source.id} cannot be matched by machine")
     ok = source.failure is None and all(_may_replace(old, renaming) for old in renaming)

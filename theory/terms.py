@@ -88,9 +88,9 @@ class Term:
         return self.args[0] if self.kind == "inverse" else Term("inverse", (self,), self.shape)
 
     def has(self, trait: str) -> bool:
-        """Whether this is a symbol declared with the trait, or the inverse of one."""
+        """Whether this is a symbol declared with the trait, or an inverse that inherits it."""
         if self.kind == "inverse":
-            return self.args[0].has(trait)
+            return trait != "jordan" and self.args[0].has(trait)
         return self.kind == "symbol" and trait in self.args[1]
 
     def _parts(self, kind: str) -> tuple["Term", ...]:

@@ -4,6 +4,7 @@ import pytest
 import sympy as sp
 
 from lqcheck.theory import derive_lemma4, reduction
+from lqcheck.theory.calculus_rules import ito
 from lqcheck.theory.claims import at_most, below, stable
 from lqcheck.theory.derivations import derivation
 from lqcheck.theory.formulas import d_X
@@ -11,7 +12,7 @@ from lqcheck.theory.notation import ONE, SYSTEM, A, B, D, K, L, Q, R, assume_ric
 from lqcheck.theory.quantities import norm
 from lqcheck.theory.recall_rules import recall
 from lqcheck.theory.scalar_rules import arithmetic
-from lqcheck.theory.terms import SCALAR, IllFormed, Term, symbol, trace
+from lqcheck.theory.terms import SCALAR, IllFormed, Term, mean, symbol, time, trace
 from tests.theory.support import a, b, c, scratch
 
 CLOSED_LOOP = D.T @ K + K @ D + SYSTEM.M
@@ -137,3 +138,26 @@ def test_a_failed_chain_cannot_be_recalled():
     p = scratch()
     recall(p, derivation("theorem-3/printed-variation"), 0, "")
     assert p.steps[-1].refuted
+
+
+def test_what_holds_of_a_constants_mean_is_not_recalled_for_a_random_vector():
+    fixed, random = symbol("x", d_X, 1), symbol("X", d_X, 1, "varying")
+    p = scratch()
+    step = p.identity(mean(fixed @ fixed.T), mean(fixed) @ mean(fixed).T, "")
+    source = p.finish(step, scope="")
+    assert source.failure is None
+    with pytest.raises(IllFormed):
+        recall(scratch(), source, 0, "", {fixed: random})
+
+
+def test_the_inverse_of_a_jordan_matrix_is_not_one():
+    J = symbol("J", d_X, d_X, "jordan", "invertible")
+    assert (J.has("jordan"), J.inverse.has("jordan")) == (True, False)
+
+
+@pytest.mark.parametrize(
+    "coefficient", [sp.Piecewise((1, time < 1), (2, True)), 1 / (time - 1), sp.floor(time)]
+)
+def test_a_coefficient_with_a_jump_is_not_the_integral_of_its_derivative(coefficient):
+    with pytest.raises(IllFormed, match="cannot differentiate"):
+        ito(scratch(), coefficient * ONE, {}, "")
