@@ -53,7 +53,7 @@ SPECS: tuple[Spec[Context], ...] = (
     *lemma4_suboptimal_cost.SPECS,
     _derived("lemma-4", "printed", "the cost of a stabilizing gain"),
     *lemma5_covariance.SPECS,
-    _derived("lemma-5", "printed", "the limit of the covariance"),
+    _derived("lemma-5", "printed", "the exact error of the time average of XXᵀ"),
     *lemma6_equal_gains.SPECS,
     _derived("lemma-6", "printed", "a chart of the manifold", definite=True),
 )

@@ -1,7 +1,7 @@
 """Theorem 4: the rates of Algorithm 1.
 
-Hypotheses: Q ≻ 0, CCᵀ ≻ 0, and an oracle S₀ that is compact, uniformly stabilizing, and has the
-truth in its interior. The last is more than the paper asks, so the form is "corrected".
+Hypotheses: Q ≻ 0, CCᵀ ≻ 0, and an oracle S₀ that is a ball around the truth, with gains that
+stabilize uniformly. The last is more than the paper asks, so the form is "corrected".
 
 Claims: the regret R_T is O(√T log T), and the squared estimation error is O(log T / √T). The proof
 rests on a third: the least eigenvalue of the Gram matrix V_T = ∫ YYᵀ dt grows as √T.

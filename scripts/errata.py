@@ -19,13 +19,30 @@ INTRODUCTION = """\
 
 What `lqcheck audit` refutes in M. K. S. Faradonbeh and M. S. S. Faradonbeh, "Reinforcement Learning
 Policies in Continuous-Time Linear Systems". Some entries concern a statement, and others only a
-step of its proof. Each has a witness that was computed in exact or ball arithmetic.
+step of its proof. Each has a witness that was computed in exact or ball arithmetic. "Printed" is
+our paraphrase of the paper, in a form that can be computed.
 
 `python scripts/errata.py` writes this page from a run with seed {seed}. Another seed or another
 build of the libraries may find other witnesses. Matrices are written as in a system file. Where
 there are two plants, `A` and `B` are the model, `A_true` and `B_true` the truth, and
 E = ‖ΔA‖ + ‖ΔB‖. L is the model's optimal gain and A + BL = P⁻¹ΛP; without a `P`, the
 eigenvectors have unit length."""
+
+BY_READING = """\
+## Noticed on reading
+
+No check computes these, so they are remarks and not verdicts.
+
+- Theorem 1's proof takes the last held input to be zero. It is small, but not zero, since it moves
+  the state within its own step.
+- Theorem 2's proof ends with ‖B‖ζ / λmin(R), where its hypothesis gives only ‖L‖. With ‖L‖ the step
+  is right.
+- Theorem 3's proof repeats the step that `lemma-3/transient-step` refutes.
+- The condition that defines S₀ is called verifiable, but E in it involves the unknown truth.
+- σ_n is said to minimize γⁿ(σ² + n/σ²). It minimizes γⁿσ² + n/σ², up to a constant factor.
+- Proposition 1's bound on a small ball's probability leaves out the projection. If S₀ has corners,
+  estimates land on each with positive probability, and for a large γ the rate is lost. That is why
+  the corrections ask for a ball, and not for any compact set with the truth inside."""
 
 # The lines that no seed changes.
 SUBSTANCE = ("#", "**Printed.**", "**Correction.**")
@@ -38,7 +55,7 @@ def page(result: Audit) -> str:
         if findings := _findings(checks):
             blocks += [f"## {statement}: {TITLES[statement]}", _survival(checks)]
             blocks += [block for check in findings for block in _entry(check, result.seed)]
-    return "\n\n".join(blocks) + "\n"
+    return "\n\n".join([*blocks, BY_READING]) + "\n"
 
 
 def substance(text: str) -> list[str]:
@@ -63,15 +80,20 @@ def _survival(checks: Sequence[Check]) -> str:
     others = [check for check in checks if check.correction is None]
     failed = any(check.failed for check in others)
     answer = "No: see below." if failed else "With the corrections, nothing else is refuted."
-    words = {Verdict.PROVED: "Proved", Verdict.HOLDS: "Measured", Verdict.INCONCLUSIVE: "Undecided"}
     lists = [
         f"- {word}: {names}."
-        for verdict, word in words.items()
-        if (names := _names([check for check in others if check.verdict is verdict]))
+        for word in ("Proved", "Proved for small sizes", "Measured", "Undecided")
+        if (names := _names([check for check in others if _standing(check) == word]))
     ]
     if any(chain.partial for chain in derivations(checks[0].statement)):
         answer += " It is measured and not proved: the derivations assume its hardest step."
     return "\n".join([f"Does the conclusion survive? {answer}", "", *lists])
+
+
+def _standing(check: Check) -> str | None:
+    if check.verdict is Verdict.PROVED:
+        return "Proved" if "/proof-" in check.id else "Proved for small sizes"
+    return {Verdict.HOLDS: "Measured", Verdict.INCONCLUSIVE: "Undecided"}.get(check.verdict)
 
 
 def _entry(check: Check, seed: int) -> Iterator[str]:

@@ -34,13 +34,14 @@ def _compare_input_weight(p: Proof, form: Form) -> Claim:
 
 
 def _compare_noise_weight(p: Proof, form: Form) -> Claim:
-    variance = step**3 / 3  # of ∫W dt
-    weight = sampled_noise_weight(form, _A, sp.zeros(2), sp.diag(1, 0), step)
+    position, speed = time**3 / 3, time
+    cost = sp.integrate(position + speed, (time, 0, step)) + (2 * position + speed).subs(time, step)
+    weight = sampled_noise_weight(form, _A, sp.eye(2), sp.diag(2, 1), step)
     reason = (
-        "On the double integrator with noise on the speed, Q = 0 and P = diag(1, 0), tr(P̃CCᵀ) "
-        "is the variance of the position."
+        "On the double integrator with noise on the speed, the variances are t³/3 and t. With "
+        "Q = I and P = diag(2, 1), the step's cost and the cost-to-go add up to tr(P̃CCᵀ)."
     )
-    return p.identity(variance, (weight * _B * _B.T).trace(), reason)
+    return p.identity(cost, (weight * _B * _B.T).trace(), reason)
 
 
 def _printed_input() -> Derivation:
@@ -84,8 +85,9 @@ def _corrected() -> Derivation:
     noises = p.identity(claim.left, trace(gramian @ C @ C.T), reason, isometry)
     _compare_noise_weight(p, "corrected")
     scope = (
-        "R̃ and the first term of P̃, for every plant. They are compared with the formulas that "
-        "the other checks evaluate on the double integrator only."
+        "R̃ for every plant. The first term of P̃ is Itô's isometry itself, which is cited. Both "
+        "are compared with the formulas that the other checks evaluate on the double integrator "
+        "only."
     )
     return p.finish(noises, inputs, result=total, scope=scope)
 

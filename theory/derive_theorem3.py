@@ -177,7 +177,8 @@ def _by_policy_differentiation(by_ito: Derivation) -> Derivation:
     )
     scope = (
         "With a time T left, the derivative of Lemma 1's F is the integrand of α_T, in every "
-        "dimension. The limit of the sum over switching times is cited."
+        "dimension. That g and β drop out, and the limit of the sum over switching times, are "
+        "argued in the paper and assumed here. The derivation by Itô's formula needs neither."
     )
     return p.finish(rate, scope=scope)
 

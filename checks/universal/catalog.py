@@ -80,9 +80,11 @@ def _joined(spec: Spec[Run], chains: Sequence[Spec[Run]]) -> Spec[Run]:
         outcome = spec.decide(run)
         false = [found for chain in chains if (found := chain.run(run)).verdict is Verdict.REFUTED]
         if len(false) > 1:
-            told = f" The printed derivation fails in {len(false)} places."
+            told = f" As lqcheck retraces it, the printed proof fails in {len(false)} places."
         else:
-            told = "".join(f" In the printed derivation: {found.summary}." for found in false)
+            told = "".join(
+                f" The printed proof, as lqcheck retraces it: {found.summary}." for found in false
+            )
         return replace(outcome, summary=outcome.summary + told)
 
     return replace(spec, decide=decide)

@@ -2,7 +2,7 @@
 
 As printed it holds for any oracle of Definition 3. The estimate (∫Y dXᵀ)ᵀV† vanishes on the null
 space of V, so for a direction v that S₀ never excites, its error is at least ‖[A B]v‖ / ‖v‖ for
-ever. With the truth in the interior of S₀, the rate is measured on generated systems.
+ever. With a ball around the truth for S₀, the rate is measured on generated systems.
 """
 
 import sympy as sp
@@ -13,7 +13,7 @@ from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec
 from lqcheck.checks.universal import oracles
 from lqcheck.checks.universal.generated import on_generated
-from lqcheck.checks.universal.theorem4_rates import dimension_count, window_for
+from lqcheck.checks.universal.theorem4_rates import UP_TO, dimension_count, window_for
 
 SUMMABLE = 3  # the least m for which Σ n^(−m/2) converges
 PRINTED_WINDOW = sp.Integer(4)
@@ -35,7 +35,8 @@ SPECS: tuple[Spec[Run], ...] = (
     Spec(
         "proposition-1/any-oracle",
         "printed",
-        "With any S₀ of Definition 3, the error of the least-squares estimate tends to zero.",
+        "Read literally, Definition 3 lets S₀ be any set of models within the margin, and with any "
+        "such S₀ the error of the least-squares estimate tends to zero.",
         error_floor,
         correction=oracles.CORRECTION,
     ),
@@ -49,7 +50,7 @@ SPECS: tuple[Spec[Run], ...] = (
     Spec(
         "proposition-1/corrected-window",
         "corrected",
-        "w = ⌈(d_X + d_U + 2) / d_X⌉ episodes give m ≥ 3.",
+        f"{UP_TO}, w = ⌈(d_X + d_U + 2) / d_X⌉ episodes give m ≥ 3.",
         lambda run: dimension_count(run, sp.Integer(SUMMABLE), window_for(SUMMABLE)),
     ),
     *on_generated(proposition1_persistent.SPECS, systems=2),

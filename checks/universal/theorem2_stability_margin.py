@@ -107,10 +107,16 @@ SPECS: tuple[Spec[Run], ...] = (
         sides="ρ + the true abscissa, against ρ − δ",
         trials=TRIALS,
         correction=(
-            "Replace √μ by c_μ = 1 / (2 sin(π / (4μ + 2))). The theorem then stands, with a "
-            "smaller margin for μ ≥ 2."
+            "Replace √μ by c_μ = 1 / (2 sin(π / (4μ + 2))), here and in the proof's extension of "
+            "the Bauer–Fike theorem. Both then stand, with a smaller margin for μ ≥ 2."
         ),
     ),
     searched("theorem-2/corrected-margin", "corrected", CORRECTED, names=OTHER_IS_TRUTH),
-    Spec("theorem-2/sharp-constant", "corrected", "No constant below c_μ will do.", sharpness),
+    Spec(
+        "theorem-2/sharp-constant",
+        "corrected",
+        f"For each μ ≤ {BLOCK_SIZES[-1]}, c_μ is the norm of the block's resolvent, and a constant "
+        f"{float(SHARPNESS):.2%} smaller will not do.",
+        sharpness,
+    ),
 )

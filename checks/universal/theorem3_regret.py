@@ -1,7 +1,8 @@
 """Theorem 3 for all systems: the remainder R_T − α_T, and the steps that bound it.
 
-As printed, the remainder is O(ω_R √α_T log α_T). That needs α_T > 0, and ω_R to have the units of
-the remainder over √α_T. The identity that replaces it is measured on generated systems.
+As printed, the remainder is O(ω_R √α_T log α_T). Its proof needs α_T > 0. If the O(·) hides nothing
+that depends on the system, ω_R must have the units of the remainder over √α_T. The identity that
+replaces it is measured on generated systems.
 """
 
 from collections.abc import Callable
@@ -65,8 +66,8 @@ def remainder_units(constant: sp.Expr) -> Callable[[Run], Outcome]:
 
 
 POSITIVE_ALPHA = Claim(
-    "The remainder takes √α_T log α_T, so α_T > 0, and the two parts of E α_T have a positive sum "
-    "(here for C = 1, X₀ = 0 and a constant multiple of L*).",
+    "In the proof, a multiple of α_T bounds a variance, so the two parts of E α_T have a sum of at "
+    "least zero (here for C = 1, X₀ = 0 and a constant multiple of L*).",
     alpha_parts,
     free=["gain_factor", "T"],
     states=[1],
@@ -94,9 +95,13 @@ SPECS: tuple[Spec[Run], ...] = (
     Spec(
         "theorem-3/printed-units",
         "printed",
-        "ω_R has the units of (R_T − α_T) / √α_T.",
+        "ω_R carries the remainder's dependence on the system, so it has the units of "
+        "(R_T − α_T) / √α_T.",
         remainder_units(f.OMEGA_R),
-        correction="Replace ω_R by 2‖C‖‖K*‖ / √λmin(Q), and the remainder's α_T by its first part.",
+        correction=(
+            "Replace ω_R by 2‖C‖‖K*‖ / √λmin(Q), and the remainder's α_T by its first part. The "
+            "order of the remainder as α_T → ∞, on any one system, is not refuted."
+        ),
     ),
     searched(
         "theorem-3/integral-step",

@@ -28,6 +28,7 @@ from lqcheck.theory import formulas as f
 from lqcheck.theory import proof_formulas as pf
 
 LARGEST = 4  # states, and inputs
+UP_TO = f"For d_X and d_U up to {LARGEST}"
 SUMMABLE = 5  # the least m for which Σ n^(−m/4) converges
 PRINTED_WINDOW = sp.Integer(5)
 
@@ -46,7 +47,10 @@ def oracle_claim(margin: sp.Expr) -> Claim:
     def bound(model: Case, delta: Number) -> tuple[Number, Number]:
         return theorem2.lost_decay(model), model.decay
 
-    text = "The gain of any model that Definition 3 admits, with δ₀ = δ, stabilizes the truth."
+    text = (
+        "Read literally, Definition 3 lets S₀ be any set of models within the margin (here for "
+        "δ₀ = δ), and their gains stabilize the truth."
+    )
     return replace(theorem2.margin_claim(text, margin, least_block=2), bound=bound)
 
 
@@ -70,7 +74,8 @@ def dimension_count(run: Run, exponent: sp.Expr, window: sp.Expr) -> Outcome:
         w = int(window.subs(sizes))
         claimed, found = int(exponent.subs({**sizes, pf.window: w})), codimension(n, m, w, rng)
         name = f"codimension, d_X = {n}, d_U = {m}"
-        measurement = Measurement(name, found, claimed, 0, f"exact rank, {w} episodes", ">=")
+        reason = f"exact rank, {w} episodes; sizes up to {LARGEST} are tried"
+        measurement = Measurement(name, found, claimed, 0, reason, ">=")
         if not measurement.met:
             witness = {"d_X": n, "d_U": m, "episodes": w, "claimed": claimed, "true": found}
             summary = f"Over {w} episodes the codimension is {found}, and not {claimed} or more."
@@ -114,12 +119,12 @@ SPECS: tuple[Spec[Run], ...] = (
         names=OTHER_IS_TRUTH,
         sides="ρ + the true abscissa, against ρ",
         trials=theorem2.TRIALS,
-        correction=oracles.CORRECTION,
+        correction=f"This is the error of Theorem 2 again. {oracles.CORRECTION}",
     ),
     Spec(
         "theorem-4/oracle-explores",
         "printed",
-        "In the proof, with any S₀ of Definition 3, λmin(V_n) grows without bound.",
+        "In the proof, with any S₀ of Definition 3 read literally, λmin(V_n) grows without bound.",
         excitation,
         correction=oracles.CORRECTION,
     ),
@@ -151,13 +156,14 @@ SPECS: tuple[Spec[Run], ...] = (
     Spec(
         "theorem-4/corrected-exponent",
         "corrected",
-        "Those gains have codimension at least m = w d_X − d_X − d_U + 1.",
+        f"{UP_TO}, those gains have codimension at least m = w d_X − d_X − d_U + 1 over the "
+        "corrected window of w episodes.",
         lambda run: dimension_count(run, pf.CODIMENSION["corrected"], CORRECTED_WINDOW),
     ),
     Spec(
         "theorem-4/corrected-window",
         "corrected",
-        "w = ⌈(d_X + d_U + 4) / d_X⌉ episodes give m ≥ 5.",
+        f"{UP_TO}, w = ⌈(d_X + d_U + 4) / d_X⌉ episodes give m ≥ 5.",
         lambda run: dimension_count(run, sp.Integer(SUMMABLE), CORRECTED_WINDOW),
     ),
     searched(

@@ -114,8 +114,8 @@ OUTLINE = Outline(
         r" + \underbrace{2\int_0^T (X - X_\star)^\top (K - E_{T-t})\,C\,dW}_{M_T}",
     ),
     erratum="𝔼R_T = 𝔼α_T is true as printed. The paper bounds R_T − α_T by a multiple of "
-    "√α_T log α_T, which has no meaning when α_T is negative, as in the exercise. The exact "
-    "identity takes its place, with a bound on the quadratic variation of M_T.",
+    "√α_T log α_T, which can only be meant for large α_T: in the exercise it is negative. The "
+    "exact identity takes its place, with a bound on the quadratic variation of M_T.",
     hypotheses=(
         "The plant is stabilizable, and Q and R are positive definite.",
         "The input does not look into the future, and is square integrable. The paper's U = L_t X, "

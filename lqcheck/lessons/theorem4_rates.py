@@ -91,8 +91,7 @@ OUTLINE = Outline(
     "grows like √T, is not derived here; lqcheck verify measures it, and both rates, on a system.",
     hypotheses=(
         "The plant is stabilizable, and Q, R and CCᵀ are positive definite.",
-        "S₀ is compact, has the truth in its interior, and its models' gains stabilize the truth "
-        "uniformly.",
+        "S₀ is a ball around the truth, and its models' gains stabilize the truth uniformly.",
         "The entries of Θ are Gaussian, with the variance σ_n² = σ₀² √(n/γⁿ).",
     ),
     idea="Under one gain U is a function of X, and the data cannot tell A from B. Shaking the gain "

@@ -15,7 +15,7 @@ from tests.theory.support import all_derivations
 
 WRONG_AS_PRINTED = {
     "theorem-1/printed-input-weight": "Its cost is R̃",
-    "theorem-1/printed-noise-weight": "variance of the position",
+    "theorem-1/printed-noise-weight": "add up to tr(P̃CCᵀ)",
     "theorem-2/printed-chain": "norm of the block's resolvent",
     "theorem-3/printed-variation": "inside an integral",
     "theorem-4/printed-count": "columns",
