@@ -6,9 +6,9 @@ from functools import partial
 import pytest
 import sympy as sp
 
-from lqcheck.checks import lemma5_covariance, lemma6_equal_gains
 from lqcheck.checks.context import Run
 from lqcheck.checks.results import Outcome, Verdict
+from lqcheck.checks.search.case import value_of
 from lqcheck.checks.search.falsifier import search
 from lqcheck.checks.spec import Spec
 from lqcheck.checks.universal import epsilon0_uniform_radius as epsilon0
@@ -53,6 +53,9 @@ WRONG_CHECKS = {
     "a window one short": partial(
         theorem4.dimension_count, exponent=sp.Integer(5), window=theorem4.CORRECTED_WINDOW - 1
     ),
+    "Proposition 1's window one short": partial(
+        theorem4.dimension_count, exponent=sp.Integer(3), window=theorem4.window_for(3) - 1
+    ),
     "β without its second term": partial(
         lemma3.general_form, constant=pf.model_riccati_norm / f.r_min
     ),
@@ -66,10 +69,34 @@ WRONG_CHECKS = {
     },
 }
 
+
+def weighted_square(case):
+    """The Gramian W of f has ‖∫f‖² ≤ 2‖D⁻¹‖ tr W, as ∫f ∫fᵀ = −D⁻¹W − WD⁻ᵀ."""
+    left, right = theorem3.square_of_integral(case)
+    return left, 2 * case.norm(case.inverse(case.D)) * right
+
+
 # Checks whose printed claim is the wrong one, on a claim that is right.
 RIGHT_CHECKS = {
     "an oracle with an interior explores": partial(theorem4.excitation, others=3),
     "and leaves no floor": partial(proposition1.error_floor, others=3),
+    "α_T is positive under a stronger gain": partial(
+        search,
+        replace(
+            theorem3.POSITIVE_ALPHA,
+            bound=lambda case, gain_factor, T: theorem3.alpha_parts(case, 1 + gain_factor, T),
+        ),
+    ),
+    "the step with Cauchy–Schwarz's factor": partial(
+        search, replace(theorem3.INTEGRAL_STEP, bound=weighted_square)
+    ),
+    "the transient against tr K, which is at most 2‖K‖": partial(
+        search,
+        replace(
+            lemma3.transient_claim(),
+            bound=lambda case: (case.transient, 2 * value_of(pf.GRAMIAN_BOUND, case)),
+        ),
+    ),
     "the explicit bound": partial(lemma2.fading_regressor, bound=pf.SELF_NORMALIZED["corrected"]),
     "an oracle of the corrected margin": partial(
         search, theorem4.oracle_claim(f.MARGIN["corrected"])
@@ -96,18 +123,11 @@ def test_a_right_claim_is_not_refuted(name):
     assert RIGHT_CHECKS[name](Run()).verdict == "holds"
 
 
-@pytest.mark.parametrize(
-    ("spec", "wrong"),
-    [
-        (lemma6_equal_gains.SPECS[0], {"claimed": lambda n, m: n * m}),
-        (lemma5_covariance.SPECS[0], {"exponent": -1.0}),
-    ],
-)
-def test_a_check_on_generated_systems_refutes(spec, wrong):
-    (lifted,) = on_generated([replace(spec, decide=partial(spec.decide, **wrong))])
-    check = lifted.run(Run())
-    assert check.verdict == "refuted"
-    assert set("ABQR") <= set(check.witness)
+@pytest.mark.parametrize("weight", ["input", "noise"])
+def test_a_sampled_weight_that_is_wrong_at_a_high_order_is_refuted(monkeypatch, weight):
+    right = getattr(pf, f"sampled_{weight}_weight")
+    monkeypatch.setattr(pf, right.__name__, lambda *given: right(*given) * (1 + given[-1] ** 4))
+    assert getattr(theorem1, f"{weight}_weight")(Run(), "corrected").verdict == "refuted"
 
 
 @pytest.mark.parametrize(
