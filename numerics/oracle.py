@@ -17,6 +17,7 @@ from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.pair import Plant
 from lqcheck.numerics.riccati import quick_solve
 from lqcheck.numerics.types import EPS, Array
+from lqcheck.numerics.warm_start import refined
 
 DECAY_SHARE = 0.01  # δ₀, as a share of the optimal loop's decay rate
 PROBES = 20  # the models on the sphere that are tried when the radius is chosen
@@ -34,10 +35,11 @@ class Model:
 
     @classmethod
     def solved(cls, parameters: Array, Q: Array, R: Array, near: "Model | None") -> "Model | None":
-        """None if no stabilizing solution is found. A model `near` it is a second start."""
-        n, start = len(Q), near.riccati if near else None
+        """None if no stabilizing solution is found. A model `near` it speeds the search."""
+        problem = parameters[:, : len(Q)], parameters[:, len(Q) :], Q, R
         try:
-            K, L = quick_solve(parameters[:, :n], parameters[:, n:], Q, R, start)
+            warm = refined(*problem, near.riccati) if near else None
+            K, L = warm or quick_solve(*problem, near.riccati if near else None)
         except UndecidedError:
             return None
         return cls(parameters, K, L)
