@@ -13,14 +13,14 @@ from scipy.optimize import minimize, minimize_scalar
 from lqcheck.numerics.complex_radius import spectral_norm
 from lqcheck.numerics.types import EPS, Array, ComplexArray
 
-_LEAST_GAMMA = 1e-10  # below this, rounding in Im M / γ swamps the second singular value
+LEAST_GAMMA = 1e-10  # below this, rounding in Im M / γ swamps the second singular value
 _FLAT = 1e-8  # the search prefers a larger γ, which is better conditioned, where it costs this
 
 
 def bound(M: ComplexArray, gamma: float) -> float:
     if gamma == 1:
         return spectral_norm(M)
-    return float(np.linalg.svd(_realified(M, gamma), compute_uv=False)[1])
+    return float(np.linalg.svd(realified(M, gamma), compute_uv=False)[1])
 
 
 def real_mu(M: ComplexArray) -> tuple[float, float]:
@@ -30,7 +30,7 @@ def real_mu(M: ComplexArray) -> tuple[float, float]:
         return whole, 1.0
     found = minimize_scalar(
         lambda x: bound(M, math.exp(x)) * (1 - _FLAT * x),
-        bounds=(math.log(_LEAST_GAMMA), 0),
+        bounds=(math.log(LEAST_GAMMA), 0),
         method="bounded",
         options={"xatol": 1e-6},
     )
@@ -46,7 +46,7 @@ def smallest_error(M: ComplexArray) -> Array:
         left, values, right = np.linalg.svd(M.real, full_matrices=False)
         return np.outer(right[0], left[:, 0]) / (values[0] * unit)
     height, gamma = real_mu(M)
-    right = np.linalg.svd(_realified(M, gamma), full_matrices=False)[2][:4]
+    right = np.linalg.svd(realified(M, gamma), full_matrices=False)[2][:4]
     first, second = np.split(right.T, 2)
     span = first + 1j * gamma * second
     best = min(_mapping(M, span[:, 1]), _mapping(M, _real_direction(M)), key=lambda pair: pair[0])
@@ -64,7 +64,7 @@ def smallest_error(M: ComplexArray) -> Array:
     return best[1] / unit
 
 
-def _realified(M: ComplexArray, gamma: float) -> Array:
+def realified(M: ComplexArray, gamma: float) -> Array:
     top, bottom = (M.real, -gamma * M.imag), (M.imag / gamma, M.real)
     return np.concatenate([np.concatenate(top, axis=1), np.concatenate(bottom, axis=1)])
 

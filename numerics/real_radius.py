@@ -1,9 +1,10 @@
 """A lower bound on the smallest real ‖ΔA‖ + ‖ΔB‖ that destabilizes a closed loop.
 
 An error with the share t in A is [ΔA/√t, ΔB/√(1−t)] G_t, and that block's norm is at most
-‖ΔA‖ + ‖ΔB‖. So the least real stability radius of (D, I, G_t) over t is a lower bound. Frequencies
-are searched globally, by the level sets of Sreedhar, Van Dooren and Tits (1996); shares on a grid,
-refined around the worst. All is in floating point, so the result is computed and not certified.
+‖ΔA‖ + ‖ΔB‖. So the least real stability radius of (D, I, G_t) over t is a lower bound, which
+`real_scalings` sharpens. Frequencies are searched globally, by the level sets of Sreedhar, Van
+Dooren and Tits (1996); shares on a grid, refined around the worst. All is in floating point, so the
+result is computed and not certified.
 """
 
 import itertools
@@ -16,12 +17,15 @@ from scipy.special import expit
 from lqcheck.numerics.closed_loop import ClosedLoop, between, crossings, summit
 from lqcheck.numerics.complex_radius import Peak, spectral_norm
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.real_mu import bound, real_mu
+from lqcheck.numerics.real_mu import real_mu
+from lqcheck.numerics.real_scalings import Scaling, best_scaling
 from lqcheck.numerics.types import Progress, silent
 
 TOLERANCE = 1e-5  # the search ends when no frequency can be higher by this share
-_ROUNDS = 200
+_PATIENCE = 12  # rounds without a rise, after which that share is raised
+_ROUNDS = 400
 _LOG_ODDS = (0.0, -1.0, 1.0, -2.0, 2.0, -3.5, 3.5, -6.0, 6.0)
+_HALVINGS = 5
 
 Band = tuple[float, float]
 
@@ -36,47 +40,75 @@ def real_radius(
     loop: ClosedLoop, complex_peaks: tuple[Peak, Peak], progress: Progress = silent
 ) -> RealRadius:
     """The bound, which is never below the complex radius."""
-    ceiling = max(complex_peaks, key=lambda peak: peak.height)
-    if not ceiling.frequency:
-        return RealRadius(ceiling.radius, (ceiling,))
-    ends: list[Peak] = []
+    worst = max(complex_peaks, key=lambda peak: peak.height)
+    if not worst.frequency:
+        return RealRadius(worst.radius, (worst,))
+    search = _Search(loop)
     for peak in sorted(complex_peaks, key=lambda peak: -peak.height):
-        if peak.height > max((end.height for end in ends), default=0.0):
-            ends.append(_highest(loop, peak.share, 0.0, peak.frequency))
-    found = list(ends)
-    if loop.L.any() and _tallest(ends).height * (1 + TOLERANCE) < ceiling.height:
-        found += _mixed(loop, _tallest(ends), progress)
-    lower = max(ceiling.radius, _tallest(found).radius / (1 + TOLERANCE))
-    return RealRadius(lower, tuple(sorted(found, key=lambda peak: -peak.height)))
+        if peak.height > search.ceiling:
+            search.sweep(peak.share, peak.frequency)
+    if loop.L.any() and search.ceiling < worst.height:
+        _mix(search, progress)
+    return RealRadius(max(worst.radius, 1 / search.ceiling), tuple(reversed(search.records)))
 
 
-def _tallest(peaks: list[Peak]) -> Peak:
-    return max(peaks, key=lambda peak: peak.height)
+class _Search:
+    """No frequency rises above `ceiling`, at any of the shares that were swept."""
+
+    def __init__(self, loop: ClosedLoop) -> None:
+        self.loop, self.ceiling = loop, 0.0
+        self.records: list[Peak] = []  # the top of each sweep that raised the ceiling
+
+    def sweep(self, share: float, start: float) -> bool:
+        """Cover all frequencies, from `start`. True if this share is the worst so far."""
+        loop, floor = self.loop, self.ceiling
+        best = Peak(spectral_norm(loop.response(0.0, share)), 0.0, share)
+        if loop.sharp and not floor:
+            best = max(best, _climb(loop, share, start), key=lambda peak: peak.height)
+        slack, stalls = TOLERANCE, 0
+        level = max(floor, best.height * (1 + slack))
+        # Past this frequency even the complex response is below the level.
+        limit = spectral_norm(loop.D) + spectral_norm(loop.output(share)) / level
+        bands = _above(loop, Scaling(share), level, [(0.0, limit)])
+        for _ in range(_ROUNDS):
+            if not bands:
+                break
+            low, high = next((band for band in bands if band[0] < start < band[1]), bands[0])
+            frequency = start if low < start < high else between(low, high)
+            height, scaling = best_scaling(loop, frequency, share, floor)
+            # On a plateau each round clears only a sliver, so a looser bound is accepted.
+            stalls = 0 if height > level * (1 + 10 * slack) else stalls + 1
+            if stalls > _PATIENCE and height > level * (1 - 100 * slack):
+                slack, stalls = 3 * slack, _PATIENCE // 2
+            best = max(best, Peak(height, frequency, share), key=lambda peak: peak.height)
+            level = max(level, best.height * (1 + slack))
+            bands.remove((low, high))
+            bands = _above(loop, scaling, level, [*bands, (low, frequency), (frequency, high)])
+        else:
+            raise UndecidedError("The search over real perturbations did not settle.")
+        self.ceiling = level
+        if best.height > floor:
+            self.records.append(best)
+        return best.height > floor
 
 
-def _mixed(loop: ClosedLoop, end: Peak, progress: Progress) -> list[Peak]:
-    """The shares strictly between 0 and 1 that are worse than the worse end."""
+def _mix(search: _Search, progress: Progress) -> None:
+    """Sweep the shares strictly between 0 and 1, by their log odds."""
     # The two blocks of G_t weigh the same where t / (1 − t) = ‖L‖², which may be far from 1.
-    even = float(np.clip(2 * np.log(spectral_norm(loop.L)), -24, 24))
+    even = float(np.clip(2 * np.log(spectral_norm(search.loop.L)), -24, 24))
     grid = list(dict.fromkeys([*_LOG_ODDS, *(round(even * k / 4) for k in range(1, 5))]))
-    best, found = end, []
+    worst = None
     for done, odds in enumerate(grid):
         progress("real perturbations", done, len(grid))
-        peak = _highest(loop, float(expit(odds)), best.height, best.frequency)
-        if peak.height > best.height * (1 + TOLERANCE):
-            best = peak
-            found.append(peak)
-    if not found:
-        return []
-    shares = sorted([0.0, 1.0, *(float(expit(odds)) for odds in grid)])
-    at = shares.index(best.share)
-    share = summit(
-        lambda t: _climb(loop, t, best.frequency).height, shares[at - 1], shares[at + 1], 1e-3
-    )[1]
-    return [
-        *found,
-        _highest(loop, share, best.height, _climb(loop, share, best.frequency).frequency),
-    ]
+        if search.sweep(float(expit(odds)), search.records[-1].frequency):
+            worst = odds
+    if worst is None:
+        return
+    for halving in range(_HALVINGS):
+        for odds in (worst - 0.7 / 2**halving, worst + 0.7 / 2**halving):
+            if search.sweep(float(expit(odds)), search.records[-1].frequency):
+                worst = odds
+                break
 
 
 def _climb(loop: ClosedLoop, share: float, start: float) -> Peak:
@@ -90,48 +122,24 @@ def _climb(loop: ClosedLoop, share: float, start: float) -> Peak:
     return Peak(*max((height(start), start), nearby), share)
 
 
-def _highest(loop: ClosedLoop, share: float, floor: float, start: float) -> Peak:
-    """The global maximum over frequency, or any lower point if the maximum is below `floor`."""
-    best = Peak(spectral_norm(loop.response(0.0, share)), 0.0, share)
-    if loop.sharp and not floor:
-        best = _tallest([best, _climb(loop, share, start)])
-    # Past this frequency even the complex response is below the level.
-    level = max(floor, best.height)
-    limit = spectral_norm(loop.D) + spectral_norm(loop.output(share)) / level
-    bands = _above(loop, share, 1.0, level * (1 + TOLERANCE), [(0.0, limit)])
-    for _ in range(_ROUNDS):
-        if not bands:
-            return best
-        low, high = next((band for band in bands if band[0] < start < band[1]), bands[0])
-        frequency = start if low < start < high else between(low, high)
-        height, gamma = real_mu(loop.response(frequency, share))
-        best = _tallest([best, Peak(height, frequency, share)])
-        bands.remove((low, high))
-        bands += [(low, frequency), (frequency, high)]
-        bands = _above(loop, share, gamma, max(floor, best.height) * (1 + TOLERANCE), bands)
-    raise UndecidedError("The search over real perturbations did not settle.")
-
-
-def _above(
-    loop: ClosedLoop, share: float, gamma: float, level: float, bands: list[Band]
-) -> list[Band]:
-    """The parts of `bands` where the bound for this γ exceeds `level`, the highest first."""
-    cuts = _crossings(loop, share, gamma, level)
+def _above(loop: ClosedLoop, scaling: Scaling, level: float, bands: list[Band]) -> list[Band]:
+    """The parts of `bands` where the bound for this scaling exceeds `level`, the highest first."""
+    cuts = _crossings(loop, scaling, level)
     kept: list[tuple[float, Band]] = []
     for low, high in bands:
         for part in itertools.pairwise([low, *cuts[(low < cuts) & (cuts < high)], high]):
             middle = between(*part)
             if part[0] < middle < part[1] and part[1] - part[0] > 1e-10 * loop.width(middle):
-                height = bound(loop.response(middle, share), gamma)
+                height = scaling.bound(loop.response(middle, scaling.share))
                 if height > level:
                     kept.append((height, (float(part[0]), float(part[1]))))
     return [band for _, band in sorted(kept, reverse=True)]
 
 
-def _crossings(loop: ClosedLoop, share: float, gamma: float, level: float) -> np.ndarray:
-    D, C = loop.D, loop.output(share)
+def _crossings(loop: ClosedLoop, scaling: Scaling, level: float) -> np.ndarray:
+    D, C, gamma = loop.D, loop.output(scaling.share), scaling.gamma
     unit = np.eye(len(D))
-    if gamma == 1:
+    if scaling.is_plain:
         cuts = crossings(D, unit, C, level)
         if loop.sharp:  # rounding may hide the crossings around a very narrow peak
             narrow = loop.poles[-loop.poles.real < 1e-6 * loop.poles.imag]
@@ -140,4 +148,4 @@ def _crossings(loop: ClosedLoop, share: float, gamma: float, level: float) -> np
     # The bound's matrix is T diag(M, conj M) T⁻¹ up to unitary factors, and conj M = −C(iω + D)⁻¹.
     T = np.array([[gamma, gamma], [1, -1]]) / np.sqrt(2 * gamma)
     into, out = np.kron(np.linalg.inv(T), unit), np.kron(T * [1, -1], C)
-    return np.unique(crossings(block_diag(D, -D), into, out, level))
+    return np.unique(crossings(block_diag(D, -D), into, out * scaling.weights(*C.shape), level))
