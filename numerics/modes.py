@@ -80,10 +80,7 @@ def _shared_factors(A: fmpq_mat, B: fmpq_mat) -> Iterator[fmpq_poly]:
     draw = random.Random(0)
     n, m = B.nrows(), B.ncols()
     moved = A + B * fmpq_mat(m, n, [draw.randint(-99, 99) for _ in range(n * m)])
-    if polynomials.have_no_common_eigenvalue(A, moved):
-        return
-    shared = polynomials.characteristic(A).gcd(polynomials.characteristic(moved))
-    yield from sorted((factor for factor, _ in shared.factor()[1]), key=fmpq_poly.degree)
+    return polynomials.common_factors(A, moved)
 
 
 def _is_unreachable(A: fmpq_mat, B: fmpq_mat, factor: fmpq_poly) -> bool:
@@ -94,7 +91,7 @@ def _is_unreachable(A: fmpq_mat, B: fmpq_mat, factor: fmpq_poly) -> bool:
     blocks = [polynomials.at_matrix(factor, A), B]
     for _ in range(1, degree):
         blocks.append(A * blocks[-1])
-    return bool(_beside(*blocks).rank() < n)
+    return rational.has_dependent_rows(_beside(*blocks))
 
 
 def _beside(*blocks: fmpq_mat) -> fmpq_mat:

@@ -1,10 +1,12 @@
 """Characteristic polynomials of rational matrices, and exact statements about their roots."""
 
-from flint import fmpq_mat, fmpq_poly, nmod_mat, nmod_poly
+from collections.abc import Iterator
+
+from flint import fmpq, fmpq_mat, fmpq_poly, nmod_mat, nmod_poly
 
 from lqcheck.numerics.balls import precision
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.rational import identity
+from lqcheck.numerics.rational import has_dependent_rows, identity
 
 _PRIMES = (2**61 - 1, 2**31 - 1, 2**19 - 1)
 
@@ -41,13 +43,36 @@ def _modular(matrix: fmpq_mat, prime: int) -> nmod_poly | None:
     return (nmod_mat(numerators, prime) * pow(int(denominator), -1, prime)).charpoly()
 
 
-def have_no_common_eigenvalue(first: fmpq_mat, second: fmpq_mat) -> bool:
-    """True only if proved: a common factor over ℚ would remain one modulo a prime."""
+def common_factors(first: fmpq_mat, second: fmpq_mat) -> Iterator[fmpq_poly]:
+    """Irreducible factors of the first characteristic polynomial, with all that the second shares.
+
+    A common factor over ℚ remains one modulo a prime. If its coefficients are short, it can be
+    guessed from there, long before the exact polynomials are known.
+    """
     for prime in _PRIMES:
         f, g = _modular(first, prime), _modular(second, prime)
         if f is not None and g is not None:
-            return bool(f.gcd(g).degree() == 0)
-    return False
+            shared = f.gcd(g)
+            if shared.degree() == 0:
+                return
+            guess = fmpq_poly([_short_fraction(int(c), prime) for c in shared.coeffs()])
+            for factor in _irreducible(guess):
+                if factor.degree() <= 2 and has_dependent_rows(at_matrix(factor, first)):
+                    yield factor
+            break
+    yield from _irreducible(characteristic(first).gcd(characteristic(second)))
+
+
+def _irreducible(polynomial: fmpq_poly) -> list[fmpq_poly]:
+    return sorted((factor for factor, _ in polynomial.factor()[1]), key=fmpq_poly.degree)
+
+
+def _short_fraction(residue: int, prime: int) -> fmpq:
+    """A fraction with that residue and terms below about √prime, by Euclid's algorithm."""
+    (a, s), (b, t) = (prime, 0), (residue, 1)
+    while 2 * b * b > prime:
+        (a, s), (b, t) = (b, t), (a % b, s - a // b * t)
+    return fmpq(b, t)
 
 
 def has_simple_eigenvalues(matrix: fmpq_mat) -> bool:

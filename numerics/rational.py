@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
-from flint import arb_mat, fmpq, fmpq_mat
+from flint import arb_mat, fmpq, fmpq_mat, nmod_mat
 
 from lqcheck.numerics.types import EPS, Array
 
@@ -48,6 +48,28 @@ def identity(size: int) -> fmpq_mat:
     for i in range(size):
         matrix[i, i] = 1
     return matrix
+
+
+def has_dependent_rows(matrix: fmpq_mat) -> bool:
+    """Exactly. A prime proves independence, or shows which dependence to confirm."""
+    whole = matrix.numer_denom()[0]
+    modular = nmod_mat(whole, 2**61 - 1)
+    rows, columns = _pivots(modular.transpose()), _pivots(modular)
+    if len(rows) == matrix.nrows():
+        return False
+    table = whole.tolist()
+    extra = table[min(set(range(len(table))) - set(rows))]
+    if rows:
+        square = fmpq_mat([[table[i][j] for i in rows] for j in columns])
+        weights = square.solve(fmpq_mat([[extra[j]] for j in columns]))
+        if weights.transpose() * fmpq_mat([table[i] for i in rows]) == fmpq_mat([extra]):
+            return True
+    return bool(matrix.rank() < matrix.nrows())
+
+
+def _pivots(matrix: nmod_mat) -> list[int]:
+    echelon, rank = matrix.rref()
+    return [next(j for j in range(matrix.ncols()) if echelon[i, j] != 0) for i in range(rank)]
 
 
 def least_eigenvalue_sign(matrix: fmpq_mat) -> int:
