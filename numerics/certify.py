@@ -119,7 +119,7 @@ def _solutions(
                 refined = _decimal(_refine(to_balls(X), *_equation(loop, s, epsilon), s), 45)
             yield refined
     for bits in precise.ladder(2 * n, 256) if thorough else ():
-        if bits > _MOST_BITS:
+        if bits > max(_MOST_BITS, loop.bits):
             break
         with suppress(UndecidedError):
             with precision(bits):

@@ -42,10 +42,10 @@ class ClosedLoop:
         """D and L, exactly."""
         return self.exact or (rational.from_floats(self.D), rational.from_floats(self.L))
 
-    @functools.cached_property
+    @property
     def bits(self) -> int:
         """A precision that leaves room for the spread of D's entries and of its poles."""
-        sizes = np.abs([*self.D.flat, *self.poles.real])
+        sizes = np.abs(np.append(self.D, self.poles.real))
         exponents = np.frexp(sizes[sizes > 0])[1]
         spread = int(np.ptp(exponents)) if len(exponents) else 0
         return min(256 * max(1, -(-spread // 80)), 4096 if len(self.D) <= 12 else 512)
@@ -84,10 +84,12 @@ class ClosedLoop:
         """Leave doubles for high precision, if the exact loop is known and small enough."""
         if self.sharp or not self.can_sharpen:
             return
-        with precision(self.bits):
-            poles = acb_mat(to_balls(self.rationals()[0]).mid()).eig(algorithm="approx")
-            self._narrow = [p.imag for p in poles if abs(p.real) < 1e3 * EPS * p.imag]
-        self.poles, self.sharp = np.array([complex(pole) for pole in poles]), True
+        used = 0
+        while used < self.bits:  # poles that were lost in rounding widen the spread
+            with precision(used := self.bits):
+                poles = acb_mat(to_balls(self.rationals()[0]).mid()).eig(algorithm="approx")
+                self._narrow = [p.imag for p in poles if abs(p.real) < 1e3 * EPS * p.imag]
+            self.poles, self.sharp = np.array([complex(pole) for pole in poles]), True
         self._sharp_response.cache_clear()
 
     def _in_high_precision(self, frequency: float) -> tuple[ComplexArray, ComplexArray]:

@@ -61,6 +61,18 @@ class Ball:
         sums = (np.abs(self.middle) + self.radius).sum(axis=1)
         return float(sums.max() * (1 + (self.middle.shape[1] + 4) * EPS))
 
+    def norm_at_most(self, guess: float) -> float:
+        """A proved bound on the spectral norm of a real ball, a little above a good `guess`."""
+        exponent, n = int(np.frexp(guess)[1]), self.middle.shape[1]
+        M = _padded(np.ldexp(self.middle, -exponent), np.ldexp(self.radius, -exponent))
+        gram = M.T @ M
+        for room in 4.0 ** np.arange(2, 16) * (len(self.middle) + 4) * EPS:
+            bound = guess * (1 + room)
+            side = scalar(np.ldexp(bound, -exponent), n)
+            if (side @ side - gram).is_positive_definite():
+                return float(bound)
+        return np.inf
+
     def is_positive_definite(self) -> bool:
         """True only if proved of every symmetric matrix in the ball."""
         factor, failed = lapack.dpotrf(self.middle)

@@ -14,6 +14,7 @@ from lqcheck.numerics.types import EPS, Array, ComplexArray
 Blocks = tuple[tuple[complex, int], ...]
 
 _WELL_CONDITIONED = 1e3
+_WORK_LIMIT = 1e7  # longest block × states³, for an eigenvalue with several chains
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,11 @@ def in_high_precision(loop: arb_mat, repeated: tuple[Repeated, ...]) -> Chains:
     taken: list[acb] = []
     for found in repeated:
         for value in found.eigenvalues():
-            own = _chains(D - _unit(n) * value, found.index, negligible)
+            N = D - _unit(n) * value
+            if found.index == found.multiplicity:
+                own = [_only_chain(N, found.index)]
+            else:
+                own = _chains(N, found.index, negligible)
             chains += [(value, chain) for chain in own]
             taken += [value] * found.multiplicity
             if not value.imag.is_zero():
@@ -93,9 +98,33 @@ def _simple(D: acb_mat, taken: list[acb], negligible: arb) -> list[tuple[acb, li
     return chains
 
 
+def _only_chain(N: acb_mat, length: int) -> list[acb_mat]:
+    """The chain of N's eigenvalue 0, if it has just one.
+
+    For almost any u and w, the inverse of N + uwᵀ takes u to the eigenvector, and undoes N on its
+    range. So it climbs the nested kernels of N, N², … one vector at a time.
+    """
+    n, draw = N.nrows(), np.random.default_rng(0)
+    u, w = (acb_mat(n, 1, draw.uniform(1, 2, n).tolist()) for _ in range(2))
+    size = (frobenius(N.real) + frobenius(N.imag)).mid()
+    climb = (N + u * w.transpose() * size).mid().solve(_unit(n), algorithm="approx").mid()
+    head, kernel = u, acb_mat(n, n)
+    for _ in range(length):
+        head = (climb * head).mid()
+        head -= kernel * head
+        head = (head / _length(head)).mid()
+        kernel = (kernel + head * _adjoint(head)).mid()
+    chain = [head]
+    while len(chain) < length:
+        chain.insert(0, (N * chain[0]).mid())
+    return chain
+
+
 def _chains(N: acb_mat, index: int, negligible: arb) -> list[list[acb_mat]]:
     """The chains of N's eigenvalue 0, built down from the nested kernels of N, N², …"""
     n = N.nrows()
+    if index * n**3 > _WORK_LIMIT:
+        raise UndecidedError("The Jordan chains are too long to compute at this size.")
     small = arb(2) ** (-ctx.prec // 4)
     kernels = [acb_mat(n, n)]  # orthogonal projectors
     for _ in range(index):

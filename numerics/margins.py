@@ -92,6 +92,8 @@ def bracket(
         lower = lower or radius
     progress("destabilizing plant", 0, 1)
     witness = find_witness(loop, places, lower or radius)
+    if proof is None and witness is None:
+        return Bracket()  # nothing bears out what was computed
     # Proofs outrank what was computed in floating point.
     least = float(proof.margin) if proof else 0.0
     most = witness.size if witness else np.inf

@@ -1,7 +1,7 @@
 """Real errors ΔA and ΔB that are proved to destabilize a closed loop."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,7 +24,7 @@ class Witness:
     dA: Array
     dB: Array
     frequency: float
-    size: float  # ‖dA‖ + ‖dB‖, rounded up by the error bound of the norms
+    size: float  # a proved bound on ‖dA‖ + ‖dB‖, above it only by rounding
 
 
 def find_witness(loop: ClosedLoop, places: Iterable[Peak], lower: float) -> Witness | None:
@@ -46,8 +46,14 @@ def find_witness(loop: ClosedLoop, places: Iterable[Peak], lower: float) -> Witn
 
 
 def _sized(dA: Array, dB: Array, frequency: float) -> Witness:
-    size = (spectral_norm(dA) + spectral_norm(dB)) * (1 + 8 * sum(dB.shape) * EPS)
-    return Witness(dA + 0.0, dB + 0.0, frequency, size)
+    return Witness(dA + 0.0, dB + 0.0, frequency, spectral_norm(dA) + spectral_norm(dB))
+
+
+def _proved_size(found: Witness) -> float:
+    """For the doubles and for their decimals, which are within half a unit of them."""
+    changes = (M for M in (found.dA, found.dB) if M.any())
+    norms = (Ball(M, np.spacing(np.abs(M))).norm_at_most(spectral_norm(M)) for M in changes)
+    return sum(norms) * (1 + 4 * EPS)
 
 
 def _aimed(loop: ClosedLoop, frequency: float, share: float) -> Witness:
@@ -77,9 +83,9 @@ def _confirmed(loop: ClosedLoop, aimed: Witness) -> Witness | None:
     quick = [(step, _crosses_in_doubles) for step in steps if step < 1e-3]
     exact = [(step, _crosses_as_written) for step in steps]
     for step, crosses in exact if len(loop.D) <= _SMALL else quick + exact:
-        found = _sized(aimed.dA * (1 + step), aimed.dB * (1 + step), aimed.frequency)
-        if crosses(loop, found):
-            return found
+        found = replace(aimed, dA=aimed.dA * (1 + step), dB=aimed.dB * (1 + step))
+        if crosses(loop, found) and (size := _proved_size(found)) < np.inf:
+            return replace(found, size=size)
     return None
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpq_mat
+from threadpoolctl import threadpool_limits
 
 from lqcheck.api.result import Result
 from lqcheck.files import PathLike, check_destination, write_whole
@@ -86,15 +87,17 @@ def margin(
     own, notes, files = (None, [], ()) if gain is None else read_gain(gain, system)
     inputs = (*system.files, *files)
     _check_certificate_path(certificate, inputs)
-    progress("Riccati equation", 0, 1)
-    lqr = riccati.solve(system) if own is None else None
-    L = rational.from_floats(lqr.L) if lqr else own
-    with np.errstate(all="ignore"):
+    with threadpool_limits(1), np.errstate(all="ignore"):
+        progress("Riccati equation", 0, 1)
+        lqr = riccati.solve(system) if own is None else None
+        L = rational.from_floats(lqr.L) if lqr else own
         loop = close_loop(system.exact.A, system.exact.B, L, rate)
         found = _true_margins(system, loop, L, rate, own is not None, real, notes, progress)
         progress("Jordan form", 0, 1)
         block_size, forms, terms = _theorem(system, own, loop.L, float(rate), notes)
     proof, witness = found.proof, found.witness
+    if lqr and witness and witness.size < forms.get("corrected", 0):
+        notes.append("Theorem 2's figures are for the optimal gain before it is rounded.")
     if certificate is not None:
         _write(certificate, proof, inputs)
     margins = Margins(
@@ -114,7 +117,9 @@ def margin(
         block_size=block_size,
         theorem=terms,
         margins=margins,
-        printed_unsafe=bool(witness and 0 < witness.size < forms.get("printed", 0)),
+        printed_unsafe=bool(
+            witness and block_size != 1 and 0 < witness.size < forms.get("printed", 0)
+        ),
         witness=witness,
         required=None if required is None else float(required),
         requirement_met=None if required is None else bool(proof and required <= proof.margin),
@@ -177,6 +182,8 @@ def _true_margins(
         )
     if found.real_lower is None and found.complex_radius is not None:
         notes.append(f"Above {REAL_BY_DEFAULT} states, real_lower is computed on request (--real).")
+    if found.real_lower and found.witness and found.witness.size > 1.01 * found.real_lower:
+        notes.append("The smallest real error that does harm is between real_lower and upper.")
     if found.witness is None:
         notes.append("No destabilizing plant could be confirmed.")
     return found

@@ -100,7 +100,7 @@ def rows(result: Margin) -> list[tuple[str, str, str, str]]:
 def block_warning(result: Margin) -> str:
     """Whether the printed margin can be relied on, where its constant is wrong."""
     m = result.margins
-    if m.printed is None or (result.block_size == 1 and not result.printed_unsafe):
+    if m.printed is None or result.block_size == 1:
         return ""
     cause = f"The printed constant √μ is too small for a Jordan block of size {result.block_size}."
     if result.printed_unsafe:
