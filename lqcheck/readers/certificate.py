@@ -1,17 +1,17 @@
 """The certificate file: one JSON object, described in docs/certificates.md."""
 
-import json
+from decimal import Context, Inexact
 from typing import Any
 
-from flint import fmpq_mat
+from flint import fmpq
 
 from lqcheck.files import PathLike
 from lqcheck.numerics import rational
 from lqcheck.numerics.certificate_check import Certificate
 from lqcheck.numerics.entries import exact_matrix, exact_number, quoted
-from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.errors import InputError, UndecidedError
 from lqcheck.readers.documents import read_json
-from lqcheck.readers.values import listing, naming
+from lqcheck.readers.values import MAX_FILE_BYTES, MEGABYTE, listing, naming
 
 FORMAT = "lqcheck-margin-certificate"
 VERSION = 1
@@ -23,13 +23,27 @@ _MATRICES = ("A", "B", "gain", "X_A", "X_B")
 def certificate_text(certificate: Certificate) -> str:
     """The file's content, with every number exact and one row of a matrix to a line."""
     lines = [f'"format": "{FORMAT}"', f'"version": {VERSION}']
-    for key in _NUMBERS:
-        [[number]] = rational.to_entries(fmpq_mat([[getattr(certificate, key)]]))
-        lines.append(f'"{key}": {json.dumps(number)}')
+    lines += [f'"{key}": {_exactly(getattr(certificate, key))}' for key in _NUMBERS]
     for key in _MATRICES:
-        rows = ",\n    ".join(map(json.dumps, rational.to_entries(getattr(certificate, key))))
-        lines.append(f'"{key}": [\n    {rows}\n  ]')
-    return "{\n  " + ",\n  ".join(lines) + "\n}\n"
+        rows = (", ".join(map(_exactly, row)) for row in getattr(certificate, key).tolist())
+        lines.append(f'"{key}": [\n    [' + "],\n    [".join(rows) + "]\n  ]")
+    text = "{\n  " + ",\n  ".join(lines) + "\n}\n"
+    if len(text) > MAX_FILE_BYTES:
+        raise UndecidedError(
+            f"The certificate would be past the {MAX_FILE_BYTES // MEGABYTE} MB that recheck "
+            "reads. Without a certificate, margin still reports the proved figure."
+        )
+    return text
+
+
+def _exactly(value: fmpq) -> str:
+    """A JSON number if a double holds it. Otherwise a string, which no other tool will round."""
+    nearest = int(value.p) / int(value.q)
+    if rational.as_written(nearest) == value:
+        return repr(nearest).removesuffix(".0")
+    digits = Context(prec=value.p.bit_length() + value.q.bit_length())
+    decimal = digits.divide(int(value.p), int(value.q))
+    return f'"{value if digits.flags[Inexact] else decimal}"'
 
 
 def read_certificate(path: PathLike) -> Certificate:
@@ -56,7 +70,7 @@ def _check_keys(document: Any) -> None:
         )
     expected = ("format", "version", *_NUMBERS, *_MATRICES)
     version = document.get("version", VERSION)
-    if type(version) is not int or version != VERSION:
+    if version is True or version not in (VERSION, str(VERSION)):
         raise InputError(
             f"the certificate has version {quoted(version)}, and this lqcheck reads version "
             f"{VERSION}. A newer release may read it."

@@ -67,6 +67,18 @@ def test_a_fresh_certificate_holds_in_sympys_rationals_for_the_gain_reported(tmp
         assert (D.T * X + X * D + r * (X * X + G.T * G)).is_negative_definite
 
 
+def test_entries_that_no_double_holds_are_written_exactly(tmp_path):
+    A = [["-1/3", "0.100000000000000000001"], [0, -1e22]]
+    lqcheck.margin(lqcheck.System(A, [[1], [0]]), certificate=tmp_path / "proof.json")
+    assert json.loads((tmp_path / "proof.json").read_text())["A"] == A
+    assert lqcheck.recheck(tmp_path / "proof.json").valid
+
+
+@pytest.mark.parametrize("version", [1.0, "1"])
+def test_a_version_that_another_tool_respelled_is_read(recheck, version):
+    assert recheck(SCALAR, version=version).exit_code == 0
+
+
 def test_a_margin_raised_past_the_truth_is_rejected(recheck, frozen):
     upper = lqcheck.margin("x29a", delta=0.05).margins.upper
     assert "is false" in reason(recheck(frozen, margin=upper))
