@@ -58,6 +58,10 @@ class ClosedLoop:
         """G_t (iωI − D)⁻¹."""
         if self.sharp:
             return _mix(*self._sharp_response(frequency), share)
+        return self.rough_response(frequency, share)
+
+    def rough_response(self, frequency: float, share: float) -> ComplexArray:
+        """The same in doubles, even if the loop is sharp."""
         pencil = (1j * frequency if frequency else 0) * np.eye(len(self.D)) - self.balanced
         try:
             solved = np.linalg.solve(pencil.T, (self.output(share) * self.scale).T)

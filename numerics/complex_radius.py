@@ -20,6 +20,7 @@ from lqcheck.numerics.types import Array, ComplexArray
 TOLERANCE = 1e-7  # no frequency is left at which the response is higher by this share
 _ROUNDS = 20
 _SMALL = 16  # up to here every pole is tried as a start
+_LARGE = 40  # past here high precision is dear, so doubles choose the bands that get it
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,8 @@ def _highest(loop: ClosedLoop, share: float) -> Peak:
     for _ in range(_ROUNDS):
         level = best[0] * (1 + TOLERANCE)
         bands = list(itertools.pairwise([0.0, *crossings(loop.D, np.eye(len(loop.D)), C, level)]))
+        if loop.sharp and len(loop.D) > _LARGE:
+            bands = sorted(bands, key=lambda band: -_roughly(loop, between(*band), share))[:4]
         top, band = max(((height(between(*band)), band) for band in bands), default=(0.0, (0, 0)))
         if top <= level:
             break
@@ -103,6 +106,13 @@ def _highest(loop: ClosedLoop, share: float) -> Peak:
     if (at_rest := height(0.0)) * (1 + TOLERANCE) >= best[0]:
         best = at_rest, 0.0
     return Peak(best[0], float(best[1]), share)
+
+
+def _roughly(loop: ClosedLoop, frequency: float, share: float) -> float:
+    try:
+        return spectral_norm(loop.rough_response(frequency, share))
+    except UndecidedError:
+        return math.inf
 
 
 def _starts(loop: ClosedLoop, C: Array) -> set[float]:

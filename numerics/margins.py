@@ -20,6 +20,7 @@ from lqcheck.numerics.types import EPS, Progress, silent
 from lqcheck.numerics.witness import Witness, find_witness
 
 REAL_BY_DEFAULT = 60  # states, up to which real perturbations are searched without being asked
+_JUDGED_FIRST = 40  # states, up to which exact algebra is cheap
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,12 @@ def close_loop(A: fmpq_mat, B: fmpq_mat, gain: fmpq_mat, delta: fmpq) -> ClosedL
         return ClosedLoop(rational.to_floats(D), rational.to_floats(gain), (D, gain))
     except (OverflowError, np.linalg.LinAlgError):
         raise UndecidedError("The closed loop overflows double precision.") from None
+
+
+def is_worth_trying(loop: ClosedLoop) -> bool:
+    """Whether a loop looks stable, and is so large that a certificate is the quickest judge."""
+    blur = 100 * EPS * np.abs(loop.balanced).max()
+    return len(loop.D) > _JUDGED_FIRST and bool(loop.poles.real.max() < -blur)
 
 
 def unstable_mode(loop: ClosedLoop) -> complex | None:

@@ -10,14 +10,14 @@ from flint import arb, arb_mat, ctx
 
 from lqcheck.numerics.errors import UndecidedError
 
-# States³ × bits of the largest sign iteration attempted, which takes a minute or two.
+# States³ × bits of the largest sign iteration attempted, which takes some seconds.
 _WORK_LIMIT = 1.2e9
 _MOST_BITS = 4096
 
 
-def ladder(size: int, bits: int = 128) -> Iterator[int]:
+def ladder(size: int, bits: int = 128, patience: float = 1) -> Iterator[int]:
     """Doubling precisions from `bits`, for as long as a matrix of this size can afford them."""
-    while bits <= _MOST_BITS and size**3 * bits * max(1, bits / 512) <= _WORK_LIMIT:
+    while bits <= _MOST_BITS and size**3 * bits * max(1, bits / 512) <= _WORK_LIMIT * patience:
         yield bits
         bits *= 2
 

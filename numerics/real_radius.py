@@ -70,7 +70,7 @@ class _Search:
         # Past this frequency even the complex response is below the level.
         limit = spectral_norm(loop.D) + spectral_norm(loop.output(share)) / level
         bands = _above(loop, Scaling(share), level, [(0.0, limit)])
-        for _ in range(_ROUNDS):
+        for done in range(_ROUNDS):
             if not bands:
                 break
             low, high = next((band for band in bands if band[0] < start < band[1]), bands[0])
@@ -78,7 +78,8 @@ class _Search:
             height, scaling = best_scaling(loop, frequency, share, floor)
             # On a plateau each round clears only a sliver, so a looser bound is accepted.
             stalls = 0 if height > level * (1 + 10 * slack) else stalls + 1
-            if stalls > _PATIENCE and height > level * (1 - 100 * slack):
+            flat = slack < 1e-3 and height > 0.99 * best.height
+            if stalls > _PATIENCE and (flat or done > _ROUNDS // 2):
                 slack, stalls = 3 * slack, _PATIENCE // 2
             best = max(best, Peak(height, frequency, share), key=lambda peak: peak.height)
             level = max(level, best.height * (1 + slack))

@@ -87,16 +87,21 @@ class _Equation:
         half = K * (self.A + D) * 0.5
         return D, half + half.transpose() + self.Q
 
+    def suffices(self, K: arb_mat, residual: arb, reach: arb, bits: int) -> bool:
+        """Whether the argument of `enclosure` goes through, and gives K to that many bits."""
+        radius = (2 * reach * residual).upper()
+        contracts = 2 * reach * self.curvature * radius < 1
+        return bool(contracts and K.nrows() * radius <= norm_bound(K) / 2**bits)
+
     def enclosure(self, K: arb_mat, residual: arb, reach: arb, bits: int) -> Enclosure | None:
         """Kantorovich's argument, where `reach` bounds the inverse of Ω(Δ) = DᵀΔ + ΔD.
 
         If 4·reach²·‖G‖·residual < 1, the map Δ ↦ Ω⁻¹(ΔGΔ − residual) contracts the ball of radius
         2·reach·residual, and the Lyapunov function behind `reach` still decreases along D − GΔ.
         """
-        radius = (2 * reach * residual).upper()
-        n = K.nrows()
-        if not (2 * reach * self.curvature * radius < 1 and n * radius <= norm_bound(K) / 2**bits):
+        if not self.suffices(K, residual, reach, bits):
             return None
+        n, radius = K.nrows(), (2 * reach * residual).upper()
         K = K + arb_mat(n, n, [arb(0, radius)] * n**2)
         L = self.feedback * K
         return Enclosure(K, L, self.A + self.B * L, radius, ctx.prec)
@@ -134,7 +139,10 @@ def _refine(equation: _Equation, K: arb_mat, bits: int) -> Enclosure | None:
             break
         best = best.min(size)
         if step or size.is_zero():
-            reach = _reach_from_doubles(loop, D)
+            # Proving the reach is the dear part, so an estimate from below goes first.
+            H = loop.solve(np.eye(K.nrows()))
+            hopeful = equation.suffices(K, size, arb(np.abs(H).max()), bits)
+            reach = _reach_from_doubles(loop, D, H) if hopeful else None
             if reach and (found := equation.enclosure(K, size, reach, bits)):
                 return found
         unit = size if size > 0 else arb(1)
@@ -146,9 +154,9 @@ def _refine(equation: _Equation, K: arb_mat, bits: int) -> Enclosure | None:
     return None
 
 
-def _reach_from_doubles(loop: Lyapunov, D: arb_mat) -> arb | None:
+def _reach_from_doubles(loop: Lyapunov, D: arb_mat, guess: Array) -> arb | None:
     n = D.nrows()
-    rough = Ball.exact(loop.solve(np.eye(n)))
+    rough = Ball.exact(guess)
     product = rough @ narrowed(D)
     if (product + product.T + scalar(1, n)).row_norm() < 0.5 and rough.is_positive_definite():
         return 2 * arb(rough.row_norm())
@@ -163,7 +171,7 @@ def _reach_from_doubles(loop: Lyapunov, D: arb_mat) -> arb | None:
 
 def _from_high_precision(system: System, bits: int) -> Enclosure:
     doubt = require_solvable(system)
-    for working in precise.ladder(2 * system.states, max(256, bits + _GUARD_BITS)):
+    for working in precise.ladder(2 * system.states, max(256, bits + _GUARD_BITS), patience=6):
         with precision(working), suppress(UndecidedError):
             equation = _Equation(system)
             K = precise.riccati(equation.A, equation.G, equation.Q)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,14 @@ from lqcheck.numerics.complex_radius import spectral_norm
 from lqcheck.numerics.entries import exact_number, quoted
 from lqcheck.numerics.errors import InputError, UndecidedError
 from lqcheck.numerics.jordan_structure import largest_block, optimal_structure, structure
-from lqcheck.numerics.margins import REAL_BY_DEFAULT, Bracket, bracket, close_loop, unstable_mode
+from lqcheck.numerics.margins import (
+    REAL_BY_DEFAULT,
+    Bracket,
+    bracket,
+    close_loop,
+    is_worth_trying,
+    unstable_mode,
+)
 from lqcheck.numerics.modes import describe
 from lqcheck.numerics.system import System
 from lqcheck.numerics.theorem_margin import TheoremTerms, theorem_margins
@@ -162,7 +170,13 @@ def _true_margins(
     notes: list[str],
     progress: Progress,
 ) -> Bracket:
-    if (mode := unstable_mode(loop)) is not None:
+    claim = Certificate(
+        system.exact.A, system.exact.B, L, rate, fmpq(), fmpq_mat(0, 0), fmpq_mat(0, 0)
+    )
+    search = partial(bracket, claim, loop, real or system.states <= REAL_BY_DEFAULT, progress)
+    found = search() if is_worth_trying(loop) else None
+    was_sharp = loop.sharp
+    if not (found and found.proof) and (mode := unstable_mode(loop)) is not None:
         _refuse_users_part(system, L, rate, mode, own)
         notes.append(
             "The optimal gain exists, but no longer stabilizes the model once it is rounded to "
@@ -170,10 +184,8 @@ def _true_margins(
         )
         nothing = Witness(np.zeros(system.A.shape), np.zeros(system.B.shape), abs(mode.imag), 0.0)
         return Bracket(0.0, None, 0.0, nothing)
-    claim = Certificate(
-        system.exact.A, system.exact.B, L, rate, fmpq(), fmpq_mat(0, 0), fmpq_mat(0, 0)
-    )
-    found = bracket(claim, loop, real or system.states <= REAL_BY_DEFAULT, progress)
+    if found is None or loop.sharp != was_sharp:
+        found = search()
     if found.proof is None:
         notes.append("No proof was found: the closed loop is too ill-conditioned for its size.")
     elif float(found.proof.margin) < 0.99 * (found.complex_radius or 0):

@@ -200,3 +200,17 @@ def test_above_sixty_states_the_real_bound_waits_to_be_asked():
 def test_past_the_limit_the_refusal_states_it():
     with pytest.raises(lqcheck.InputError, match="limit of 500"):
         lqcheck.margin({"A": np.eye(501), "B": np.ones((501, 1))})
+
+
+def test_slow_poles_that_rounding_hides_get_the_precision_they_need():
+    # A symmetric loop with poles at −2e90 and −2, so its radius is 2.
+    huge = 10**90
+    A = [[-huge - 1, 1 - huge], [1 - huge, -huge - 1]]
+    m = lqcheck.margin(lqcheck.System(A, [[0], [0]]), gain=[[0, 0]]).margins
+    assert 1.98 < m.certified < 2 <= m.upper < 2.01
+
+
+def test_a_loop_that_is_tried_first_and_is_unstable_is_still_refused(monkeypatch):
+    monkeypatch.setattr("lqcheck.api.margin.is_worth_trying", lambda loop: True)
+    with pytest.raises(lqcheck.InputError, match="eigenvalue at 2"):
+        lqcheck.margin("integrator", gain=[[2]])

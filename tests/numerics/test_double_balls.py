@@ -46,3 +46,10 @@ def test_a_double_eigenvalue_that_rounding_splits_is_not_called_simple():
     defective = np.array([[2.0, -9], [1, -4]]) / 7
     assert not has_simple_eigenvalues(Ball.rounded(defective))
     assert has_simple_eigenvalues(Ball.rounded(defective + np.diag([1e-6, 0])))
+
+
+@pytest.mark.parametrize("exponent", [-900, 0, 900])
+def test_a_norm_is_bounded_from_above_or_not_at_all(exponent):
+    M, norm = Ball.exact(np.outer([3.0, 4], [1, 2, 2]) * 2.0**exponent), 15 * 2.0**exponent
+    assert norm < M.norm_at_most(norm * (1 - 1e-13)) < norm * (1 + 1e-11)
+    assert M.norm_at_most(0.99 * norm) == np.inf

@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 from scipy.optimize import minimize
 
 from lqcheck.numerics.closed_loop import ClosedLoop
 from lqcheck.numerics.complex_radius import complex_radius, peaks
 from lqcheck.numerics.real_mu import real_mu, smallest_error
 from lqcheck.numerics.real_radius import real_radius
+from lqcheck.numerics.real_scalings import Scaling, best_scaling
 from lqcheck.numerics.witness import find_witness
 
 
@@ -86,3 +88,31 @@ def test_a_direct_search_finds_nothing_below_the_bound(seed):
     assert complex_radius(D, L).radius < lower <= searched
     assert witness.size <= 1.001 * searched
     assert searched < 1.2 * witness.size
+
+
+def test_one_input_leaves_no_gap_between_the_ends():
+    # Both ends move the trace of a planar loop: ΔA by 2‖ΔA‖, and ΔB by ‖L‖‖ΔB‖.
+    lower, witness = real_bounds([[-1e-4, -1], [1, -1e-4]], [[-3, -2]])
+    assert (lower, witness.size) == pytest.approx((2e-4 / np.sqrt(13),) * 2, rel=1e-3)
+
+
+def test_the_search_settles_on_a_plateau():
+    # A small error in A detunes a fast mode widely, so the real response is flat around it.
+    lower, witness = real_bounds(block_diag(*map(mode, (7700, 8300, 8900))), np.zeros((1, 6)))
+    assert lower <= witness.size < 1.01 * lower
+
+
+def mode(frequency):
+    return [[0, 1], [-(frequency**2), -0.002 * frequency]]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_every_scaling_bounds_a_real_error_that_reaches_the_axis(seed):
+    rng = np.random.default_rng(seed)
+    dA, dB, L = (rng.standard_normal(shape) for shape in ((2, 2), (2, 1), (1, 2)))
+    loop = ClosedLoop(np.array([[0, 3], [-3, 0]]) - dA - dB @ L, L)
+    a, b = np.linalg.norm(dA, 2), np.linalg.norm(dB, 2)
+    M = loop.response(3.0, a / (a + b))
+    scalings = [Scaling(a / (a + b), rng.uniform(), tuple(rng.normal(0, 2, 2))) for _ in range(200)]
+    scalings.append(best_scaling(loop, 3.0, a / (a + b), 0.0)[1])
+    assert min(scaling.bound(M) for scaling in scalings) * (a + b) >= 1

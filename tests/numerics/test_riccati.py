@@ -2,10 +2,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from flint import arb
+from flint import arb, fmpq_mat
 from scipy.linalg import solve_continuous_are
 
-from lqcheck.numerics import polynomials, riccati
+from lqcheck.numerics import polynomials, rational, riccati
 from lqcheck.numerics.balls import precision
 from lqcheck.numerics.errors import UndecidedError, UnsolvableError
 from lqcheck.numerics.riccati_doubles import doubling_solution
@@ -93,3 +93,21 @@ def test_past_the_work_limit_a_refusal_is_only_a_suspicion(monkeypatch):
     monkeypatch.setattr(polynomials, "_WORK_LIMIT", 0)
     with pytest.raises(UndecidedError, match=r"too large to decide.*B reaches least is at 2"):
         riccati.solve(System(np.diag([2, -1]), [[0], [1]]))
+
+
+def test_a_short_mode_is_named_without_the_exact_polynomials(monkeypatch):
+    monkeypatch.delattr(polynomials, "characteristic")
+    A, B = hidden(np.diag([0.75, -1, 1, 2]), [[0], [1], [1], [1]])
+    with pytest.raises(UnsolvableError, match=r"mode at 0\.75 cannot be reached"):
+        riccati.solve(System(A, B))
+
+
+def test_a_mode_too_long_to_guess_is_still_named():
+    with pytest.raises(UnsolvableError, match=r"mode at 0\.123457 cannot be reached"):
+        riccati.solve(System(np.diag([0.1234567890123457, -1]), [[0], [1]]))
+
+
+def test_a_dependence_that_holds_only_modulo_the_prime_is_not_believed():
+    assert not rational.has_dependent_rows(fmpq_mat([[1, 1], [1, 2**61]]))
+    assert rational.has_dependent_rows(fmpq_mat([[0, 2, 4], [0, 3, 6]]))
+    assert rational.has_dependent_rows(fmpq_mat(2, 3))
