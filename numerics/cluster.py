@@ -1,7 +1,10 @@
 """Spreads replicates over a Dask cluster that the user has started."""
 
+import contextlib
 import functools
+import logging
 import queue
+from collections.abc import Iterator
 from typing import Any
 
 from lqcheck.numerics.errors import InputError, LqcheckError
@@ -18,7 +21,7 @@ class ClusterError(LqcheckError):
 
 def run_on_cluster(experiment: Experiment, count: int, address: str) -> Finished:
     """Yield replicates as they finish. Closing the generator cancels the rest."""
-    with _connect(address) as client:
+    with _quiet_client(), _connect(address) as client:
         try:
             client.wait_for_workers(1, timeout=PATIENCE)
         except TimeoutError as error:
@@ -50,6 +53,17 @@ def _next(finished: queue.SimpleQueue[Any], client: Any) -> Any:
             return finished.get(timeout=PATIENCE)
         except queue.Empty:
             client.wait_for_workers(1, timeout=PATIENCE)
+
+
+@contextlib.contextmanager
+def _quiet_client() -> Iterator[None]:
+    """Dask's client logs tracebacks when it loses its scheduler, which ClusterError reports."""
+    logger = logging.getLogger("distributed.client")
+    was, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = was
 
 
 def _connect(address: str) -> Any:
