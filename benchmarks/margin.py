@@ -66,7 +66,7 @@ def main(sizes):
     print("|---|---|---|---|---|---|---|---|")
     for family in (dense, flexible):
         for n in sizes:
-            runs = [(peer(*family(n)), ours(*family(n))) for _ in range(3 if n <= 120 else 1)]
+            runs = [(peer(*family(n)), ours(*family(n))) for _ in range(3 if n <= 270 else 1)]
             (theirs, radius), (proof, whole, certified) = map(min, zip(*runs, strict=True))
             times = " | ".join(f"{mine:.3g} | {mine / theirs:.2f}" for mine in (proof, whole))
             row = f"{family.__name__} | {n} | {theirs:.3g} | {times} | {certified / radius:.4f}"

@@ -104,5 +104,7 @@ def bracket(
     # Proofs outrank what was computed in floating point.
     least = float(proof.margin) if proof else 0.0
     most = witness.size if witness else np.inf
-    lower = None if lower is None else min(max(lower, least), most)
+    if lower is not None:
+        # A bound that the witness contradicts gives way to the next weaker one.
+        lower = max(least, next(bound for bound in (lower, radius, least) if bound <= most))
     return Bracket(min(max(radius, least), most), proof, lower, witness)

@@ -13,7 +13,7 @@ from scipy.optimize import minimize, minimize_scalar
 from lqcheck.numerics.complex_radius import spectral_norm
 from lqcheck.numerics.types import EPS, Array, ComplexArray
 
-LEAST_GAMMA = 1e-10  # below this, rounding in Im M / γ swamps the second singular value
+_LEAST_GAMMA = 1e-10  # below this, rounding in Im M / γ swamps the second singular value
 _FLAT = 1e-8  # the search prefers a larger γ, which is better conditioned, where it costs this
 
 
@@ -23,14 +23,14 @@ def bound(M: ComplexArray, gamma: float) -> float:
     return float(np.linalg.svd(realified(M, gamma), compute_uv=False)[1])
 
 
-def real_mu(M: ComplexArray) -> tuple[float, float]:
+def real_mu(M: ComplexArray, least_gamma: float = _LEAST_GAMMA) -> tuple[float, float]:
     """1/‖Δ‖, and the γ that shows it."""
     whole = spectral_norm(M)
     if not M.imag.any():
         return whole, 1.0
     found = minimize_scalar(
         lambda x: bound(M, math.exp(x)) * (1 - _FLAT * x),
-        bounds=(math.log(LEAST_GAMMA), 0),
+        bounds=(math.log(least_gamma), 0),
         method="bounded",
         options={"xatol": 1e-6},
     )

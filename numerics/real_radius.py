@@ -14,7 +14,7 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.special import expit
 
-from lqcheck.numerics.closed_loop import ClosedLoop, between, crossings, summit
+from lqcheck.numerics.closed_loop import ONLY_A, ONLY_B, ClosedLoop, between, crossings, summit
 from lqcheck.numerics.complex_radius import Peak, spectral_norm
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.real_mu import real_mu
@@ -63,7 +63,7 @@ class _Search:
         """Cover all frequencies, from `start`. True if this share is the worst so far."""
         loop, floor = self.loop, self.ceiling
         best = Peak(spectral_norm(loop.response(0.0, share)), 0.0, share)
-        if loop.sharp and not floor:
+        if loop.sharp and share in (ONLY_A, ONLY_B):
             best = max(best, _climb(loop, share, start), key=lambda peak: peak.height)
         slack, stalls = TOLERANCE, 0
         level = max(floor, best.height * (1 + slack))
@@ -105,6 +105,11 @@ def _mix(search: _Search, progress: Progress) -> None:
             worst = odds
     if worst is None:
         return
+    # A rise toward an end may lead to a spike that was too narrow to see there.
+    while 6 <= abs(worst) < 15 and search.sweep(
+        float(expit(1.4 * worst)), search.records[-1].frequency
+    ):
+        worst *= 1.4
     for halving in range(_HALVINGS):
         for odds in (worst - 0.7 / 2**halving, worst + 0.7 / 2**halving):
             if search.sweep(float(expit(odds)), search.records[-1].frequency):

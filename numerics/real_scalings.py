@@ -14,9 +14,12 @@ from scipy.optimize import minimize
 
 from lqcheck.numerics.closed_loop import ONLY_A, ONLY_B, ClosedLoop
 from lqcheck.numerics.complex_radius import spectral_norm
-from lqcheck.numerics.real_mu import LEAST_GAMMA, real_mu, realified
+from lqcheck.numerics.real_mu import real_mu, realified
 from lqcheck.numerics.types import Array, ComplexArray
 
+# With one input the response has spikes, where it is nearly real. The bound for γ widens them to
+# about γ times a peak's width, which the level sets must be able to resolve.
+_LEAST_GAMMA = 1e-4
 _MOST_TILT = 16.0
 _STEPS = np.array([[0, 0, 0], [-0.5, 0, 0], [0, 0.5, -0.5], [0, -0.5, -0.5]])
 
@@ -54,13 +57,13 @@ def best_scaling(
 ) -> tuple[float, Scaling]:
     """The least bound that was found. Tilts are tried only if γ alone leaves it above `enough`."""
     M = loop.response(frequency, share)
-    height, gamma = real_mu(M)
+    height, gamma = real_mu(M) if share == ONLY_A else real_mu(M, _LEAST_GAMMA)
     if share in (ONLY_A, ONLY_B) or height <= enough:
         return height, Scaling(share, gamma)
 
     def scaling(point: Array) -> Scaling:
         real, imaginary = np.clip(point[1:], -_MOST_TILT, _MOST_TILT)
-        return Scaling(share, max(math.exp(-abs(point[0])), LEAST_GAMMA), (real, imaginary))
+        return Scaling(share, max(math.exp(-abs(point[0])), _LEAST_GAMMA), (real, imaginary))
 
     least = height, Scaling(share, gamma)
     for start in np.array([[math.log(gamma), 0, 0], [-1, 2, -2], [-1, -2, 2]]):

@@ -201,7 +201,8 @@ def _rounded(system: System, found: Enclosure) -> Lqr:
     L[np.abs(L) <= noise] = 0.0
     half = K @ (system.A + system.B @ L / 2) + system.Q / 2
     residual = np.abs(half + half.T).max() / ((2 * terms + np.abs(system.Q)).max() or 1.0)
-    error = EPS / 2 + 2 * len(K) * radius / (np.abs(K).max() or 1.0)
+    # Half a unit to the nearest double, and half a unit more to the decimal that is printed.
+    error = EPS + 2 * len(K) * radius / (np.abs(K).max() or 1.0)
     for matrix in (K, L, D):
         matrix.flags.writeable = False
     return Lqr(K, L, D, error, float(residual), found.bits)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import brentq
 
 from lqcheck.numerics import rational
 from lqcheck.numerics.balls import precision, proves_unstable, shows_unstable, to_balls
@@ -34,6 +35,8 @@ def find_witness(loop: ClosedLoop, places: Iterable[Peak], lower: float) -> Witn
         least = min((found.size for found in candidates), default=np.inf)
         if least > 1.0001 * max(lower, peak.radius):
             candidates.append(_aimed(loop, peak.frequency, peak.share))
+            if peak.frequency and candidates[-1].size > 1.0001 * peak.radius:
+                candidates += _of_rank_one(loop, peak.frequency)
     # At frequency 0 the worst error is real, so there is always a witness to fall back on.
     for share in (ONLY_A, ONLY_B):
         least = min((found.size for found in candidates), default=np.inf)
@@ -64,6 +67,26 @@ def _aimed(loop: ClosedLoop, frequency: float, share: float) -> Witness:
     dA = np.zeros((n, n)) if share == ONLY_B else error[:, :n] * np.sqrt(share)
     dB = np.zeros((n, m)) if share == ONLY_A else error[:, -m:] * np.sqrt(1 - share)
     return _sized(dA, dB, frequency)
+
+
+def _of_rank_one(loop: ClosedLoop, frequency: float) -> list[Witness]:
+    """An error v uᵀ in B, at a nearby frequency where the response from v to u is real.
+
+    There the real response may have a spike, too narrow for a search to land on.
+    """
+    left, _, right = np.linalg.svd(loop.response(frequency, ONLY_B).real, full_matrices=False)
+    u, v = left[:, 0], right[0]
+
+    def response(at: float) -> complex:
+        return complex(u @ loop.response(at, ONLY_B) @ v)
+
+    reach = min(loop.width(frequency), frequency) / 10
+    low, high = frequency - reach, frequency + reach
+    if np.sign(response(low).imag) * np.sign(response(high).imag) >= 0:
+        return []
+    found = brentq(lambda at: response(at).imag, low, high, xtol=1e-12 * reach, disp=False)
+    height = response(found).real
+    return [_sized(0 * loop.D, np.outer(v, u) / height, found)] if height else []
 
 
 def _in_leading_subspace(M: ComplexArray) -> Array:

@@ -214,3 +214,12 @@ def test_a_loop_that_is_tried_first_and_is_unstable_is_still_refused(monkeypatch
     monkeypatch.setattr("lqcheck.api.margin.is_worth_trying", lambda loop: True)
     with pytest.raises(lqcheck.InputError, match="eigenvalue at 2"):
         lqcheck.margin("integrator", gain=[[2]])
+
+
+@pytest.mark.parametrize("speed", [10**5, 10**12, 10**30])
+def test_a_spike_in_the_real_response_is_not_missed(speed):
+    # An error in B alone cancels the damping 2·speed, through the position gain speed².
+    system = lqcheck.System([[0, 1], [0, 0]], [[0], [1]])
+    m = lqcheck.margin(system, gain=[[-(speed**2), -2 * speed]]).margins
+    assert 0.999 * 2 / speed < m.real_lower <= 2 / speed * (1 + 1e-9)
+    assert m.upper < 1.001 * 2 / speed
