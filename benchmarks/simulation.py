@@ -1,7 +1,8 @@
 """The simulator beside Diffrax and sdeint, and its cost against the horizon, on the X-29A.
 
-Run `python benchmarks/simulation.py`. Times are the least CPU time of several repeats, on one core,
-after compilation, except for the last figure, which is wall time on all cores.
+Run `python benchmarks/simulation.py`. Times are CPU times on one core, after compilation. The
+contestants take turns, so that other load on the machine falls on all alike, and each figure is the
+median of its turns. The whole command alone runs on all cores.
 """
 
 import os
@@ -25,17 +26,16 @@ from lqcheck.numerics.stepping import step_through
 
 STEP = 0.05
 STEPS = 400_000
-BATCHES = (100, 1000)  # the paths that Diffrax advances at once
+BATCHES = (100, 1000, 4000)  # the paths that Diffrax advances at once
 
 
-def least_time(work, repeats=7):
-    work()
-    times = []
-    for _ in range(repeats):
+def median_times(works, turns=21):
+    times = np.zeros((1 + turns, len(works)))
+    for turn, k in np.ndindex(times.shape):
         start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+        works[k]()
+        times[turn, k] = time.process_time() - start
+    return np.median(times[1:], axis=0)
 
 
 def diffrax_euler(drift, diffusion, batch):
@@ -71,7 +71,7 @@ def diffrax_euler(drift, diffusion, batch):
         ).ys
 
     run, keys = jax.jit(jax.vmap(solve)), jax.random.split(jax.random.key(0), batch)
-    return least_time(lambda: jax.block_until_ready(run(keys))) / STEPS
+    return lambda: jax.block_until_ready(run(keys)), STEPS
 
 
 def sdeint_euler(drift, diffusion, rng):
@@ -86,19 +86,19 @@ def sdeint_euler(drift, diffusion, rng):
         path = sdeint.itoEuler(*terms, np.zeros(size), times, dW=shocks)[:-1]
         return STEP * path.T @ path, path[:, -sources:].T @ shocks
 
-    return least_time(run, 3) / (len(times) - 1)
+    return run, len(times) - 1
 
 
 def bare_normals(per_step, draw):
-    out = np.empty(1000 * per_step)
-    return least_time(lambda: [draw(out) for _ in range(STEPS // 1000)]) / STEPS
+    out = np.empty(10_000 * per_step)
+    return lambda: [draw(out) for _ in range(STEPS // 10_000)], STEPS
 
 
 def per_step(title, own, drift, diffusion, rng):
-    ours = least_time(own) / STEPS
+    """Each row is some work, and the number of steps in it."""
     stream, size = normals.new_stream(rng), len(drift)
     rows = {
-        "lqcheck, exact steps": ours,
+        "lqcheck, exact steps": (own, STEPS),
         "its normals alone": bare_normals(
             size, lambda out: normals.fill(out, stream, normals.ziggurat(), rng)
         ),
@@ -106,9 +106,11 @@ def per_step(title, own, drift, diffusion, rng):
     }
     rows |= {f"Diffrax Euler, {b} paths": diffrax_euler(drift, diffusion, b) for b in BATCHES}
     rows["sdeint Euler"] = sdeint_euler(drift, diffusion, rng)
+    works, steps = zip(*rows.values(), strict=True)
+    times = median_times(works) / steps
     print(title)
-    for name, seconds in rows.items():
-        print(f"  {name:28}{seconds * 1e9:9.1f} ns a step{seconds / ours:9.2f} × lqcheck")
+    for name, seconds in zip(rows, times, strict=True):
+        print(f"  {name:28}{seconds * 1e9:9.1f} ns a step{seconds / times[0]:9.2f} × lqcheck")
 
 
 def kernels(plant):
@@ -137,17 +139,18 @@ def kernels(plant):
 def horizons(plant):
     short = Experiment(plant, Schedule(), ball_oracle(plant), 1e4, seed=0)
     long = replace(short, horizon=1e14)
-    times = [least_time(lambda e=e: e.replicate(0), 15) for e in (short, long)]
+    times = median_times([lambda: short.replicate(0), lambda: long.replicate(0)])
     print(f"One replicate: {times[0] * 1e3:.0f} ms to T = 1e4, {times[1] * 1e3:.0f} ms to T = 1e14")
     print(f"  ratio {times[1] / times[0]:.2f}")
 
 
 def whole_command():
     command = [sys.executable, "-m", "lqcheck", "simulate", "x29a", "--replicates", "100"]
-    start = time.perf_counter()
+    before = os.times()
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-    seconds = time.perf_counter() - start
-    print(f"100 replicates to T = 1e14, start-up included: {seconds:.1f} s, {os.cpu_count()} cores")
+    _, _, user, system, wall = np.subtract(os.times(), before)
+    print(f"100 replicates to T = 1e14, start-up included, on {os.cpu_count()} cores")
+    print(f"  {user + system:.1f} s of CPU time, {wall:.1f} s of wall time")
 
 
 if __name__ == "__main__":
