@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from lqcheck.api.audit import Audit
-from lqcheck.api.options import checked_seed
-from lqcheck.api.simulate_options import whole_number
+from lqcheck.api.options import checked_seed, whole_number
 from lqcheck.checks.context import Run
 from lqcheck.checks.results import Verdict
 from lqcheck.checks.search.claim import Claim

@@ -11,9 +11,8 @@ from typing import Any, Literal
 import numpy as np
 from scipy import stats
 
-from lqcheck.api.options import checked_seed
+from lqcheck.api.options import checked_seed, whole_number
 from lqcheck.api.result import Result
-from lqcheck.api.simulate_options import whole_number
 from lqcheck.checks import user_policy
 from lqcheck.checks.residuals import Sample, rms
 from lqcheck.checks.results import Check, Verdict

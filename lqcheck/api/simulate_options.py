@@ -1,9 +1,9 @@
 """The options of `simulate`, checked against their limits and turned into an experiment."""
 
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
-from lqcheck.api.options import checked_seed
+from lqcheck.api.options import checked_seed, whole_number
 from lqcheck.numerics.algorithm1 import SIGMA_0, Schedule
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.experiment import LONGEST_HORIZON, Experiment
@@ -63,17 +63,6 @@ def check_placement(workers: Any, scheduler: Any) -> None:
         raise InputError(f"scheduler must be an address, tcp://HOST:PORT, but is {scheduler!r}.")
     if workers is not None:
         raise InputError("Give workers or scheduler, not both: a cluster has its own workers.")
-
-
-def whole_number(name: str, value: Any, least: int, most: int) -> int:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Integral)
-        or not least <= int(value) <= most
-    ):
-        span = f"from {least} to {most:,}"
-        raise InputError(f"{name} must be a whole number {span}, but is {value!r}.")
-    return int(value)
 
 
 def _number(name: str, value: Any, least: float, most: float) -> float:
