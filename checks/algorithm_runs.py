@@ -25,6 +25,8 @@ MIXING = 1e3  # and never before this many time constants
 MOST_UNSETTLED = 0.02  # of the window's episodes: so few hardly move a median of slopes
 WIDEST, NARROWEST = 2.0**30, 2.0**14  # the window's end over its start
 
+Unsettled = Callable[[Replicate], NDArray[np.bool_]]  # one entry for each of a run's times
+
 
 @dataclass(frozen=True)
 class AlgorithmRun:
@@ -95,16 +97,36 @@ def require_affordable(experiment: Experiment, replicates: int) -> None:
 def settled_study(
     pilot: Experiment,
     pilots: Sequence[Replicate],
-    unsettled: Callable[[Replicate], NDArray[np.bool_]],
+    unsettled: Unsettled,
     what: str,
     replicates: int,
 ) -> Study:
     """Fresh runs through a window that opens once the `pilots` are no longer `unsettled`.
 
-    The pilots are not among them, so that choosing the window does not bias the test.
+    The pilots are not among them, so that choosing the window does not bias the test. Where runs
+    settle at very different times, a few pilots open it too early. The fresh runs then serve as
+    pilots for a second try.
     """
+    for first in (PILOTS, PILOTS + replicates):
+        start = _opening(pilot, pilots, unsettled, what)
+        experiment = replace(pilot, horizon=min(pilot.horizon, start * WIDEST))
+        pilots = run_replicates(experiment, range(first, first + replicates))
+        study = Study(experiment, pilots, experiment.times >= start)
+        if (share := study.table(unsettled).mean()) <= MOST_UNSETTLED:
+            return study
+    raise UndecidedError(
+        f"{what} in {share:.0%} of the episodes past T = {start:.0e}, so the rates there are "
+        "not the limiting ones. `lqcheck simulate` with a longer horizon may show them."
+    )
+
+
+def _opening(
+    pilot: Experiment, pilots: Sequence[Replicate], unsettled: Unsettled, what: str
+) -> float:
     # One pilot may be late: beside a Jordan block, stray projections never quite cease.
-    last = sorted(pilot.times[unsettled(run)].max(initial=1.0) for run in pilots)[-2]
+    last = sorted(pilot.times[np.flatnonzero(unsettled(run))].max(initial=1.0) for run in pilots)[
+        -2
+    ]
     mixed = MIXING / -pilot.plant.schur.eigenvalues.real.max()
     start = SETTLING * max(last, pilot.schedule.gamma ** pilot.schedule.next_update(mixed))
     if start * NARROWEST > pilot.horizon:
@@ -112,15 +134,7 @@ def settled_study(
             f"{what} at T = {last:.0e}, and doubles run out at T = {pilot.horizon:.0e}: no room "
             "to fit a rate. Rescaling the system may help."
         )
-    experiment = replace(pilot, horizon=min(pilot.horizon, start * WIDEST))
-    runs = run_replicates(experiment, range(PILOTS, PILOTS + replicates))
-    study = Study(experiment, runs, experiment.times >= start)
-    if (share := study.table(unsettled).mean()) > MOST_UNSETTLED:
-        raise UndecidedError(
-            f"{what} in {share:.0%} of the episodes past T = {start:.0e}, so the rates there are "
-            "not the limiting ones. `lqcheck simulate` with a longer horizon may show them."
-        )
-    return study
+    return float(start)
 
 
 def run_replicates(

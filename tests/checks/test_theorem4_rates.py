@@ -70,8 +70,20 @@ def test_it_is_inconclusive_while_the_oracle_projects(monkeypatch):
 def test_misleading_pilots_are_noticed(x29a):
     experiment, pilots = x29a.shared(algorithm_runs.paper_pilots)
     idle = [replace(run, projected=np.zeros_like(run.projected)) for run in pilots]
-    with pytest.raises(algorithm_runs.UndecidedError, match="of the episodes past"):
-        algorithm_runs.settled_study(experiment, idle, lambda run: run.projected, "It projects", 2)
+    study = algorithm_runs.settled_study(experiment, idle, lambda run: run.projected, "…", 4)
+    assert not study.table(lambda run: run.projected).any()
+    assert study.times[0] > 1e10
+
+
+def test_runs_that_never_settle_are_not_fitted(x29a):
+    experiment, pilots = x29a.shared(algorithm_runs.paper_pilots)
+
+    def late(run):
+        """The pilots alone have their estimates on record."""
+        return np.full(len(run.projected), run.gains is None)
+
+    with pytest.raises(algorithm_runs.UndecidedError, match="in 100% of the episodes past"):
+        algorithm_runs.settled_study(experiment, pilots, late, "It projects", 2)
 
 
 @pytest.mark.parametrize(
@@ -99,3 +111,8 @@ def test_the_shared_runs_approach_the_truth(x29a):
 def test_a_jordan_block_is_decided():
     context = Context(load(SHARED / "plants" / "carex_1_1_double_integrator.json"))
     assert [spec.run(context).verdict for spec in SPECS] == [Verdict.HOLDS] * 3
+
+
+def test_runs_that_settle_at_very_different_times_get_a_later_window():
+    """On one state, projection stops anywhere from T = 10 to 10⁹."""
+    assert regret_rate(Context(load("integrator"))).verdict is Verdict.HOLDS
