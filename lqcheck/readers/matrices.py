@@ -29,6 +29,7 @@ class Found:
     value: Any
     path: Path | None
     notes: list[str]
+    name: str = ""  # what the file calls it
 
 
 def read_matrix(source: Any, name: str) -> fmpq_mat:
@@ -49,7 +50,8 @@ def find_matrix(source: Any, name: str, *, shorthand: bool = True) -> Found:
     if is_path(source):
         with naming(source):
             file = Source(source)
-            return Found(_from_file(file, name, role), file.path, file.notes)
+            value, key = _from_file(file, name, role)
+            return Found(value, file.path, file.notes, key)
     notes: list[str] = []
     if isinstance(source, str):
         source = with_shorthand(role, parse_literal(source, name, notes))
@@ -65,17 +67,17 @@ def is_path(source: Any) -> bool:
     return os.path.lexists(source) or (source != "pi" and bool(_FILE_NAME.fullmatch(source)))
 
 
-def _from_file(file: Source, name: str, role: str) -> Any:
+def _from_file(file: Source, name: str, role: str) -> tuple[Any, str]:
     content, typed = parse(file, name), file.suffix in TYPED
     if not isinstance(content, dict):
         file.notes.insert(0, f"Read {name} from {file.path.name}.")
         if content is None:
             raise InputError(f"{name} is empty.")
-        return content if typed else with_shorthand(role, readable(name, content))
+        return content if typed else with_shorthand(role, readable(name, content)), ""
     found = scopes(content, typed)
     if name in ("A", "B") and not found[0].key(name) and found[0].holds_plant():
         file.notes.insert(0, f"Read {name} from ABCD in {file.path.name}.")
-        return found[0].unpacked()[name == "B"]
+        return found[0].unpacked()[name == "B"], ""
     scope, key = _choose(found, name)
     label = name if scope.prefix + key == name else f"{scope.prefix}{key} (as {name})"
     file.notes.insert(0, f"Read {label} from {file.path.name}.")
@@ -83,7 +85,7 @@ def _from_file(file: Source, name: str, role: str) -> Any:
         file.notes.append(f"Its {listing(others)} went unread: the plant is dx/dt = A x + B u.")
     if scope.variables[key] is None:
         raise InputError(f"{name} is empty.")
-    return scope.matrix(key, role or name, file.notes) if role else _plain(scope, key, name)
+    return scope.matrix(key, role or name, file.notes) if role else _plain(scope, key, name), key
 
 
 def _plain(scope: Scope, key: str, name: str) -> Any:

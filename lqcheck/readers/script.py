@@ -61,6 +61,11 @@ def parse_script(text: str, notes: list[str]) -> Variables:
     if lines := list(dict.fromkeys(map(str, script.skipped))):
         what = "Line {} is" if len(lines) == 1 else "Lines {} are"
         notes.append(f"{what.format(listing(lines, 6))} not run: only assignments are read.")
+    if script.other_weights:
+        notes.append(
+            f"Line {script.other_weights} gives lqr weights other than the variables Q and R. "
+            "Its arguments are not read: if they are meant, give them with --Q and --R."
+        )
     notes += [_ROUNDED] * script.arithmetic.rounded
     return script.result()
 
@@ -99,13 +104,14 @@ class _Script:
         self.lines: dict[str, int] = {}
         self.replaced: dict[str, tuple[int, int]] = {}
         self.designs: set[str] = set()
+        self.other_weights = 0  # a line that calls lqr with anything but Q and R
         self.skipped: list[int] = []
         self.previous = ""  # the variable that the last statement set
 
     def follow(self, tokens: list[Token]) -> None:
         first, previous, self.previous = tokens[0], self.previous, ""
         words = [token.text for token in tokens]
-        self.note_design(words)
+        self.note_design(words, first.line)
         calls = [word for word in _SETS_ANYTHING.intersection(words) if word not in self.variables]
         if calls and not _is_plain(words):
             self.spoil(list(self.variables), f"may be changed by line {first.line}")
@@ -131,7 +137,10 @@ class _Script:
         elif first.kind == "name" and words[1:] in ([], ["(", ")"]):
             self.spoil(list(self.variables), f"may be changed by the script on line {first.line}")
 
-    def note_design(self, words: list[str]) -> None:
+    def note_design(self, words: list[str], line: int) -> None:
+        text = " ".join(words).lower()
+        if "lqr (" in text and "lqr" in words and not re.search(r"[,.] q , (\w+ \. )?r [,)]", text):
+            self.other_weights = line
         self.designs |= _CONTINUOUS_DESIGN.intersection(words)
         for at, word in enumerate(words):
             if word in _DISCRETE_DESIGN and words[at + 1 : at + 4] == ["(", "A", ","]:

@@ -21,6 +21,8 @@ def show(console: Console, result: Margin, certificate: Path | None = None) -> N
     console.print(headline(result), style="bold")
     if result.required is not None:
         console.print(requirement(result), style="green" if result.requirement_met else "bold red")
+    if result.notes:
+        console.print(printable(" ".join(result.notes)), style="yellow")
     console.print()
     table = Table(
         "Bound",
@@ -40,9 +42,8 @@ def show(console: Console, result: Margin, certificate: Path | None = None) -> N
         None, (theorem_account(result), witness_account(result), _gain(result))
     ):
         console.print(f"\n{paragraph}")
-    notes = [*result.notes, *([f"The proof is in {certificate}."] if certificate else [])]
-    if notes:
-        console.print("\n" + printable(" ".join(notes)))
+    if certificate:
+        console.print(printable(f"\nThe proof is in {certificate}."))
 
 
 def headline(result: Margin) -> str:
@@ -163,13 +164,12 @@ def leading_entries(witness: Witness) -> list[tuple[str, float, float]]:
 
 
 def _gain(result: Margin) -> str:
-    if result.riccati_error is None:
-        return ""
-    text = f"The Riccati solution has a relative error below {above(result.riccati_error, 2)}."
-    if (np.array(result.gain.shape) > _LARGEST_GAIN_SHOWN).any():
-        return f"{text} --json holds it, the gain and the witness."
-    lines = ("".join(f"{nearest(entry):>14}" for entry in row) for row in result.gain)
-    return (
-        f"{text} The gain, for U = L X, is below;\nthe proof is for its full digits, in --json.\n"
-        + "\n".join(lines)
-    )
+    lines = [
+        "The gain acts as U = +L X, the opposite sign to MATLAB's. The proof is for its digits in "
+        "--json."
+    ]
+    if (np.array(result.gain.shape) <= _LARGEST_GAIN_SHOWN).all():
+        lines += ["".join(f"{nearest(entry):>14}" for entry in row) for row in result.gain]
+    if (error := result.riccati_error) is not None:
+        lines.append(f"The Riccati solution has a relative error below {above(error, 2)}.")
+    return "\n".join(lines)

@@ -223,3 +223,23 @@ def test_a_spike_in_the_real_response_is_not_missed(speed):
     m = lqcheck.margin(system, gain=[[-(speed**2), -2 * speed]]).margins
     assert 0.999 * 2 / speed < m.real_lower <= 2 / speed * (1 + 1e-9)
     assert m.upper < 1.001 * 2 / speed
+
+
+@pytest.mark.parametrize(
+    ("script", "gain", "words"),
+    [
+        ("K = [-1 -2]; L = [-3; -4];", [[-1, -2]], "U = −K X"),
+        ("K = [-1 -2];", [[-1, -2]], "U = −K X"),
+        ("K = eye(2); L = [-1 -2];", [[-1, -2]], "Read L"),
+        ("K = [1 2]; L = [-1 -2];", None, "could be L or K"),
+        ("L = [-3; -4];", None, "observer"),
+    ],
+)
+def test_an_observers_gain_or_matlabs_sign_does_not_pass_unremarked(tmp_path, script, gain, words):
+    (tmp_path / "design.m").write_text(script)
+    done = run_cli("margin", *INTEGRATOR, "--gain", tmp_path / "design.m", "--json")
+    if gain is None:
+        assert (done.exit_code, words in done.stderr) == (2, True)
+    else:
+        found = json.loads(done.stdout)
+        assert (found["gain"], words in " ".join(found["notes"])) == (gain, True)

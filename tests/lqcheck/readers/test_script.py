@@ -196,3 +196,19 @@ def test_literals(text):
 def test_bad_literals(text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read_matrix(text, "Q")
+
+
+@pytest.mark.parametrize(
+    ("call", "noted"),
+    [
+        ("lqr(A, B, Q, R)", False),
+        ("lqr(sys, w.Q, w.R, N)", False),
+        ("lqr(A, B, 100*Q, R)", True),
+        ("lqr(A, B, Q, R/2)", True),
+        ("lqr(A, B, eye(2), 1)", True),
+    ],
+)
+def test_a_design_with_other_weights_is_noted(call, noted):
+    notes = []
+    parse_script(f"A = 1; B = 1; Q = 1; R = 1;\nK = {call};", notes)
+    assert any("Line 2 gives lqr weights other than" in note for note in notes) is noted
