@@ -121,6 +121,13 @@ def _transient(D: Any) -> float:
     )
 
 
+def _lyapunov(D: Any, W: Any) -> Any:
+    """Balanced first, since a plant in mixed units would otherwise lose every digit."""
+    balanced, (scale, _) = linalg.matrix_balance(D, permute=False, separate=True)
+    weights = np.outer(scale, scale)
+    return linalg.solve_continuous_lyapunov(balanced.T, -W * weights) / weights
+
+
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "named": lambda M: M,
     "mean": lambda M: M,
@@ -131,7 +138,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "inverse": np.linalg.inv,
     "flow": lambda D, t: linalg.expm(D * t),
     "trace": lambda M: np.trace(M).reshape(1, 1),
-    "lyapunov": lambda D, W: linalg.solve_continuous_lyapunov(D.T, -W),
+    "lyapunov": _lyapunov,
     "norm": lambda M: np.linalg.norm(M, 2),
     "least": lambda M: np.linalg.eigvalsh((M + M.T) / 2)[0],
     "abscissa": lambda M: np.linalg.eigvals(M).real.max(),

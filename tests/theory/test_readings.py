@@ -3,7 +3,8 @@ import pytest
 from scipy import linalg
 
 from lqcheck.theory.derivations import derivation
-from lqcheck.theory.readings import readings, symbols
+from lqcheck.theory.readings import Reader, readings, symbols
+from lqcheck.theory.terms import lyapunov, symbol
 
 
 def nearby_plants():
@@ -37,3 +38,13 @@ def test_steps_over_a_path_or_with_a_missing_name_have_none():
     found = readings(chain, {name: nearby_plants()[name] for name in "ABQRK"})
     assert [step.text for step, x in zip(chain.steps, found, strict=True) if x] == ["λmin(Q) I ⪯ Q"]
     assert {"C", "X", "X*", "τ"} <= set(symbols(chain))
+
+
+def test_a_loop_in_mixed_units_keeps_its_digits():
+    """Lyap(D, −DᵀK − KD) is K."""
+    units = np.array([1, 1e3, 1e10])
+    D = np.array([[0, 1, 0], [-2, -1, 1], [-1, -3, -1]]) * units[:, None] / units
+    K = np.diag(units**-2)
+    loop, source = symbol("D", 3, 3), symbol("W", 3, 3)
+    found = Reader({"D": D, "W": -D.T @ K - K @ D}).value(lyapunov(loop, source))
+    assert found * np.outer(units, units) == pytest.approx(np.eye(3), abs=1e-9)
