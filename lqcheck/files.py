@@ -16,11 +16,13 @@ def check_destination(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
     try:
         if not path.parent.is_dir():
             raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
-        if not path.exists():
-            return
-        if not path.is_file():
+        if path.exists() and not path.is_file():
             raise InputError(f"Cannot write {path}: it is not an ordinary file.")
-        if any(Path(source).exists() and path.samefile(source) for source in inputs):
+        if not os.access(os.path.dirname(os.path.realpath(path)), os.W_OK):
+            raise InputError(f"Cannot write {path}: there is no permission to write in its folder.")
+        if path.exists() and any(
+            Path(source).exists() and path.samefile(source) for source in inputs
+        ):
             raise InputError(f"Will not write over {path}: it is an input of this command.")
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from error

@@ -42,6 +42,6 @@ def command(
     output = Output(as_json, html, system.files if system else ())
     lesson = explain(statement, system=system)
     if latex:
-        output.emit(lesson, lambda _: click.echo(lesson.to_latex(), nl=False))
+        output.emit(lesson, lambda console: console.out(lesson.to_latex(), end=""))
     else:
         output.emit(lesson, lambda console: show(console, lesson))

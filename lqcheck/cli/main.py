@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from lqcheck.numerics.errors import LqcheckError
+from lqcheck.terminal import spelling
 from lqcheck.terminal.text import printable
 
 COMMANDS = ("verify", "margin", "recheck", "regret", "simulate", "audit", "explain")
@@ -50,5 +51,5 @@ def main() -> None:
     # Reports hold mathematical letters, which a legacy code page cannot encode.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors=spelling.ERRORS)
     cli(prog_name="lqcheck")

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import io
+import os
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +13,7 @@ from typing import TYPE_CHECKING
 import click
 
 from lqcheck.files import check_destination, write_whole
+from lqcheck.numerics.errors import InputError
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -37,12 +41,29 @@ class Output:
     def emit(self, result: Result, show: Callable[[Console], None]) -> None:
         from lqcheck.terminal.console import make_console
 
+        console = make_console()  # takes its width and colours from the real output
+        console.file = report = io.StringIO()
         if self.as_json:
-            click.echo(result.to_json())
+            print(result.to_json(), file=report)
         else:
-            show(make_console())
-        if self.html:
-            write_whole(self.html, result.to_html(), self.inputs)
+            show(console)
+        try:
+            _print(report.getvalue())
+        finally:
+            if self.html:
+                write_whole(self.html, result.to_html(), self.inputs)
+
+
+def _print(text: str) -> None:
+    """A reader that stops early, as `head` does, changes neither the files nor the exit status."""
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        # Python flushes once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"Cannot write to standard output: {error.strerror}.") from error
 
 
 @contextmanager

@@ -14,6 +14,7 @@ only_option = click.option(
     "--only",
     multiple=True,
     metavar="ID",
+    callback=lambda _, __, given: tuple(name.strip() for ids in given for name in ids.split(",")),
     help="Check one statement (such as theorem-2) or run one check. May be repeated.",
 )
 details_option = click.option(

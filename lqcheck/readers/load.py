@@ -15,6 +15,7 @@ from lqcheck.readers.matrices import find_matrix
 from lqcheck.readers.plant import Plant, discrete_time, find_plant
 from lqcheck.readers.source import Source
 from lqcheck.readers.values import listing, naming
+from lqcheck.theory.statements import TITLES
 
 
 def load(
@@ -105,6 +106,8 @@ def _built_in(text: str) -> str | None:
     word = re.sub(r"[-_ ]", "", text.lower())
     if word in names:
         return names[word]
+    if text in TITLES:
+        raise InputError(f"{text} is a statement, not a system. Did you mean --only {text}?")
     close = difflib.get_close_matches(word, names, n=1)
     hint = f"Did you mean {names[close[0]]}?" if close else f"Those are {listing(SYSTEMS)}."
     raise InputError(f"{text!r}: no such file, and no built-in system. {hint}")

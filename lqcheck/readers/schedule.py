@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from lqcheck.numerics.entries import exact_matrix, exact_number, quoted
@@ -15,12 +16,18 @@ from lqcheck.readers.documents import read_variables
 from lqcheck.readers.values import listing, naming, readable
 
 _FORM = '{"schedule": [{"until": 4.0, "gain": [[...]]}, ...]}'
+_TABLES = (".csv", ".tsv", ".dat", ".log", ".npy")
 
 
 def read_schedule(source: Any, system: System) -> Schedule:
     """From a file, from the mapping that a file holds, or from a list of pieces or of Decisions."""
     if not isinstance(source, str | os.PathLike):
         return _schedule(source, system)
+    if Path(source).suffix.lower() in _TABLES:
+        raise InputError(
+            f"{source}: a table is no schedule, whose form is {_FORM}. "
+            "If it is a log of t, x and u, give it as the trajectory."
+        )
     content = read_variables(source)
     with naming(source):
         return _schedule(content, system)

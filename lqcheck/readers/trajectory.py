@@ -55,7 +55,7 @@ def _kept(header: list[str], system: System, notes: list[str]) -> list[int] | No
         if [number for number, _ in found] not in [list(range(k, k + size)) for k in firsts]:
             return None
         kept += [i for _, i in found]
-    if unused := [name for i, name in enumerate(header) if i not in kept]:
+    if unused := [name or f"column {i + 1}" for i, name in enumerate(header) if i not in kept]:
         notes.append(f"Ignored in the log: {listing(unused)}.")
     return kept
 

@@ -7,12 +7,13 @@ from lqcheck.numerics.system import System
 from lqcheck.terminal.text import printable
 
 WIDTH = 100
+_NARROWEST = 80  # a narrower table would cut its numbers short; the terminal wraps it instead
 
 
 def make_console(*, stderr: bool = False) -> Console:
     """A console that reads no markup or emoji codes in text, which may be a user's."""
     console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
-    console.width = min(console.width, WIDTH) if console.is_terminal else WIDTH
+    console.width = min(max(console.width, _NARROWEST), WIDTH) if console.is_terminal else WIDTH
     return console
 
 
