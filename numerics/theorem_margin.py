@@ -22,11 +22,14 @@ def theorem_margins(
 ) -> tuple[dict[str, float], TheoremTerms]:
     """The margin in each form, and what went into it."""
     values = {
-        formulas.mu: basis.block_size,
         formulas.rho: basis.decay,
         formulas.delta: min(delta, basis.decay),
         formulas.condition: basis.condition,
         formulas.gain_norm: gain_norm,
     }
-    margins = {form: evaluate.scalar(margin, values) for form, margin in formulas.MARGIN.items()}
+    # μ goes in exactly, so that the two forms are the same number for μ = 1.
+    margins = {
+        form: evaluate.scalar(margin.subs(formulas.mu, basis.block_size), values)
+        for form, margin in formulas.MARGIN.items()
+    }
     return margins, TheoremTerms(basis.decay, basis.condition, gain_norm, basis.description)

@@ -243,3 +243,8 @@ def test_an_observers_gain_or_matlabs_sign_does_not_pass_unremarked(tmp_path, sc
     else:
         found = json.loads(done.stdout)
         assert (found["gain"], words in " ".join(found["notes"])) == (gain, True)
+
+
+def test_the_two_forms_are_one_number_without_a_jordan_block():
+    margins = lqcheck.margin("integrator").margins
+    assert margins.printed == margins.corrected == 1
