@@ -92,15 +92,7 @@ BETA_GENERAL = model_riccati_norm / f.r_min + (
 GRAMIAN_BOUND = f.riccati_norm / f.q_min
 
 # Theorem 4 and Proposition 1: the constants, and the rates without them.
-noise_floor = sp.Symbol("c_min", positive=True)  # λmin(CCᵀ)
-r_max = sp.Symbol("r_max", positive=True)  # ‖R‖
 horizon = sp.Symbol("T", positive=True)
-OMEGA_E = (f.d_X + f.d_U) * (
-    f.d_X / sp.log(f.gamma) + f.noise_dimension * f.noise_norm**2 / noise_floor
-)
-OMEGA_PI = (
-    (f.gamma - 1) * f.noise_norm**2 * f.riccati_norm**6 * r_max / (f.q_min**2 * f.r_min**4)
-) * OMEGA_E
 SQUARED_ERROR_RATE = sp.log(horizon) / sp.sqrt(horizon)
 REGRET_RATE = sp.sqrt(horizon) * sp.log(horizon)
 PERSISTENT_RATE = f.episode**2 * f.gamma**-f.episode

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from flint import fmpq_mat
-
-from lqcheck.numerics.entries import DECIMAL, NOT_FINITE, exact_matrix
+from lqcheck.numerics.entries import DECIMAL, NOT_FINITE
 from lqcheck.numerics.errors import InputError
 from lqcheck.readers.documents import TYPED, parse
 from lqcheck.readers.plant import MATRICES, SAMPLE_TIMES
@@ -32,20 +30,11 @@ class Found:
     name: str = ""  # what the file calls it
 
 
-def read_matrix(source: Any, name: str) -> fmpq_mat:
-    """A matrix from a file of any format, a literal or an array. A flat list is one row.
-
-    From a file of several variables it is the one called `name`.
-    """
-    found = find_matrix(source, name, shorthand=False)
-    if found.path is None:
-        return exact_matrix(name, found.value)
-    with naming(found.path):
-        return exact_matrix(name, found.value)
-
-
 def find_matrix(source: Any, name: str, *, shorthand: bool = True) -> Found:
-    """With `shorthand`, a single column of a weight in a table stands for its diagonal."""
+    """From a file of several variables it is the one called `name`.
+
+    With `shorthand`, a single column of a weight in a table stands for its diagonal.
+    """
     role = name if shorthand else ""
     if is_path(source):
         with naming(source):

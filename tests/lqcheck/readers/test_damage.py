@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lqcheck import InputError, load
-from lqcheck.readers.matrices import read_matrix
 from lqcheck.readers.tables import read_table
+from tests.lqcheck.readers.reading import read_matrix
 from tests.lqcheck.readers.writers import WRITERS, X29A, write
 
 pytestmark = pytest.mark.filterwarnings("error")

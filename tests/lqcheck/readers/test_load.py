@@ -11,7 +11,7 @@ import scipy.signal
 
 from lqcheck import InputError, load
 from lqcheck.readers.builtin import SYSTEMS
-from lqcheck.readers.matrices import read_matrix
+from tests.lqcheck.readers.reading import read_matrix
 from tests.lqcheck.readers.writers import X29A, write
 
 PLANT = {"A": [[0, 1], [0, 0]], "B": [[0], [1]]}

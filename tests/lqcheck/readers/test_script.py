@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from lqcheck import InputError, load
-from lqcheck.readers.matrices import read_matrix
 from lqcheck.readers.script import parse_script
+from tests.lqcheck.readers.reading import read_matrix
 
 PLANT = "A = [0 1; 0 0];\nB = [0; 1];\n"
 
