@@ -91,7 +91,7 @@ BETA_GENERAL = model_riccati_norm / f.r_min + (
 # What Lemma 3's proof claims of ∫‖exp(Dt)‖² dt, and what is true of ‖∫exp(Dᵀt) exp(Dt) dt‖.
 GRAMIAN_BOUND = f.riccati_norm / f.q_min
 
-# Theorem 4 and Proposition 1: the constants, and the rates without them.
+# Theorem 4 and Proposition 1: the rates, without their constants.
 horizon = sp.Symbol("T", positive=True)
 SQUARED_ERROR_RATE = sp.log(horizon) / sp.sqrt(horizon)
 REGRET_RATE = sp.sqrt(horizon) * sp.log(horizon)
