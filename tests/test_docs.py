@@ -11,9 +11,10 @@ import pytest
 
 import lqcheck
 from lqcheck.cli.main import COMMANDS, cli
-from tests.support import ROOT
+from tests.support import ROOT, run_cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+ERRATA = (ROOT / "docs" / "errata.md").read_text()
 BLOCK = re.compile(r"^```(bash|python)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -32,6 +33,21 @@ def test_every_sample_runs(page, tmp_path, monkeypatch):
         else:
             done = subprocess.run(["bash", "-euo", "pipefail", "-c", code], capture_output=True)
             assert done.returncode == 0, f"{code}\n{done.stderr.decode()}"
+
+
+@pytest.mark.parametrize("command", re.findall(r"Reproduce it with `lqcheck (.*)`", ERRATA))
+def test_each_command_of_the_errata_reproduces_its_finding(command):
+    done = run_cli(*command.split())
+    assert (done.exit_code, "1 check: 1 refuted." in done.stdout) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("script", "words"),
+    [("margin.py 4", "| flexible | 4 |"), ("audit_seeds.py 1 lemma-4", "1 proved")],
+)
+def test_a_benchmark_runs_at_its_smallest_size(script, words):
+    command = [sys.executable, *f"benchmarks/{script}".split()]
+    assert words in subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
