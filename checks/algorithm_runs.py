@@ -123,10 +123,9 @@ def settled_study(
 def _opening(
     pilot: Experiment, pilots: Sequence[Replicate], unsettled: Unsettled, what: str
 ) -> float:
+    ends = (pilot.times[np.flatnonzero(unsettled(run))].max(initial=1.0) for run in pilots)
     # One pilot may be late: beside a Jordan block, stray projections never quite cease.
-    last = sorted(pilot.times[np.flatnonzero(unsettled(run))].max(initial=1.0) for run in pilots)[
-        -2
-    ]
+    last = sorted(ends)[-2]
     mixed = MIXING / -pilot.plant.schur.eigenvalues.real.max()
     start = SETTLING * max(last, pilot.schedule.gamma ** pilot.schedule.next_update(mixed))
     if start * NARROWEST > pilot.horizon:

@@ -72,12 +72,11 @@ def derivative(
 
 def _scalar_rate(scalar: sp.Expr, rates: Mapping[Any, Any]) -> sp.Expr:
     inner = [part for x in scalar.atoms(Measured) for part in contents(x)]
+    moving = [x for x in scalar.free_symbols if x in rates]
     # A coefficient with a jump or a pole has a derivative, but is not its integral.
-    smooth = scalar.is_polynomial(*(x for x in scalar.free_symbols if x in rates))
-    moving = any(x in rates for x in scalar.free_symbols)
-    if any(part in rates for part in inner) or (moving and not smooth):
+    if any(part in rates for part in inner) or (moving and not scalar.is_polynomial(*moving)):
         raise IllFormed(f"cannot differentiate {text(scalar)}")
-    return sum((scalar.diff(x) * rates[x] for x in scalar.free_symbols if x in rates), sp.S.Zero)
+    return sum((scalar.diff(x) * rates[x] for x in moving), sp.S.Zero)
 
 
 def differentiate(p: Proof, fact: Claim, rates: Mapping[Any, Any], reason: str) -> Claim:

@@ -34,3 +34,8 @@ USES = MappingProxyType(
         "lemma-6": ("theorem-1",),
     }
 )
+
+
+def statement_name(statement: str) -> str:
+    """The name that the paper gives a statement."""
+    return "ε₀" if statement == "epsilon-0" else statement.replace("-", " ").capitalize()

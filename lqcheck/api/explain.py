@@ -16,7 +16,7 @@ from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.riccati import solve
 from lqcheck.numerics.system import System
 from lqcheck.readers.load import load
-from lqcheck.theory.statements import TITLES
+from lqcheck.theory.statements import TITLES, statement_name
 
 MAX_DIMENSION = 150
 
@@ -45,8 +45,7 @@ class Lesson(Result):
 
     @property
     def heading(self) -> str:
-        name = "ε₀" if self.id == "epsilon-0" else self.id.replace("-", " ").capitalize()
-        return f"{name}: {self.title}"
+        return f"{statement_name(self.id)}: {self.title}"
 
     @property
     def standing(self) -> str:

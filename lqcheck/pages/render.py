@@ -17,6 +17,7 @@ from lqcheck.pages.views import view
 from lqcheck.terminal import checks
 from lqcheck.terminal.console import count
 from lqcheck.terminal.text import above, below, nearest, printable
+from lqcheck.theory.statements import statement_name
 
 
 def page(result: Result) -> str:
@@ -65,7 +66,7 @@ def _environment() -> Environment:
         "count": count,
         "prose": wording.prose,
         "table": wording.table,
-        "statement_name": wording.statement_name,
+        "statement_name": statement_name,
         "typeset": typeset,
         "exact": values.exact,
         "rounded": values.rounded,

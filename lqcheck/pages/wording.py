@@ -42,8 +42,3 @@ def table(source: rich.table.Table) -> Table:
         tuple(column.justify == "right" for column in columns),
         tuple(zip(*([str(cell) for cell in column.cells] for column in columns), strict=True)),
     )
-
-
-def statement_name(statement: str) -> str:
-    """The name that the paper gives a statement."""
-    return "ε₀" if statement == "epsilon-0" else statement.replace("-", " ").capitalize()
