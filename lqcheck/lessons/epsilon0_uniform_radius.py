@@ -117,7 +117,7 @@ OUTLINE = Outline(
     formula=Formula(
         "E ≤ ε₀  implies  ‖K₁‖ ≤ 2‖K‖  and  abscissa(A₁ + B₁L₁) ≤ −λmin(Q)/(4‖K‖)",
         r"E \le \varepsilon_0 \;\Longrightarrow\; \|K_1\| \le 2\|K\|, \quad "
-        r"\overline{\lambda}(A_1 + B_1L_1) \le -\frac{\lambda_{\min}(Q)}{4\|K\|}",
+        r"\operatorname{abscissa}(A_1 + B_1L_1) \le -\frac{\lambda_{\min}(Q)}{4\|K\|}",
     ),
     erratum="Both bounds are true. The paper adds that E ≤ ε₀ is sufficient for stabilization, and "
     "that is false: the true gain stabilizes each such model, but the model's gain need not "
