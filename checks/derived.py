@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from lqcheck.checks.context import Run
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec
-from lqcheck.theory.derivations import Derivation, derivation, derivations
+from lqcheck.theory.derivations.catalog import Derivation, derivation, derivations
 
 
 def derivation_specs(statement: str) -> tuple[Spec[Run], ...]:

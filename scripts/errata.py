@@ -9,7 +9,7 @@ from lqcheck.api.audit import Audit, audit
 from lqcheck.checks.results import Check, Verdict
 from lqcheck.checks.spec import concerns_proof
 from lqcheck.terminal.checks import comparison
-from lqcheck.theory.derivations import derivations
+from lqcheck.theory.derivations.catalog import derivations
 from lqcheck.theory.statements import TITLES
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "errata.md"

@@ -7,9 +7,9 @@ from lqcheck.lessons import numbers
 from lqcheck.lessons.outline import Choice, Outline, num
 from lqcheck.lessons.parts import Argument, Formula, LessonStep, Numbers, Status
 from lqcheck.numerics.system import System
-from lqcheck.theory.claims import Claim
-from lqcheck.theory.derivations import Derivation, Step, derivation, derivations
-from lqcheck.theory.printing import text
+from lqcheck.theory.algebra.claims import Claim
+from lqcheck.theory.algebra.printing import text
+from lqcheck.theory.derivations.catalog import Derivation, Step, derivation, derivations
 
 LOOSE = 1.25  # the least ratio that is worth pointing out
 _NO_CHOICE = Choice("Its letters are constants that no system fixes.")

@@ -16,9 +16,9 @@ from lqcheck.numerics.sensitivity import Direction, Model, norm_and_gradient, st
 from lqcheck.numerics.system import System
 from lqcheck.numerics.types import Array
 from lqcheck.theory import formulas as f
-from lqcheck.theory.printing import text
-from lqcheck.theory.quantities import transient
-from lqcheck.theory.terms import symbol
+from lqcheck.theory.algebra.printing import text
+from lqcheck.theory.algebra.quantities import transient
+from lqcheck.theory.algebra.terms import symbol
 
 Values = dict[str, Any]
 Choices = Mapping[str, Callable[[], Choice]]

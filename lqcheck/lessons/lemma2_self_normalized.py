@@ -14,7 +14,7 @@ from lqcheck.numerics import evaluate, riccati
 from lqcheck.numerics.exact_step import covariance_root
 from lqcheck.numerics.system import System
 from lqcheck.theory import proof_formulas as lemma
-from lqcheck.theory.printing import text
+from lqcheck.theory.algebra.printing import text
 
 CHANCE = 0.05
 

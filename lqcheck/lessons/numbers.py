@@ -13,15 +13,15 @@ import numpy as np
 
 from lqcheck.lessons.outline import DIGITS, Choice, num
 from lqcheck.lessons.parts import Numbers
+from lqcheck.lessons.step_values import Reader
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.types import EPS
-from lqcheck.theory.claims import Claim
-from lqcheck.theory.derivations import Derivation, Step
-from lqcheck.theory.examples import symbols_of
-from lqcheck.theory.printing import text
-from lqcheck.theory.quantities import least, mentions
-from lqcheck.theory.readings import Reader
-from lqcheck.theory.terms import Term
+from lqcheck.theory.algebra.claims import Claim
+from lqcheck.theory.algebra.printing import text
+from lqcheck.theory.algebra.quantities import least, mentions
+from lqcheck.theory.algebra.terms import Term
+from lqcheck.theory.counterexamples.search import symbols_of
+from lqcheck.theory.derivations.catalog import Derivation, Step
 
 # Sides that share half the digits of a double count as equal.
 RESOLUTION = math.sqrt(EPS)

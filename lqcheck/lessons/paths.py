@@ -7,12 +7,12 @@ import numpy as np
 from scipy.linalg import expm
 
 from lqcheck.lessons.choices import Values, gauss
+from lqcheck.lessons.step_values import Reader
 from lqcheck.numerics.system import System
 from lqcheck.numerics.types import Array
-from lqcheck.theory.derivations import Derivation
-from lqcheck.theory.printing import text
-from lqcheck.theory.readings import Reader
-from lqcheck.theory.terms import Term
+from lqcheck.theory.algebra.printing import text
+from lqcheck.theory.algebra.terms import Term
+from lqcheck.theory.derivations.catalog import Derivation
 
 
 def mean_gram(system: System, loop: Array, end: float) -> Array:

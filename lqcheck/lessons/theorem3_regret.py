@@ -23,7 +23,7 @@ from lqcheck.numerics import riccati
 from lqcheck.numerics.moments import Expectations, expectations, expected_cost
 from lqcheck.numerics.policy import Decision
 from lqcheck.numerics.system import System
-from lqcheck.theory.derivations import derivation
+from lqcheck.theory.derivations.catalog import derivation
 
 
 def _on_integrator(gain: float, end: float) -> Expectations:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from lqcheck.checks.results import Check, Verdict
 from lqcheck.checks.spec import concerns_proof
-from lqcheck.theory.derivations import Derivation, derivations
+from lqcheck.theory.derivations.catalog import Derivation, derivations
 from lqcheck.theory.statements import TITLES, statement_name
 
 # Each standing's sign and words, so that its colour is never the only signal.

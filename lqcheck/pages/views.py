@@ -21,7 +21,7 @@ from lqcheck.pages.graph import graph
 from lqcheck.pages.sections import sections
 from lqcheck.terminal import margin, recheck, regret, simulate, verify
 from lqcheck.theory import formulas as f
-from lqcheck.theory.derivations import derivations
+from lqcheck.theory.derivations.catalog import derivations
 
 _GAP = sp.Symbol("gap", positive=True)
 _SYMBOLS = {

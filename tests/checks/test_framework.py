@@ -13,7 +13,7 @@ from lqcheck.checks.context import Run
 from lqcheck.checks.derived import judge_chains, sound_chains
 from lqcheck.checks.selection import select
 from lqcheck.checks.spec import Spec, level_per_check
-from lqcheck.theory.derivations import derivations
+from lqcheck.theory.derivations.catalog import derivations
 
 MISS = Measurement("x", 2.0, 1.0, 0.5, "a test")
 

@@ -2,11 +2,11 @@
 
 import sympy as sp
 
-from lqcheck.theory.derivations import derivations
+from lqcheck.theory.algebra.terms import identity, named, symbol, trace
+from lqcheck.theory.checker.proof import Proof
+from lqcheck.theory.derivations.catalog import derivations
 from lqcheck.theory.formulas import d_U, d_X
-from lqcheck.theory.proof import Proof
 from lqcheck.theory.statements import TITLES
-from lqcheck.theory.terms import identity, named, symbol, trace
 
 SIZES = (d_X, d_U, sp.S.One)
 a, b = sp.symbols("a b", positive=True)

@@ -13,7 +13,7 @@ from lqcheck.pages.sections import Section
 from lqcheck.pages.wording import prose
 from lqcheck.plots.error_field import smallest_errors
 from lqcheck.plots.jordan_split import split
-from lqcheck.theory.derivations import derivations
+from lqcheck.theory.derivations.catalog import derivations
 from lqcheck.theory.statements import TITLES
 
 

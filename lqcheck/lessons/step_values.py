@@ -1,0 +1,147 @@
+"""The two sides of each step on one concrete system, in doubles, to show where a bound is loose.
+
+Readings illustrate and decide nothing. Values are passed by printed name, such as "K" or "ΔA".
+Any larger term may be given too: an integral, a mean, or a difference such as ΔK that is too small
+to be found by subtracting doubles.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from scipy import integrate, linalg
+
+from lqcheck.theory.algebra.printing import text
+from lqcheck.theory.algebra.quantities import Expression, Measured, contents, varies
+from lqcheck.theory.algebra.terms import Term, diagonal, horizon
+from lqcheck.theory.checker.steps import Derivation
+from lqcheck.theory.counterexamples.search import symbols_of
+
+Reading = tuple[Any, Any]
+
+
+def symbols(derivation: Derivation) -> tuple[str, ...]:
+    """The names that the steps mention, which are those that `readings` can use."""
+    claims = [step.claim for step in derivation.steps if step.claim]
+    return tuple(dict.fromkeys(text(symbol) for symbol in symbols_of(*claims)))
+
+
+def readings(derivation: Derivation, values: Mapping[str, Any]) -> tuple[Reading | None, ...]:
+    """For each step its two sides, as floats or matrices, or None where they have no value.
+
+    A step has none if it is in words, integrates over a path, or needs a name that was not given.
+    A symbol that some step equates with a formula, such as K′, need not be given.
+    """
+    claims = [step.claim for step in derivation.steps]
+    solved = {
+        claim.left: claim.right
+        for claim in claims
+        if claim and claim.relation == "=" and _is_symbol(claim.left)
+    }
+    reader = Reader(values, solved)
+    return tuple(reader.pair(claim.left, claim.right) if claim else None for claim in claims)
+
+
+class Reader:
+    """Evaluates expressions. Sizes are taken from the matrices that were given."""
+
+    def __init__(self, values: Mapping[str, Any], solved: Mapping[Term, Term] | None = None):
+        self._given, self._solved = dict(values), dict(solved or {})
+        self._known: dict[Expression, Any] = {}
+
+    def pair(self, left: Expression, right: Expression) -> Reading | None:
+        try:
+            for symbol in (x for side in (left, right) for x in contents(side)):
+                if _is_symbol(symbol) and text(symbol) in self._given:
+                    self._given |= zip(
+                        map(text, symbol.shape), self.value(symbol).shape, strict=True
+                    )
+            return self.value(left), self.value(right)
+        except LookupError:
+            return None
+
+    def value(self, expression: Expression) -> Any:
+        """Raises LookupError where there is none."""
+        if expression not in self._known:
+            self._known[expression] = self._compute(expression)
+        return self._known[expression]
+
+    def _compute(self, expression: Expression) -> Any:
+        name = text(expression)
+        if name in self._given:
+            given = self._given[name]
+            if not isinstance(expression, Term):
+                return given
+            return np.reshape(given, (-1, 1)) if np.ndim(given) < 2 else np.asarray(given)
+        if isinstance(expression, Measured):
+            return float(_OPERATIONS[expression.measure](*map(self.value, expression.operands)))
+        if isinstance(expression, Term):
+            return self._matrix(expression)
+        if expression.is_Symbol:
+            raise LookupError(name)
+        values = {x: sp.sympify(self.value(x)) for x in expression.free_symbols}
+        number = complex(expression.xreplace(values).evalf())
+        return number if number.imag else number.real
+
+    def _matrix(self, term: Term) -> Any:
+        kind = term.kind
+        if kind == "symbol":
+            return self.value(self._solved.pop(term))  # popped, so a circular equation ends
+        if kind == "at" or (kind in ("integral", "ito", "mean") and varies(term)):
+            raise LookupError(text(term))
+        if kind == "integral":
+            return self.value(horizon) * self.value(term.args[0])
+        if kind in ("identity", "shift", "series") or not term.args:
+            return self._pattern(term)
+        return _OPERATIONS[kind](*(self.value(x) for x in term.args if not isinstance(x, str)))
+
+    def _pattern(self, term: Term) -> Any:
+        rows, columns = (int(self.value(size)) for size in term.shape)
+        if term.kind == "series":
+            first = [self.value(term.args[0].subs(diagonal, k)) for k in range(rows)]
+            return np.triu(linalg.toeplitz(first))
+        return np.eye(rows, columns, k=int(term.kind == "shift")) * (term.kind != "sum")
+
+
+def _is_symbol(expression: Expression) -> bool:
+    return isinstance(expression, Term) and expression.kind == "symbol"
+
+
+def _transient(D: Any) -> float:
+    def square(t: float) -> float:
+        return float(np.linalg.norm(linalg.expm(D * t), 2) ** 2)
+
+    scale = -1 / np.linalg.eigvals(D).real.max()
+    return float(
+        integrate.quad(
+            square, 0, 40 * scale, points=scale * np.logspace(-6, 1, 8), full_output=True
+        )[0]
+    )
+
+
+def _lyapunov(D: Any, W: Any) -> Any:
+    """Balanced first, since a plant in mixed units would otherwise lose every digit."""
+    balanced, (scale, _) = linalg.matrix_balance(D, permute=False, separate=True)
+    weights = np.outer(scale, scale)
+    return linalg.solve_continuous_lyapunov(balanced.T, -W * weights) / weights
+
+
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    "named": lambda M: M,
+    "mean": lambda M: M,
+    "sum": lambda *parts: sum(parts),
+    "product": lambda *parts: reduce(np.matmul, parts),
+    "scaled": lambda c, M: c * M,
+    "transpose": lambda M: M.T,
+    "inverse": np.linalg.inv,
+    "flow": lambda D, t: linalg.expm(D * t),
+    "trace": lambda M: np.trace(M).reshape(1, 1),
+    "lyapunov": _lyapunov,
+    "norm": lambda M: np.linalg.norm(M, 2),
+    "least": lambda M: np.linalg.eigvalsh((M + M.T) / 2)[0],
+    "abscissa": lambda M: np.linalg.eigvals(M).real.max(),
+    "transient": _transient,
+    "resolvent": lambda n, g: 1 / linalg.svdvals(g * np.eye(int(n)) - np.eye(int(n), k=1))[-1],
+}

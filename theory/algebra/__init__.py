@@ -1,0 +1,1 @@
+"""Matrix terms and claims, and their rewriting."""

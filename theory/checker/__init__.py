@@ -1,0 +1,1 @@
+"""A chain of steps, and the rules that may extend it."""

@@ -1,0 +1,76 @@
+"""Rules for inequalities between scalars."""
+
+import sympy as sp
+
+from lqcheck.theory.algebra import signs
+from lqcheck.theory.algebra.claims import Claim, Use, at_most
+from lqcheck.theory.algebra.printing import text
+from lqcheck.theory.checker.proof import Proof
+
+
+def uses(premises: tuple[Claim | Use, ...]) -> list[Use]:
+    return [premise if isinstance(premise, Use) else Use(premise) for premise in premises]
+
+
+def fair_weight(use: Use) -> bool:
+    """An inequality takes a nonnegative weight, and an equation takes any."""
+    free = use.fact.relation == "="
+    return signs.is_defined(use.weight) and (free or signs.is_nonnegative(use.weight))
+
+
+def arithmetic(p: Proof, claim: Claim, reason: str, *premises: Claim | Use) -> Claim:
+    """Adding inequalities: the claim's gap is a weighted sum of known gaps, or visibly more."""
+    used = uses(premises)
+    rest = claim.gap - sum(use.weight * use.fact.gap for use in used)
+    strict = any(use.fact.relation == "<" and signs.is_positive(use.weight) for use in used)
+    ok = claim.relation != "=" and all(map(fair_weight, used))
+    test = signs.is_positive if claim.relation == "<" and not strict else signs.is_nonnegative
+    ok = ok and (test(rest) or test(sp.expand_log(rest)))
+    how = (
+        "Less the weighted premises, the gap has no negative term."
+        if ok
+        else f"The premises leave {text(sp.factor_terms(sp.together(rest)))}, of unknown sign."
+    )
+    return p.record(claim, reason, "arithmetic", how, ok, [use.fact for use in used])
+
+
+def extremum(p: Proof, part: sp.Expr, whole: sp.Expr, reason: str) -> Claim:
+    """A maximum is at least each of its arguments, and a minimum at most each."""
+    claim = at_most(whole, part) if whole.func is sp.Min else at_most(part, whole)
+    ok = whole.func in (sp.Min, sp.Max) and any(signs.is_zero(part - x) for x in whole.args)
+    return p.record(claim, reason, "extremum", "It must be one of the arguments.", ok)
+
+
+def weaken(p: Proof, fact: Claim, reason: str, *bounds: Claim) -> Claim:
+    """Monotone substitution: each bound replaces a quantity on the right, to the safe side."""
+    right, ok = fact.right, True
+    for bound in bounds:
+        upward = not bound.left.is_number and right.has(bound.left)
+        old, new = (bound.left, bound.right) if upward else (bound.right, bound.left)
+        x = _between(old, new)
+        moving = right.xreplace({old: x})
+        wanted = 1 if upward else -1
+        ok = ok and signs.is_defined(moving)
+        ok = ok and (bound.relation == "=" or signs.direction(moving, x) == wanted)
+        right = moving.xreplace({x: new})
+    how = "The right side must be monotone in each quantity that is replaced."
+    claim = Claim(fact.left, "<" if fact.relation == "<" else "<=", right)
+    return p.record(claim, reason, "monotone substitution", how, ok, [fact, *bounds])
+
+
+def _between(a: sp.Expr, b: sp.Expr) -> sp.Dummy:
+    """A symbol that ranges over everything between a and b."""
+    if signs.is_positive(a) and signs.is_positive(b):
+        return sp.Dummy(positive=True)
+    if signs.is_nonnegative(a) and signs.is_nonnegative(b):
+        return sp.Dummy(nonnegative=True)
+    return sp.Dummy(real=True)
+
+
+def take_root(p: Proof, fact: Claim, base: sp.Expr, power: sp.Expr, reason: str) -> Claim:
+    """From min(g, gᵏ) ≤ y, with g and k positive, to g ≤ max(y, y^(1/k))."""
+    y = fact.right
+    ok = fact.left == sp.Min(base, base**power)
+    ok = ok and signs.is_positive(base) and signs.is_positive(power)
+    how = "Whichever of the two is the minimum, an increasing root undoes it."
+    return p.record(at_most(base, sp.Max(y, y ** (1 / power))), reason, "root", how, ok, [fact])

@@ -1,0 +1,92 @@
+"""What checking a derivation leaves behind: its steps, and what it assumed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from lqcheck.theory.algebra.claims import Claim, Relation, equal
+from lqcheck.theory.algebra.quantities import Expression
+from lqcheck.theory.algebra.reduction import Certificate
+from lqcheck.theory.algebra.terms import Term
+from lqcheck.theory.counterexamples.search import Setting
+from lqcheck.theory.statements import Form
+
+Kind = Literal["identity", "inequality", "cited"]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of a derivation.
+
+    `reason` says why it is true, `rule` names what was applied and `how` says what was checked.
+    A step that is not `ok` is `refuted` only if `counterexample` holds values that meet every
+    hypothesis made so far and break the step. Otherwise it just could not be proved.
+    """
+
+    kind: Kind
+    text: str
+    latex: str
+    reason: str
+    rule: str
+    how: str
+    ok: bool
+    claim: Claim | None = None
+    counterexample: Mapping[str, Any] | None = None
+    certificate: Certificate = field(default=(), repr=False)
+
+    @property
+    def refuted(self) -> bool:
+        return self.counterexample is not None
+
+    @property
+    def left(self) -> Expression | None:
+        return self.claim.left if self.claim else None
+
+    @property
+    def right(self) -> Expression | None:
+        return self.claim.right if self.claim else None
+
+    @property
+    def relation(self) -> Relation | None:
+        return self.claim.relation if self.claim else None
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """A checked chain of steps. `scope` says exactly what it establishes.
+
+    `result` is computed by the steps, and is None if one of them failed. `correction` marks a
+    printed chain that is known to need repair; it is attached after the checking is over. A
+    `partial` chain checks a piece of a proof whose hard step no chain here establishes.
+    """
+
+    name: str
+    statement: str
+    form: Form
+    title: str
+    scope: str
+    hypotheses: tuple[str, ...]
+    steps: tuple[Step, ...]
+    conclusions: tuple[Claim, ...]
+    result: Expression | None
+    cites: tuple[str, ...]
+    rests_on: tuple[str, ...]
+    correction: str | None
+    partial: bool
+    setting: Setting = field(repr=False, compare=False)
+
+    @property
+    def id(self) -> str:
+        return f"{self.statement}/{self.name}"
+
+    @property
+    def failure(self) -> Step | None:
+        return next((step for step in self.steps if not step.ok), None)
+
+    @property
+    def definitions(self) -> tuple[Claim, ...]:
+        """The abbreviations that hypotheses and steps use, each after those within it."""
+        claims = [*self.setting.constraints, *(step.claim for step in self.steps if step.claim)]
+        parts = dict.fromkeys(part for claim in claims for part in claim.contents)
+        names = [part for part in parts if isinstance(part, Term) and part.kind == "named"]
+        return tuple(equal(name, name.args[1]) for name in names)

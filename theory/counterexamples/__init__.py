@@ -1,0 +1,1 @@
+"""Rational examples on which a step fails."""

@@ -1,0 +1,67 @@
+"""Rational examples that meet a derivation's hypotheses, and counterexamples among them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from flint import fmpq
+
+from lqcheck.theory.algebra.claims import Claim
+from lqcheck.theory.algebra.printing import text
+from lqcheck.theory.algebra.quantities import Expression, Measured, mentions
+from lqcheck.theory.algebra.terms import Term, diagonal, horizon, time, time_left
+from lqcheck.theory.counterexamples.exact_values import Instance
+
+TRIALS = 90
+
+
+@dataclass
+class Setting:
+    """The hypotheses in force.
+
+    `recipes` suggest how to meet them, and are not trusted: every example is tested against the
+    `constraints`. `motions` say how symbols change, which leaves one instant's values free.
+    """
+
+    constraints: list[Claim] = field(default_factory=list)
+    recipes: dict[Any, Any] = field(default_factory=lambda: {time_left: horizon - time})
+    motions: list[str] = field(default_factory=list)
+
+    def examples(self, *claims: Claim, trials: int = TRIALS) -> Iterator[Instance]:
+        """Seeded examples for the symbols of these claims, the simplest first."""
+        symbols = symbols_of(*self.constraints, *claims)
+        for seed in range(trials):
+            example = Instance(recipes=self.recipes, seed=seed, spread=1 + 3 * seed // trials)
+            if all(map(example.respects, symbols)) and all(map(example.holds, self.constraints)):
+                yield example
+
+    def counterexample(self, claim: Claim) -> dict[str, Any] | None:
+        """Exact values of the symbols on which the claim is certainly false, and its two sides."""
+        if mentions(claim.left, "at") or mentions(claim.right, "at"):
+            return None  # the ends of a path are tied together by the motion between them
+        for example in self.examples(claim):
+            if example.holds(claim) is False:
+                symbols = symbols_of(*self.constraints, claim)
+                values = {text(symbol): symbol for symbol in symbols}
+                values |= {"left side": claim.left, "right side": claim.right}
+                return {name: _plain(example.value(part)) for name, part in values.items()}
+        return None
+
+
+def symbols_of(*claims: Claim) -> list[Expression]:
+    """The free symbols: matrices, and scalars other than norms and the like."""
+    parts = dict.fromkeys(part for claim in claims for part in claim.contents)
+    return [
+        part
+        for part in parts
+        if (part.kind in ("symbol", "at") if isinstance(part, Term) else type(part) is not Measured)
+        and part != diagonal
+    ]
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        return [[_plain(entry) for entry in row] for row in value.tolist()]
+    if isinstance(value, fmpq):
+        return str(value)
+    return value.str(10, more=True)
