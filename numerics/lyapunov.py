@@ -1,12 +1,37 @@
 """The Lyapunov equation DᵀX + XD + W = 0 in doubles, by Bartels and Stewart's method."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.linalg import lapack, schur
 
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.types import Array
+from lqcheck.numerics.types import Array, ComplexArray
 
 _UNBLOCKED = 48  # LAPACK's own triangular solver is the faster one up to this size
+
+
+@dataclass(frozen=True)
+class Schur:
+    """A matrix as `basis` @ `form` @ `basis`ᵀ, with `form` quasi-triangular."""
+
+    form: Array
+    basis: Array
+    eigenvalues: ComplexArray
+
+    @classmethod
+    def of(cls, matrix: Array) -> "Schur":
+        form, _, real, imaginary, basis, _, failed = lapack.dgees(lambda *_: False, matrix)
+        if failed:
+            raise UndecidedError("The eigenvalues of a closed loop could not be computed.")
+        return cls(form, basis, real + 1j * imaginary)
+
+    def gramian(self, forcing: Array) -> Array:
+        """The V with FV + VFᵀ + `forcing` = 0, where F is this matrix."""
+        rotated = self.basis.T @ forcing @ self.basis
+        solution, scale, _ = lapack.dtrsyl(self.form, self.form, rotated, tranb="T")
+        solution = self.basis @ solution @ self.basis.T
+        return (solution + solution.T) / (-2 * scale)
 
 
 class Lyapunov:

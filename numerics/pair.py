@@ -11,37 +11,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack
 
 from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.lyapunov import Schur
 from lqcheck.numerics.riccati import solve
 from lqcheck.numerics.system import System
-from lqcheck.numerics.types import Array, ComplexArray
+from lqcheck.numerics.types import Array
 
 WIDEST_SCALE = 1e100  # so that squared states, summed over any horizon, are still doubles
-
-
-@dataclass(frozen=True)
-class Schur:
-    """A matrix as `basis` @ `form` @ `basis`ᵀ, with `form` quasi-triangular."""
-
-    form: Array
-    basis: Array
-    eigenvalues: ComplexArray
-
-    @classmethod
-    def of(cls, matrix: Array) -> "Schur":
-        form, _, real, imaginary, basis, _, failed = lapack.dgees(lambda *_: False, matrix)
-        if failed:
-            raise UndecidedError("The eigenvalues of a closed loop could not be computed.")
-        return cls(form, basis, real + 1j * imaginary)
-
-    def gramian(self, forcing: Array) -> Array:
-        """The V with FV + VFᵀ + `forcing` = 0, where F is this matrix."""
-        rotated = self.basis.T @ forcing @ self.basis
-        solution, scale, _ = lapack.dtrsyl(self.form, self.form, rotated, tranb="T")
-        solution = self.basis @ solution @ self.basis.T
-        return (solution + solution.T) / (-2 * scale)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ For a small system, a solve from scratch is mostly overhead and a third of a rep
 
 import numpy as np
 
-from lqcheck.numerics.pair import Schur
+from lqcheck.numerics.lyapunov import Schur
 from lqcheck.numerics.types import EPS, Array
 
 MOST_STATES = 48  # past this, the blocked solvers that start from scratch are faster
