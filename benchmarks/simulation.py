@@ -15,14 +15,14 @@ from dataclasses import replace
 import numpy as np
 
 import lqcheck
-from lqcheck.numerics import normals
-from lqcheck.numerics.algorithm1 import Schedule
-from lqcheck.numerics.exact_step import covariance_root, transition
-from lqcheck.numerics.experiment import Experiment
-from lqcheck.numerics.kernel import walk
-from lqcheck.numerics.oracle import ball_oracle
-from lqcheck.numerics.pair import Pair, Plant
-from lqcheck.numerics.stepping import step_through
+from lqcheck.numerics.experiments.experiment import Experiment
+from lqcheck.numerics.learning.oracle import ball_oracle
+from lqcheck.numerics.learning.randomized_estimates import Schedule
+from lqcheck.numerics.linear.van_loan import covariance_root, transition
+from lqcheck.numerics.simulator import normals
+from lqcheck.numerics.simulator.coupled_state import Pair, Plant
+from lqcheck.numerics.simulator.kernel import walk
+from lqcheck.numerics.simulator.stepping import step_through
 
 STEP = 0.05
 STEPS = 400_000

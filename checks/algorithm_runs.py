@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from lqcheck.checks.context import Context
-from lqcheck.numerics.algorithm1 import Schedule
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.experiment import Experiment, Replicate, reach
-from lqcheck.numerics.oracle import Oracle, ball_oracle
-from lqcheck.numerics.pair import Plant
+from lqcheck.numerics.experiments.experiment import Experiment, Replicate, reach
+from lqcheck.numerics.learning.oracle import Oracle, ball_oracle
+from lqcheck.numerics.learning.randomized_estimates import Schedule
+from lqcheck.numerics.simulator.coupled_state import Plant
 from lqcheck.numerics.types import Array
 
 # Theorem 4 is claimed for every γ > 1, and γ = 2 needs a quarter of the episodes of γ = 1.2.

@@ -7,7 +7,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.system import System
 from lqcheck.numerics.types import Progress, silent
 
 T = TypeVar("T")

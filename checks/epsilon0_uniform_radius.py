@@ -20,9 +20,14 @@ from lqcheck.checks.nearby_models import SOLVER_ERROR, solver_errors, worst_with
 from lqcheck.checks.optimum import BITS, Optimum, describe, model_error, optimum, with_dynamics
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
-from lqcheck.numerics import balls
-from lqcheck.numerics.constants import Constants, ball_constants, constants
-from lqcheck.numerics.sensitivity import Direction, Model, abscissa_and_gradient, norm_and_gradient
+from lqcheck.numerics.bounds.constants import Constants, ball_constants, constants
+from lqcheck.numerics.riccati.sensitivity import (
+    Direction,
+    Model,
+    abscissa_and_gradient,
+    norm_and_gradient,
+)
+from lqcheck.numerics.rigorous import arb_balls
 from lqcheck.numerics.types import EPS, Array
 from lqcheck.theory import formulas as f
 
@@ -44,7 +49,7 @@ def riccati_bound(context: Context, bound: sp.Expr = f.UNIFORM_RICCATI_NORM) -> 
         Measurement("ε₀", known.epsilon_0, None, None, "P has unit eigenvectors"),
     )
     confirm = partial(
-        _confirm, context, model, f.radius, lambda at, exact: balls.norm(at.K) > exact.of(bound)
+        _confirm, context, model, f.radius, lambda at, exact: arb_balls.norm(at.K) > exact.of(bound)
     )
     return tolerances.judge_rounded(measurements, "‖K‖ stays within its bound.", confirm)
 
@@ -67,7 +72,7 @@ def decay_bound(context: Context, rate: sp.Expr = f.UNIFORM_DECAY) -> Outcome:
         context,
         model,
         f.radius,
-        lambda at, exact: balls.proves_unstable(at.D, -exact.of(rate).lower() * (1 - EPS)),
+        lambda at, exact: arb_balls.proves_unstable(at.D, -exact.of(rate).lower() * (1 - EPS)),
     )
     return tolerances.judge_rounded([measurement], "Each model's own loop decays in time.", confirm)
 
@@ -93,7 +98,7 @@ def stabilization(context: Context, radius: sp.Expr = f.radius) -> Outcome:
         context,
         model,
         radius,
-        lambda at, _: balls.proves_unstable(truth.A + truth.B * at.L),
+        lambda at, _: arb_balls.proves_unstable(truth.A + truth.B * at.L),
     )
     summary = "The worst model found within the radius has a gain that stabilizes the system."
     return tolerances.judge_rounded(measurements, summary, confirm)
@@ -108,7 +113,7 @@ def _eigenvalue_error(context: Context, D: Array, B: Array) -> float:
     return error
 
 
-@balls.precision(BITS)
+@arb_balls.precision(BITS)
 def _confirm(
     context: Context, found: Model, radius: sp.Expr, violates: Callable[[Optimum, Constants], bool]
 ) -> dict[str, Any] | None:

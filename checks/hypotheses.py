@@ -1,7 +1,7 @@
 """The paper's standing hypotheses. Each function returns the one that fails, or None."""
 
 from lqcheck.checks.context import Context
-from lqcheck.numerics.rational import least_eigenvalue_sign
+from lqcheck.numerics.rigorous.rational import least_eigenvalue_sign
 
 
 def positive_definite_q(context: Context) -> str | None:

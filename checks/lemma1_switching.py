@@ -19,7 +19,7 @@ from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec
 from lqcheck.checks.tolerances import judge_rounded, require_resolution
 from lqcheck.checks.trial_policy import trial
-from lqcheck.numerics.switching import STEPS, Integrands, Switch, integrands
+from lqcheck.numerics.regret.switching_cost import STEPS, Integrands, Switch, integrands
 
 PATHS = 20
 

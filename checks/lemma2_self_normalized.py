@@ -21,10 +21,10 @@ from lqcheck.checks.hypotheses import some_noise
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
 from lqcheck.checks.tolerances import judge_statistical
-from lqcheck.numerics.paths import Paths, sample_paths
-from lqcheck.numerics.policy import Decision
-from lqcheck.numerics.riccati import solve
-from lqcheck.numerics.self_normalized import EXPLICIT_BOUND, bound, normalized
+from lqcheck.numerics.bounds.self_normalized_bound import EXPLICIT_BOUND, bound, normalized
+from lqcheck.numerics.model.policy import Decision
+from lqcheck.numerics.regret.sample_paths import Paths, sample_paths
+from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.numerics.types import Array
 
 PATHS, STEPS = 1500, 64

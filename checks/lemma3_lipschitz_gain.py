@@ -19,11 +19,17 @@ from lqcheck.checks.nearby_models import SOLVER_ERROR, Estimate, solver_errors, 
 from lqcheck.checks.optimum import BITS, Optimum, describe, model_error, optimum, with_dynamics
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
-from lqcheck.numerics import balls, evaluate
-from lqcheck.numerics.constants import ball_constants, ball_norms, constants
+from lqcheck.numerics import evaluate
+from lqcheck.numerics.bounds.constants import ball_constants, ball_norms, constants
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.riccati import enclose, quick_solve, solve
-from lqcheck.numerics.sensitivity import Direction, Model, local_lipschitz, norm_and_gradient
+from lqcheck.numerics.riccati.enclosure import enclose, quick_solve, solve
+from lqcheck.numerics.riccati.sensitivity import (
+    Direction,
+    Model,
+    local_lipschitz,
+    norm_and_gradient,
+)
+from lqcheck.numerics.rigorous import arb_balls
 from lqcheck.numerics.types import Array
 from lqcheck.theory import formulas as f
 from lqcheck.theory import proof_formulas as pf
@@ -124,16 +130,16 @@ def _judge(
     return tolerances.judge_rounded([used, *extras], summary, confirm)
 
 
-@balls.precision(BITS)
+@arb_balls.precision(BITS)
 def _confirm(context: Context, A: Array, B: Array, beta: sp.Expr) -> dict[str, Any] | None:
     truth, model = context.system, with_dynamics(context.system, A, B)
     known, error = ball_constants(truth), model_error(model, truth)
-    change = balls.norm(enclose(model).L - enclose(truth).L)
+    change = arb_balls.norm(enclose(model).L - enclose(truth).L)
     violated = error < known.epsilon_0 and change > known.of(beta) * error
     return describe(model, truth) if violated else None
 
 
-@balls.precision(BITS)
+@arb_balls.precision(BITS)
 def _confirm_general(context: Context, found: Estimate, beta: sp.Expr) -> dict[str, Any] | None:
     """The bound must fail at every point between, so ‖K‖ is bounded along the whole segment."""
     truth, model = context.system, with_dynamics(context.system, found.A, found.B)
@@ -141,10 +147,13 @@ def _confirm_general(context: Context, found: Estimate, beta: sp.Expr) -> dict[s
     factor = next((c for c in (1.1, 2, 10) if _dominates(best, other, c)), None)
     if factor is None:
         return None
-    values = ball_norms(truth) | {pf.model_error: error, pf.model_riccati_norm: balls.norm(other.K)}
+    values = ball_norms(truth) | {
+        pf.model_error: error,
+        pf.model_riccati_norm: arb_balls.norm(other.K),
+    }
     # β grows with ‖K‖ between, so its value at the upper end bounds it on the segment.
     values[pf.segment_riccati_norm] = factor * values[f.riccati_norm]
-    violated = balls.norm(other.L - best.L) > evaluate.ball(beta, values) * error
+    violated = arb_balls.norm(other.L - best.L) > evaluate.ball(beta, values) * error
     return describe(model, truth) if violated else None
 
 
@@ -152,7 +161,7 @@ def _dominates(best: Optimum, other: Optimum, factor: float) -> bool:
     """Whether `factor`·K* bounds the cost of L* at the model, and so, by convexity, in between."""
     half = best.K * (other.A + other.B * best.L) * factor
     stage = best.Q + best.L.transpose() * best.R * best.L
-    return balls.is_positive_definite(-(half + half.transpose() + stage))
+    return arb_balls.is_positive_definite(-(half + half.transpose() + stage))
 
 
 _DEFINITE = (hypotheses.positive_definite_q,)

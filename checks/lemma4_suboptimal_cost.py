@@ -13,20 +13,20 @@ from lqcheck.checks.context import Context
 from lqcheck.checks.optimum import BITS, describe, optimum
 from lqcheck.checks.results import Outcome
 from lqcheck.checks.spec import Spec
-from lqcheck.numerics import balls
-from lqcheck.numerics.enclosed_lyapunov import StableLoop
-from lqcheck.numerics.nearby_gains import stabilizing_offsets
-from lqcheck.numerics.riccati import solve
+from lqcheck.numerics.riccati.enclosure import solve
+from lqcheck.numerics.riccati.sensitivity import stabilizing_offsets
+from lqcheck.numerics.rigorous import arb_balls
+from lqcheck.numerics.rigorous.enclosed_lyapunov import StableLoop
 from lqcheck.theory import formulas as f
 
 
-@balls.precision(BITS)
+@arb_balls.precision(BITS)
 def extra_cost(context: Context, integrand: sp.Expr = f.DEVIATION) -> Outcome:
     system, best, rng = context.system, context.shared(optimum), context.rng("lemma 4")
     measurements, cases = [], []
     for offset in stabilizing_offsets(system, solve(system).D, 1, rng):
         start = rng.standard_normal((system.states, 1))
-        x, change = balls.to_balls(start), balls.to_balls(offset)
+        x, change = arb_balls.to_balls(start), arb_balls.to_balls(offset)
         gain = best.L + change
         claimed = StableLoop(best.A + best.B * gain).solve(best.value(integrand, V=change))
         paid, promised = (

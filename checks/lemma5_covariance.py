@@ -20,12 +20,12 @@ from lqcheck.checks.hypotheses import some_noise
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
 from lqcheck.checks.tolerances import judge_statistical, mean_equals
-from lqcheck.numerics.exact_step import covariance_root, transition
-from lqcheck.numerics.flow import apply, dot, propagate
-from lqcheck.numerics.lyapunov import solve_lyapunov
-from lqcheck.numerics.riccati import solve
-from lqcheck.numerics.stationary import Stationary, stationary
-from lqcheck.numerics.system import System
+from lqcheck.numerics.linear.flow import apply, dot, propagate
+from lqcheck.numerics.linear.lyapunov import solve_lyapunov
+from lqcheck.numerics.linear.stationary import Stationary, stationary
+from lqcheck.numerics.linear.van_loan import covariance_root, transition
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.numerics.types import Array
 
 REPLICATES = 256

@@ -15,18 +15,18 @@ from lqcheck.checks.context import Context
 from lqcheck.checks.optimum import BITS, Optimum, describe, optimum, with_dynamics
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec
-from lqcheck.numerics import balls
-from lqcheck.numerics.enclosed_lyapunov import StableLoop
+from lqcheck.numerics.bounds.transient_energy import gramian_norm
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.precise import frobenius
-from lqcheck.numerics.rational import from_midpoints
-from lqcheck.numerics.riccati import enclose, solve
-from lqcheck.numerics.transient import gramian_norm
+from lqcheck.numerics.riccati.enclosure import enclose, solve
+from lqcheck.numerics.rigorous import arb_balls
+from lqcheck.numerics.rigorous.enclosed_lyapunov import StableLoop
+from lqcheck.numerics.rigorous.high_precision import frobenius
+from lqcheck.numerics.rigorous.rational import from_midpoints
 
 MAX_RANK_WORK = 200_000  # entries of L times entries of A: each is one Lyapunov equation
 
 
-@balls.precision(BITS)
+@arb_balls.precision(BITS)
 def dimension(context: Context, claimed: Callable[[int, int], int] = lambda n, m: n * n) -> Outcome:
     """The gradients of L's entries are enclosed, and their Gram matrix proved positive definite."""
     system, best = context.system, context.shared(optimum)
@@ -38,7 +38,7 @@ def dimension(context: Context, claimed: Callable[[int, int], int] = lambda n, m
         )
     adjoint = StableLoop(best.D.transpose())
     rows = arb_mat([_gradient(best, adjoint, i, j) for i, j in product(range(m), range(n))])
-    if not balls.is_positive_definite(rows * rows.transpose()):
+    if not arb_balls.is_positive_definite(rows * rows.transpose()):
         raise UndecidedError(f"{BITS} bits do not show the derivative of L to have full rank.")
     found, reason = n * (n + m) - n * m, "parameters less the rank, proved in balls"
     measurements = (Measurement("dimension", found, claimed(n, m), 0, reason, "="),)
@@ -67,7 +67,7 @@ def on_manifold(best: Optimum, loop: arb_mat) -> tuple[arb_mat, arb_mat]:
     return loop - B * best.L, B
 
 
-@balls.precision(BITS)
+@arb_balls.precision(BITS)
 def walk(
     context: Context, chart: Callable[[Optimum, arb_mat], tuple[arb_mat, arb_mat]] = on_manifold
 ) -> Outcome:
@@ -79,7 +79,7 @@ def walk(
     system, best = context.system, context.shared(optimum)
     move = context.rng("lemma 6").standard_normal(system.A.shape)
     move *= 0.25 / (gramian_norm(solve(system).D) * np.linalg.norm(move, 2))
-    A, B = chart(best, best.D + balls.to_balls(move))
+    A, B = chart(best, best.D + arb_balls.to_balls(move))
     radius = frobenius(A - A.mid()) + frobenius(B - B.mid())
     if not radius.is_finite():
         raise UndecidedError(f"K is too close to singular to be inverted in {BITS} bits.")
@@ -87,7 +87,7 @@ def walk(
     reached = enclose(model)
     reach = 2 * StableLoop(reached.D).inverse_bound * frobenius(B) * (1 + frobenius(reached.L))
     slope = frobenius(best.R.inv()) * frobenius(reached.K) * (1 + reach)
-    change, size = balls.norm(reached.L - best.L), frobenius(best.L)
+    change, size = arb_balls.norm(reached.L - best.L), frobenius(best.L)
     tolerance = float(10 * slope * radius + change.rad()) * (1 + 2**-20)
     tolerances.require_resolution(tolerance / float(size), "the gain")
     reason = "the gain's derivative × the model's radius"

@@ -8,8 +8,8 @@ import numpy as np
 from lqcheck.checks.algorithm_runs import paper_runs
 from lqcheck.checks.context import Context
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.riccati import quick_solve, solve
-from lqcheck.numerics.sensitivity import Model, Objective, worst_model
+from lqcheck.numerics.riccati.enclosure import quick_solve, solve
+from lqcheck.numerics.riccati.sensitivity import Model, Objective, worst_model
 from lqcheck.numerics.types import EPS, Array
 
 # A witness must be proved to lie within a radius whose enclosure has two or three digits.

@@ -15,12 +15,12 @@ import numpy as np
 
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.tolerances import judge_statistical
+from lqcheck.numerics.bounds.self_normalized_bound import bound, normalized
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.exact_step import transition
-from lqcheck.numerics.replay import Log
-from lqcheck.numerics.riccati import solve
-from lqcheck.numerics.self_normalized import bound, normalized
-from lqcheck.numerics.system import System
+from lqcheck.numerics.linear.van_loan import transition
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.regret.log_replay import Log
+from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.numerics.types import EPS, Array
 
 LEAST_STEPS = 100

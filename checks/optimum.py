@@ -6,10 +6,11 @@ import sympy as sp
 from flint import arb, arb_mat
 
 from lqcheck.checks.context import Context
-from lqcheck.numerics import balls, evaluate, rational
-from lqcheck.numerics.enclosed_lyapunov import StableLoop
-from lqcheck.numerics.riccati import enclose
-from lqcheck.numerics.system import System
+from lqcheck.numerics import evaluate
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati.enclosure import enclose
+from lqcheck.numerics.rigorous import arb_balls, rational
+from lqcheck.numerics.rigorous.enclosed_lyapunov import StableLoop
 from lqcheck.theory import formulas as f
 
 BITS = 192
@@ -21,7 +22,7 @@ class Optimum:
     def __init__(self, system: System) -> None:
         exact, solution = system.exact, enclose(system)
         matrices = (exact.A, exact.B, exact.Q, exact.R, exact.noise)
-        self.A, self.B, self.Q, self.R, self.C = map(balls.to_balls, matrices)
+        self.A, self.B, self.Q, self.R, self.C = map(arb_balls.to_balls, matrices)
         self.K, self.L, self.D = solution.K, solution.L, solution.D
 
     def value(self, formula: sp.Expr, **others: arb_mat) -> arb_mat | arb:
@@ -34,7 +35,7 @@ class Optimum:
         return StableLoop(self.A + self.B * gain).solve(self.Q + gain.transpose() * self.R * gain)
 
 
-@balls.precision(BITS)
+@arb_balls.precision(BITS)
 def optimum(context: Context) -> Optimum:
     return Optimum(context.system)
 
@@ -55,4 +56,6 @@ def with_dynamics(system: System, A: Any, B: Any) -> System:
 def model_error(model: System, truth: System) -> arb:
     """E = ‖ΔA‖ + ‖ΔB‖."""
     ours, theirs = model.exact, truth.exact
-    return sum(balls.norm(balls.to_balls(d)) for d in (ours.A - theirs.A, ours.B - theirs.B))
+    return sum(
+        arb_balls.norm(arb_balls.to_balls(d)) for d in (ours.A - theirs.A, ours.B - theirs.B)
+    )

@@ -19,7 +19,7 @@ from lqcheck.checks.hypotheses import full_rank_noise, positive_definite_q
 from lqcheck.checks.rates import Rate, judge_rate
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
-from lqcheck.numerics.exponents import slopes
+from lqcheck.numerics.experiments.exponents import slopes
 
 SQUARED_ERROR = Rate(-1, logs=2)
 

@@ -15,7 +15,7 @@ from lqcheck.checks.algorithm_runs import Study
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.tolerances import judge_statistical
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.exponents import median_slope, slopes
+from lqcheck.numerics.experiments.exponents import median_slope, slopes
 from lqcheck.numerics.types import Array
 
 # A claim holds only if the data rule out a rate that is this much worse: T^(2/3) for T^(1/2).

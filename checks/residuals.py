@@ -9,8 +9,8 @@ from scipy import stats
 
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.tolerances import judge_statistical, mean_equals
-from lqcheck.numerics.decomposition import Decomposition, Parts, side_by_side
 from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.regret.decomposition import Decomposition, Parts, side_by_side
 from lqcheck.numerics.types import Array
 
 # A path's tolerance is five estimated standard deviations, so far fewer paths than this exceed it.

@@ -20,14 +20,16 @@ from lqcheck.checks.context import Context
 from lqcheck.checks.optimum import BITS, describe, optimum
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec
-from lqcheck.numerics import balls, cost_to_go, evaluate, rational
-from lqcheck.numerics.enclosed_lyapunov import StableLoop
+from lqcheck.numerics import evaluate
+from lqcheck.numerics.bounds.transient_energy import gramian_norm, settling_time
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.exact_step import covariance_root, transition
-from lqcheck.numerics.nearby_gains import stabilizing_offsets
-from lqcheck.numerics.precise import frobenius
-from lqcheck.numerics.riccati import solve
-from lqcheck.numerics.transient import gramian_norm, settling_time
+from lqcheck.numerics.linear.van_loan import covariance_root, transition
+from lqcheck.numerics.riccati import flow_and_sampling
+from lqcheck.numerics.riccati.enclosure import solve
+from lqcheck.numerics.riccati.sensitivity import stabilizing_offsets
+from lqcheck.numerics.rigorous import arb_balls, rational
+from lqcheck.numerics.rigorous.enclosed_lyapunov import StableLoop
+from lqcheck.numerics.rigorous.high_precision import frobenius
 from lqcheck.numerics.types import EPS, Array
 from lqcheck.theory import formulas as f
 
@@ -35,14 +37,14 @@ from lqcheck.theory import formulas as f
 COST_PATHS, COST_SAMPLES = 1000, 150
 
 
-@balls.precision(BITS)
+@arb_balls.precision(BITS)
 def riccati_equation(context: Context, equation: sp.Expr = f.RICCATI) -> Outcome:
     """An enclosure proves that K exists. The equation is then evaluated on K as rounded.
 
     Rounding K by e moves the left side by at most 2‖D‖‖e‖ + ‖BR⁻¹Bᵀ‖‖e‖², the tolerance.
     """
     best, lqr = context.shared(optimum), solve(context.system)
-    rounded = balls.to_balls(lqr.K)
+    rounded = arb_balls.to_balls(lqr.K)
     error = frobenius(rounded - best.K)
     curvature = frobenius(best.B * best.R.inv() * best.B.transpose())
     allowed = float(error * (2 * frobenius(best.D) + curvature * error)) * (1 + 4 * EPS)
@@ -58,15 +60,15 @@ def riccati_equation(context: Context, equation: sp.Expr = f.RICCATI) -> Outcome
     return Outcome(Verdict.PROVED, summary, measurements)
 
 
-@balls.precision(BITS)
+@arb_balls.precision(BITS)
 def stability(context: Context, gain: sp.Expr = f.GAIN) -> Outcome:
     """Proved by a Lyapunov function, which also gives a decay rate that is safe to quote."""
     best = context.shared(optimum)
     D = best.A + best.B * best.value(gain)
-    abscissa = float(np.linalg.eigvals(balls.midpoint(D)).real.max())
+    abscissa = float(np.linalg.eigvals(arb_balls.midpoint(D)).real.max())
     reason = "the sign is proved in ball arithmetic"
     measurements = (Measurement("abscissa", abscissa, 0.0, 0.0, reason),)
-    if abscissa >= 0 and balls.proves_unstable(D):
+    if abscissa >= 0 and arb_balls.proves_unstable(D):
         summary = "The closed loop has an eigenvalue in the closed right half-plane."
         return Outcome(Verdict.REFUTED, summary, measurements, describe(context.system))
     StableLoop(D)
@@ -78,7 +80,7 @@ def riccati_flow(context: Context, limit: sp.Expr = f.K) -> Outcome:
     """The flow is solved exactly from four starts, until exp(Dt) is below rounding."""
     system, lqr, rng = context.system, solve(context.system), context.rng("riccati flow")
     scale, step, rounding = _doubling_scales(context)
-    flow, horizon = cost_to_go.flow_step(system, step, scale), 4 * settling_time(lqr.D)
+    flow, horizon = flow_and_sampling.flow_step(system, step, scale), 4 * settling_time(lqr.D)
     identity, root = np.eye(system.states), rng.standard_normal(lqr.K.shape)
     starts = (0 * identity, scale * identity / 100, 100 * scale * identity, scale * root @ root.T)
     distance = max(_distance(context, flow.advance(start, horizon), limit) for start in starts)
@@ -97,7 +99,7 @@ def sampled_data_limit(context: Context, limit: sp.Expr = f.K) -> Outcome:
     system, lqr = context.system, solve(context.system)
     _, step, rounding = _doubling_scales(context)
     horizon = 4 * settling_time(lqr.D)
-    recursions = (cost_to_go.sampled_step(system, step / 2**k) for k in (2, 3, 4))
+    recursions = (flow_and_sampling.sampled_step(system, step / 2**k) for k in (2, 3, 4))
     costs = [recursion.advance(0 * lqr.K, horizon) for recursion in recursions]
     first, last = np.linalg.norm(np.diff(costs, axis=0), 2, axis=(1, 2)) / np.linalg.norm(lqr.K, 2)
     rounding *= 2**4
@@ -112,7 +114,7 @@ def sampled_data_limit(context: Context, limit: sp.Expr = f.K) -> Outcome:
     return tolerances.judge_rounded(measurements, summary, lambda: _not_at_rest(context, limit))
 
 
-@balls.precision(BITS)
+@arb_balls.precision(BITS)
 def average_cost(context: Context, claimed: sp.Expr = f.OPTIMAL_COST) -> Outcome:
     """Paths of the optimal loop are stepped exactly, and sampled about once a time constant.
 
@@ -142,16 +144,16 @@ def average_cost(context: Context, claimed: sp.Expr = f.OPTIMAL_COST) -> Outcome
     return tolerances.judge_statistical([measurement], "The simulated average cost is tr(KCCᵀ).")
 
 
-@balls.precision(BITS)
+@arb_balls.precision(BITS)
 def nearby_gains(context: Context, gain: sp.Expr = f.GAIN) -> Outcome:
     """Each offset comes with its negative, so a gain with a non-zero cost gradient is caught."""
     system, best = context.system, context.shared(optimum)
     L = best.value(gain)
     cost = best.value(f.OPTIMAL_COST, K=best.cost_to_go(L))
-    loop, excesses = balls.midpoint(best.A + best.B * L), []
+    loop, excesses = arb_balls.midpoint(best.A + best.B * L), []
     pairs = 4 if system.states <= 30 else 1
     for offset in stabilizing_offsets(system, loop, pairs, context.rng("nearby gains")):
-        other = best.value(f.OPTIMAL_COST, K=best.cost_to_go(L + balls.to_balls(offset)))
+        other = best.value(f.OPTIMAL_COST, K=best.cost_to_go(L + arb_balls.to_balls(offset)))
         excesses.append((other - cost, offset))
     least, offset = min(excesses, key=lambda pair: float(pair[0]))
     if least.contains(0):
@@ -170,7 +172,7 @@ def _doubling_scales(context: Context) -> tuple[float, float, float]:
     """
     system, lqr = context.system, solve(context.system)
     scale = float(np.linalg.norm(lqr.K, 2))
-    speed = float(np.linalg.norm(cost_to_go.scaled_hamiltonian(system, scale), 1))
+    speed = float(np.linalg.norm(flow_and_sampling.scaled_hamiltonian(system, scale), 1))
     rounding = 4 * (2 * system.states) * EPS * speed * max(gramian_norm(lqr.D), 1 / speed)
     tolerances.require_resolution(rounding, "the cost-to-go")
     return scale, 1 / speed, rounding
@@ -183,7 +185,7 @@ def _distance(context: Context, reached: Array, limit: sp.Expr) -> float:
     )
 
 
-@balls.precision(BITS)
+@arb_balls.precision(BITS)
 def _not_at_rest(context: Context, limit: sp.Expr) -> dict[str, Any] | None:
     """A witness, if balls show that the claimed limit is no rest point of the Riccati flow."""
     best = context.shared(optimum)

@@ -26,17 +26,18 @@ from lqcheck.checks.nearby_models import Estimate, estimates
 from lqcheck.checks.optimum import BITS, describe, model_error, with_dynamics
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
-from lqcheck.numerics import balls, evaluate, rational
-from lqcheck.numerics.closed_loop import ClosedLoop
-from lqcheck.numerics.complex_radius import TOLERANCE, Peak, peaks
-from lqcheck.numerics.constants import ball_margin_values, margin_values
+from lqcheck.numerics import evaluate
+from lqcheck.numerics.bounds.constants import ball_margin_values, margin_values
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.jordan import JordanBasis, jordan_basis
-from lqcheck.numerics.real_radius import real_radius
-from lqcheck.numerics.riccati import enclose, solve
-from lqcheck.numerics.system import System
+from lqcheck.numerics.jordan.basis import JordanBasis, jordan_basis
+from lqcheck.numerics.margins.complex_radius import TOLERANCE, Peak, peaks
+from lqcheck.numerics.margins.frequency_response import ClosedLoop
+from lqcheck.numerics.margins.real_radius import real_radius
+from lqcheck.numerics.margins.witness import find_witness
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati.enclosure import enclose, solve
+from lqcheck.numerics.rigorous import arb_balls, rational
 from lqcheck.numerics.types import EPS, Array
-from lqcheck.numerics.witness import find_witness
 from lqcheck.theory import formulas as f
 
 USED = "share of the bound used"
@@ -106,7 +107,7 @@ def at_estimates(context: Context, margin: sp.Expr = f.MARGIN["corrected"]) -> O
     return tolerances.judge_rounded(measurements, summary, confirm)
 
 
-@balls.precision(BITS)
+@arb_balls.precision(BITS)
 def confirm_violation(
     model: System, truth: System, basis: JordanBasis, margin: sp.Expr, delta: float
 ) -> dict[str, Any] | None:
@@ -114,9 +115,9 @@ def confirm_violation(
     rate = rational.as_written(delta)
     values = ball_margin_values(model, basis) | {f.delta: rate}
     claimed, error = evaluate.ball(margin, values), model_error(model, truth)
-    loop = balls.to_balls(truth.exact.A) + balls.to_balls(truth.exact.B) * enclose(model).L
+    loop = arb_balls.to_balls(truth.exact.A) + arb_balls.to_balls(truth.exact.B) * enclose(model).L
     if not (
-        0 < arb(rate) < values[f.rho] and error < claimed and balls.proves_unstable(loop, -rate)
+        0 < arb(rate) < values[f.rho] and error < claimed and arb_balls.proves_unstable(loop, -rate)
     ):
         return None
     imaginary = {"P_imaginary": basis.P.imag.tolist()} if basis.P.imag.any() else {}
@@ -127,7 +128,7 @@ def confirm_violation(
         **imaginary,
         "model_error": float(error),
         "margin": float(claimed),
-        "abscissa": float(np.linalg.eigvals(balls.midpoint(loop)).real.max()),
+        "abscissa": float(np.linalg.eigvals(arb_balls.midpoint(loop)).real.max()),
     }
 
 

@@ -24,16 +24,16 @@ from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec
 from lqcheck.checks.tolerances import judge_rounded, judge_statistical
 from lqcheck.checks.trial_policy import trial
-from lqcheck.numerics import balls
-from lqcheck.numerics.algorithm1 import GAMMA, paper_policy
-from lqcheck.numerics.decomposition import THEOREM_3, Decomposition, Terms
-from lqcheck.numerics.enclosed_moments import enclose_expectations
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.evaluate import scalar
-from lqcheck.numerics.moments import Expectations, expectations
-from lqcheck.numerics.paths import RESOLUTION, sample_paths
-from lqcheck.numerics.riccati import solve
-from lqcheck.numerics.schedule import fastest_rate
+from lqcheck.numerics.learning.randomized_estimates import GAMMA, paper_policy
+from lqcheck.numerics.model.schedule import fastest_rate
+from lqcheck.numerics.regret.decomposition import THEOREM_3, Decomposition, Terms
+from lqcheck.numerics.regret.enclosed_expectations import enclose_expectations
+from lqcheck.numerics.regret.expectations import Expectations, expectations
+from lqcheck.numerics.regret.sample_paths import RESOLUTION, sample_paths
+from lqcheck.numerics.riccati.enclosure import solve
+from lqcheck.numerics.rigorous import arb_balls
 from lqcheck.theory import formulas
 
 MEAN_PATHS, MEAN_STEPS = 2000, 96
@@ -150,7 +150,7 @@ def variation(context: Context, ratio: sp.Expr = formulas.VARIATION_RATIO) -> Ou
     values = {
         formulas.noise_norm: np.linalg.norm(system.noise, 2),
         formulas.riccati_norm: np.linalg.norm(solve(system).K, 2),
-        formulas.q_min: balls.least_eigenvalue(balls.to_balls(system.exact.Q)),
+        formulas.q_min: arb_balls.least_eigenvalue(arb_balls.to_balls(system.exact.Q)),
     }
     limit = scalar(ratio, values)
     if not (fine.deviation > 0).all():

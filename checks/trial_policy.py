@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from lqcheck.checks.context import Context
-from lqcheck.numerics.exact_step import transition
-from lqcheck.numerics.policy import Decision
-from lqcheck.numerics.riccati import solve
-from lqcheck.numerics.schedule import Schedule
-from lqcheck.numerics.system import System
+from lqcheck.numerics.linear.van_loan import transition
+from lqcheck.numerics.model.policy import Decision
+from lqcheck.numerics.model.schedule import Schedule
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.numerics.types import EPS, Array
 
 TIME_CONSTANTS = 2.0  # of the slowest mode, in a horizon: longer, and the terminal term fades

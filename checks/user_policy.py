@@ -13,11 +13,11 @@ from lqcheck.checks.spec import FALSE_ALARM_RATE, Spec
 from lqcheck.checks.theorem3_regret import compare_expectations, compare_means
 from lqcheck.checks.tolerances import judge_rounded, judge_statistical
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.moments import Expectations, expected_cost
-from lqcheck.numerics.paths import COARSEST
-from lqcheck.numerics.replay import Log
-from lqcheck.numerics.riccati import solve
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.regret.expectations import Expectations, expected_cost
+from lqcheck.numerics.regret.log_replay import Log
+from lqcheck.numerics.regret.sample_paths import COARSEST
+from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.numerics.types import Array
 from lqcheck.theory.statements import Form
 

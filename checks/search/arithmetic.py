@@ -11,9 +11,10 @@ from flint import acb_mat, arb, arb_mat
 from scipy.linalg import expm
 
 from lqcheck.checks.search.ball import Ball, to_arb, to_array, to_matrix
-from lqcheck.numerics import balls, evaluate
+from lqcheck.numerics import evaluate
+from lqcheck.numerics.bounds.transient_energy import transient_ball
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.transient import transient_ball
+from lqcheck.numerics.rigorous import arb_balls
 
 Matrix = np.ndarray  # of doubles, of balls or of rationals
 Number = Any  # a double or a ball
@@ -81,15 +82,15 @@ class Balls:
     """Every result encloses the true one. What cannot be enclosed raises UndecidedError."""
 
     def norm(self, M: Matrix) -> Number:
-        return Ball(balls.norm(to_matrix(M)))
+        return Ball(arb_balls.norm(to_matrix(M)))
 
     def least_eigenvalue(self, M: Matrix) -> Number:
-        return Ball(balls.least_eigenvalue(to_matrix(M + M.T)) / 2)
+        return Ball(arb_balls.least_eigenvalue(to_matrix(M + M.T)) / 2)
 
     def abscissa(self, M: Matrix) -> Number:
         """Brackets the estimate of doubles by Routh's test, which Jordan blocks do not trouble."""
         matrix = to_matrix(M)
-        middle = balls.midpoint(matrix)
+        middle = arb_balls.midpoint(matrix)
         guess = float(Doubles().abscissa(middle))
         width = 1e-14 * abs(guess) + 1e-24 * (float(np.abs(middle).max()) or 1.0)
         for _ in range(24):
@@ -115,10 +116,10 @@ class Balls:
         try:
             _, V = acb_mat(to_matrix(D)).eig(right=True)
             for j in range(len(D)):
-                length = balls.norm(acb_mat([[V[i, j]] for i in range(len(D))]))
+                length = arb_balls.norm(acb_mat([[V[i, j]] for i in range(len(D))]))
                 for i in range(len(D)):
                     V[i, j] /= length
-            return Ball(balls.norm(V) * balls.norm(V.inv()))
+            return Ball(arb_balls.norm(V) * arb_balls.norm(V.inv()))
         except (ValueError, ZeroDivisionError):
             raise UndecidedError("The closed loop's eigenvalues could not be separated.") from None
 

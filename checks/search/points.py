@@ -12,7 +12,7 @@ import numpy as np
 from flint import fmpq_mat
 
 from lqcheck.checks.search.arithmetic import Matrix, lyapunov
-from lqcheck.numerics.rational import as_written
+from lqcheck.numerics.rigorous.rational import as_written
 from lqcheck.numerics.types import Array
 
 POSITIVE = frozenset({"q", "r", "rates", "share", "free"})

@@ -18,9 +18,9 @@ from lqcheck.checks.search.case import Case, Excluded
 from lqcheck.checks.search.claim import Claim
 from lqcheck.checks.search.loops import ExactLoop, RoughLoop
 from lqcheck.checks.search.points import Point, exact_parts
-from lqcheck.numerics.balls import precision
 from lqcheck.numerics.errors import InputError, UndecidedError, UnsolvableError
-from lqcheck.numerics.rational import to_entries
+from lqcheck.numerics.rigorous.arb_balls import precision
+from lqcheck.numerics.rigorous.rational import to_entries
 from lqcheck.numerics.types import EPS
 
 # A claim's own constants, such as 1 / 3, are doubles, and an optimiser soon learns to exploit

@@ -20,8 +20,9 @@ from lqcheck.checks.results import Outcome
 from lqcheck.checks.search.loops import ExactLoop
 from lqcheck.checks.spec import Spec
 from lqcheck.checks.universal.generated import on_generated, tame_point
-from lqcheck.numerics import balls, evaluate
-from lqcheck.numerics.rational import from_floats
+from lqcheck.numerics import evaluate
+from lqcheck.numerics.rigorous import arb_balls
+from lqcheck.numerics.rigorous.rational import from_floats
 from lqcheck.theory import formulas as f
 from lqcheck.theory import proof_formulas as pf
 from lqcheck.theory.statements import Form
@@ -49,7 +50,7 @@ SLIPS = {
 }
 
 
-@balls.precision(balls.BITS)
+@arb_balls.precision(arb_balls.BITS)
 def difference_of_regrets(run: Run, formulas: dict[str, Formula]) -> Outcome:
     path = _Path(run.rng("lemma 1"))
     true = path.true_difference()

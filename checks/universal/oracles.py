@@ -16,8 +16,8 @@ from lqcheck.checks.search.case import Case, value_of
 from lqcheck.checks.search.loops import ExactLoop
 from lqcheck.checks.search.slack import BITS
 from lqcheck.checks.universal.generated import tame_point
-from lqcheck.numerics import balls
 from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.rigorous import arb_balls
 from lqcheck.theory import formulas as f
 
 DELTA_0 = 0.5
@@ -38,7 +38,7 @@ class FiniteOracle:
     witness: dict[str, Any]
 
 
-@balls.precision(BITS)
+@arb_balls.precision(BITS)
 def finite_oracle(run: Run, others: int) -> FiniteOracle:
     """The truth and `others` models near it, each proved to meet Definition 3."""
     rng = run.rng("oracle")

@@ -17,8 +17,9 @@ from lqcheck.checks.search.points import Point
 from lqcheck.checks.search.slack import BITS, read
 from lqcheck.checks.spec import Spec
 from lqcheck.checks.universal.searched import OTHER_IS_TRUTH, searched
-from lqcheck.numerics import balls, evaluate
+from lqcheck.numerics import evaluate
 from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.rigorous import arb_balls
 from lqcheck.theory import formulas as f
 
 BLOCK_SIZES = range(1, 7)
@@ -43,7 +44,7 @@ def margin_claim(text: str, margin: sp.Expr, *, least_block: int = 1) -> Claim:
     return Claim(text, bound, within=radius, free=["delta"], states=states, families=["jordan"])
 
 
-@balls.precision(BITS)
+@arb_balls.precision(BITS)
 def sharpness(run: Run, constant: sp.Expr = f.BLOCK_CONSTANT["corrected"]) -> Outcome:
     """The constant is the norm of a block's resolvent at distance 1, and a truth attains it."""
     norms, attained = [], []
@@ -51,7 +52,7 @@ def sharpness(run: Run, constant: sp.Expr = f.BLOCK_CONSTANT["corrected"]) -> Ou
         resolvent = arb_mat((np.eye(size) - np.eye(size, k=1)).tolist()).inv()
         value = evaluate.ball(constant, {f.mu: size})
         norms.append(
-            tolerances.enclosed(f"constant, μ = {size}", value, "=", balls.norm(resolvent))
+            tolerances.enclosed(f"constant, μ = {size}", value, "=", arb_balls.norm(resolvent))
         )
         if not norms[-1].met:
             return tolerances.judge_enclosed(norms, "", {"block_size": size})

@@ -17,9 +17,10 @@ from lqcheck.checks.optimum import BITS, Optimum, describe
 from lqcheck.checks.results import Outcome
 from lqcheck.checks.search.loops import ExactLoop
 from lqcheck.checks.universal.generated import tame_point
-from lqcheck.numerics import balls, evaluate
-from lqcheck.numerics.constants import ball_norms
-from lqcheck.numerics.system import System
+from lqcheck.numerics import evaluate
+from lqcheck.numerics.bounds.constants import ball_norms
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.rigorous import arb_balls
 
 FACTOR = 4  # a square, so that the noise stays rational when time is rescaled
 
@@ -51,7 +52,7 @@ CHANGES = {name: Units(**{name: 1}) for name in ("input", "cost", "time", "state
 Quantity = Callable[[Optimum, int], arb]
 
 
-@balls.precision(BITS)
+@arb_balls.precision(BITS)
 def same_units(run: Run, constant: sp.Expr, quantity: Quantity) -> Outcome:
     system = ExactLoop.at(tame_point(run.rng("units"), 2, 1)).system
     before = _logarithms(system, Units(), constant, quantity)

@@ -13,8 +13,8 @@ from lqcheck.lessons import catalog
 from lqcheck.lessons.arguments import arguments
 from lqcheck.lessons.parts import Argument, Exercise, Formula, LessonStep, Status
 from lqcheck.numerics.errors import InputError
-from lqcheck.numerics.riccati import solve
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.readers.load import load
 from lqcheck.theory.statements import TITLES, statement_name
 

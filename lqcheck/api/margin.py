@@ -13,15 +13,11 @@ from threadpoolctl import threadpool_limits
 
 from lqcheck.api.result import Result
 from lqcheck.files import PathLike, check_destination, write_whole
-from lqcheck.numerics import jordan, rational, riccati
-from lqcheck.numerics.certificate_check import Certificate
-from lqcheck.numerics.certify import Proof
-from lqcheck.numerics.closed_loop import ClosedLoop
-from lqcheck.numerics.complex_radius import spectral_norm
-from lqcheck.numerics.entries import exact_number, quoted
+from lqcheck.numerics.bounds.theorem_margin import TheoremTerms, theorem_margins
 from lqcheck.numerics.errors import InputError, UndecidedError
-from lqcheck.numerics.jordan_structure import largest_block, optimal_structure, structure
-from lqcheck.numerics.margins import (
+from lqcheck.numerics.jordan import basis as jordan
+from lqcheck.numerics.jordan.structure import largest_block, optimal_structure, structure
+from lqcheck.numerics.margins.bracket import (
     REAL_BY_DEFAULT,
     Bracket,
     bracket,
@@ -29,11 +25,17 @@ from lqcheck.numerics.margins import (
     is_worth_trying,
     unstable_mode,
 )
-from lqcheck.numerics.modes import describe
-from lqcheck.numerics.system import System
-from lqcheck.numerics.theorem_margin import TheoremTerms, theorem_margins
+from lqcheck.numerics.margins.certificate_check import Certificate
+from lqcheck.numerics.margins.certify import Proof
+from lqcheck.numerics.margins.complex_radius import spectral_norm
+from lqcheck.numerics.margins.frequency_response import ClosedLoop
+from lqcheck.numerics.margins.witness import Witness
+from lqcheck.numerics.model.exact_entries import exact_number, quoted
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati import enclosure as riccati
+from lqcheck.numerics.riccati.solvability import describe
+from lqcheck.numerics.rigorous import rational
 from lqcheck.numerics.types import Array, Progress, silent
-from lqcheck.numerics.witness import Witness
 from lqcheck.readers.certificate import certificate_text
 from lqcheck.readers.gain import read_gain
 from lqcheck.readers.load import load

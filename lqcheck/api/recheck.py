@@ -10,9 +10,9 @@ from flint import fmpq
 
 from lqcheck.api.result import Result
 from lqcheck.files import PathLike
-from lqcheck.numerics import rational
-from lqcheck.numerics.certificate_check import flaw
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.margins.certificate_check import flaw
+from lqcheck.numerics.rigorous import rational
 from lqcheck.numerics.types import Array
 from lqcheck.readers.certificate import VERSION, read_certificate
 

@@ -16,15 +16,15 @@ from lqcheck.api.result import Result
 from lqcheck.checks import user_policy
 from lqcheck.checks.residuals import Sample, rms
 from lqcheck.checks.results import Check, Verdict
-from lqcheck.numerics.decomposition import Decomposition, Running
 from lqcheck.numerics.errors import InputError, UndecidedError
-from lqcheck.numerics.moments import expectations, expected_regret
-from lqcheck.numerics.paths import Paths, sample_paths
-from lqcheck.numerics.policy import Policy
-from lqcheck.numerics.replay import replay
-from lqcheck.numerics.riccati import solve
-from lqcheck.numerics.schedule import Schedule, frozen, wrong_sign
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.policy import Policy
+from lqcheck.numerics.model.schedule import Schedule, frozen, wrong_sign
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.regret.decomposition import Decomposition, Running
+from lqcheck.numerics.regret.expectations import expectations, expected_regret
+from lqcheck.numerics.regret.log_replay import replay
+from lqcheck.numerics.regret.sample_paths import Paths, sample_paths
+from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.numerics.types import Progress, silent
 from lqcheck.readers.load import load
 from lqcheck.readers.schedule import read_schedule

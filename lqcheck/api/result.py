@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.system import System
 
 SCHEMA = 1
 

@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 from lqcheck.api.result import Result
 from lqcheck.api.simulate_options import check_placement, make_experiment
 from lqcheck.files import PathLike, write_whole
-from lqcheck.numerics import ensemble
-from lqcheck.numerics.algorithm1 import GAMMA
-from lqcheck.numerics.cluster import ClusterError, run_on_cluster
-from lqcheck.numerics.episodes import Method
-from lqcheck.numerics.experiment import Experiment, Replicate, reach
-from lqcheck.numerics.exponents import slope_of_median
-from lqcheck.numerics.replicates import Finished, run_locally, useful_workers
-from lqcheck.numerics.system import System
+from lqcheck.numerics.experiments import exponents
+from lqcheck.numerics.experiments.dask_pool import ClusterError, run_on_cluster
+from lqcheck.numerics.experiments.experiment import Experiment, Replicate, reach
+from lqcheck.numerics.experiments.exponents import slope_of_median
+from lqcheck.numerics.experiments.local_pool import Finished, run_locally, useful_workers
+from lqcheck.numerics.learning.randomized_estimates import GAMMA
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.simulator.episodes import Method
 from lqcheck.numerics.types import Array, Progress, silent
 from lqcheck.readers.load import load
 
@@ -175,8 +175,8 @@ def _summarize(
     rows = _rows(runs)
     curves = _curves(experiment.times, rows)
     ball = experiment.oracle
-    stop = ensemble.projection_stop(experiment.times, curves["projected_share"]) if ball else None
-    window = ensemble.fit_window(experiment.times, stop)
+    stop = exponents.projection_stop(experiment.times, curves["projected_share"]) if ball else None
+    window = exponents.fit_window(experiment.times, stop)
     for array in (*rows.values(), *curves.values()):
         array.flags.writeable = False
     return Simulation(
@@ -238,7 +238,7 @@ def _fits(
             fits["fit_window"] = float(times[0]), float(times[-1])
             fit = slope_of_median(times, values[:, window], rng)
         fits[f"{name}_exponent"] = fit.value if fit else None
-        enough = len(values) >= ensemble.LEAST_REPLICATES
+        enough = len(values) >= exponents.LEAST_REPLICATES
         fits[f"{name}_interval"] = (fit.low, fit.high) if fit and enough else None
     return fits
 
@@ -262,7 +262,7 @@ def _fit_caveats(
             "The median regret is not positive throughout the fit window, so it has no exponent. "
             "Lengthen the horizon, or add replicates."
         )
-    elif early := ensemble.inherited(experiment.times, regret, window):
+    elif early := exponents.inherited(experiment.times, regret, window):
         notes.append(
             f"The regret of the start, up to T = {early:.3g}, still weighs on the fit window, so "
             "its exponent is not the limiting one. Lengthen the horizon."

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lqcheck.files import PathLike
-from lqcheck.numerics.episodes import Method
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.simulator.episodes import Method
 
 if TYPE_CHECKING:
     from lqcheck.api.simulate import Simulation

@@ -4,13 +4,13 @@ from numbers import Real
 from typing import Any
 
 from lqcheck.api.options import checked_seed, whole_number
-from lqcheck.numerics.algorithm1 import SIGMA_0, Schedule
 from lqcheck.numerics.errors import InputError
-from lqcheck.numerics.experiment import LONGEST_HORIZON, Experiment
-from lqcheck.numerics.oracle import ball_oracle
-from lqcheck.numerics.pair import Plant
-from lqcheck.numerics.stabilization import WARMUP
-from lqcheck.numerics.system import System
+from lqcheck.numerics.experiments.experiment import LONGEST_HORIZON, Experiment
+from lqcheck.numerics.learning.bayesian_start import WARMUP
+from lqcheck.numerics.learning.oracle import ball_oracle
+from lqcheck.numerics.learning.randomized_estimates import SIGMA_0, Schedule
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.simulator.coupled_state import Plant
 
 SIGMA_0_BY_ORACLE = {"paper": SIGMA_0, "none": 0.05}
 MOST_STATES = 200

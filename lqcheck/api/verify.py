@@ -18,11 +18,11 @@ from lqcheck.checks.selection import select
 from lqcheck.checks.spec import FALSE_ALARM_RATE, level_per_check, run_all
 from lqcheck.checks.theorem4_rates import judged_study
 from lqcheck.numerics import evaluate
-from lqcheck.numerics.constants import constants, norms
+from lqcheck.numerics.bounds.constants import constants, norms
 from lqcheck.numerics.errors import InputError, UndecidedError
-from lqcheck.numerics.jordan import block_size
-from lqcheck.numerics.riccati import solve
-from lqcheck.numerics.system import System
+from lqcheck.numerics.jordan.basis import block_size
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.numerics.types import Array, Progress, silent
 from lqcheck.readers.load import load
 from lqcheck.theory import formulas as f

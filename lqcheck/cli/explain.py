@@ -12,7 +12,7 @@ from lqcheck.cli.system_options import with_optional_system
 from lqcheck.theory.statements import TITLES
 
 if TYPE_CHECKING:
-    from lqcheck.numerics.system import System
+    from lqcheck.numerics.model.system import System
 
 _STATEMENTS = "\b\nID is one of:\n" + "\n".join(f"  {id:15}{title}" for id, title in TITLES.items())
 

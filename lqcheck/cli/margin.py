@@ -11,7 +11,7 @@ from lqcheck.cli.output import Output, html_option, json_option, progress_bar
 from lqcheck.cli.system_options import with_required_system
 
 if TYPE_CHECKING:
-    from lqcheck.numerics.system import System
+    from lqcheck.numerics.model.system import System
 
 
 @click.command("margin", short_help="How wrong may the model be?")

@@ -12,7 +12,7 @@ from lqcheck.cli.system_options import with_required_system
 from lqcheck.cli.verdicts import details_option, exit_by_verdicts, strict_option
 
 if TYPE_CHECKING:
-    from lqcheck.numerics.system import System
+    from lqcheck.numerics.model.system import System
 
 _FILE = click.Path(path_type=Path)
 

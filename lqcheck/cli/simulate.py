@@ -14,7 +14,7 @@ from lqcheck.files import check_destination
 from lqcheck.numerics.errors import InputError
 
 if TYPE_CHECKING:
-    from lqcheck.numerics.system import System
+    from lqcheck.numerics.model.system import System
 
 FILE = click.Path(path_type=Path)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from lqcheck.lessons import numbers
 from lqcheck.lessons.outline import Choice, Outline, num
 from lqcheck.lessons.parts import Argument, Formula, LessonStep, Numbers, Status
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.system import System
 from lqcheck.theory.algebra.claims import Claim
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.derivations.catalog import Derivation, Step, derivation, derivations

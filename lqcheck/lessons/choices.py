@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from lqcheck.lessons.outline import Choice, num
-from lqcheck.numerics import balls, rational, riccati
-from lqcheck.numerics.constants import constants
+from lqcheck.numerics.bounds.constants import constants
 from lqcheck.numerics.errors import UndecidedError, UnsolvableError
-from lqcheck.numerics.lyapunov import solve_lyapunov
-from lqcheck.numerics.sensitivity import Direction, Model, norm_and_gradient, steepest
-from lqcheck.numerics.system import System
+from lqcheck.numerics.linear.lyapunov import solve_lyapunov
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati import enclosure as riccati
+from lqcheck.numerics.riccati.sensitivity import Direction, Model, norm_and_gradient, steepest
+from lqcheck.numerics.rigorous import arb_balls, rational
 from lqcheck.numerics.types import Array
 from lqcheck.theory import formulas as f
 from lqcheck.theory.algebra.printing import text
@@ -30,7 +31,7 @@ _FASTEST = 10.0  # so a horizon is this many of the fastest time constants at mo
 def weights(system: System) -> Values:
     """Q, R and C. Whether λmin(Q) is zero is decided exactly, since steps divide by it."""
     sign = rational.least_eigenvalue_sign(system.exact.Q)
-    least = float(balls.least_eigenvalue(balls.to_balls(system.exact.Q))) if sign else 0.0
+    least = float(arb_balls.least_eigenvalue(arb_balls.to_balls(system.exact.Q))) if sign else 0.0
     return {"Q": system.Q, "R": system.R, "C": system.noise, "λmin(Q)": least}
 
 
@@ -123,8 +124,10 @@ class Nearby:
         except UnsolvableError as error:
             raise UndecidedError("The nearby model has no stabilizing Riccati solution.") from error
         own = riccati.enclose(system, bits)
-        with balls.precision(2 * bits):
-            return cls(dA, dB, balls.midpoint(other.K - own.K), balls.midpoint(other.L - own.L))
+        with arb_balls.precision(2 * bits):
+            return cls(
+                dA, dB, arb_balls.midpoint(other.K - own.K), arb_balls.midpoint(other.L - own.L)
+            )
 
     def values(self, system: System) -> Values:
         lqr = riccati.solve(system)

@@ -9,9 +9,10 @@ from lqcheck.lessons import scalar
 from lqcheck.lessons.choices import Choices, Nearby, moving_gain, radius_values, raising_riccati
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
-from lqcheck.numerics import rational, riccati
-from lqcheck.numerics.constants import constants
-from lqcheck.numerics.system import System
+from lqcheck.numerics.bounds.constants import constants
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati import enclosure as riccati
+from lqcheck.numerics.rigorous import rational
 from lqcheck.theory import formulas as f
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from lqcheck.lessons import scalar
 from lqcheck.lessons.choices import doubled_gain, stationary_covariance
 from lqcheck.lessons.outline import Choice, num
-from lqcheck.numerics import riccati
-from lqcheck.numerics.exact_step import covariance_root
-from lqcheck.numerics.system import System
+from lqcheck.numerics.linear.van_loan import covariance_root
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati import enclosure as riccati
 from lqcheck.numerics.types import EPS, Array
 
 _EXCITATION = 100.0  # the λmin(V) at which a system's numbers are shown

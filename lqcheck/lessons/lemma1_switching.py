@@ -10,8 +10,9 @@ from lqcheck.lessons import scalar
 from lqcheck.lessons.choices import Choices, costliest_state, doubled_gain, gauss, horizon, weights
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
-from lqcheck.numerics import evaluate, riccati
-from lqcheck.numerics.system import System
+from lqcheck.numerics import evaluate
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati import enclosure as riccati
 from lqcheck.theory import proof_formulas as lemma
 
 

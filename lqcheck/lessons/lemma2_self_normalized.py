@@ -10,9 +10,10 @@ from lqcheck.lessons import scalar
 from lqcheck.lessons.choices import Choices, stationary_covariance
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
-from lqcheck.numerics import evaluate, riccati
-from lqcheck.numerics.exact_step import covariance_root
-from lqcheck.numerics.system import System
+from lqcheck.numerics import evaluate
+from lqcheck.numerics.linear.van_loan import covariance_root
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati import enclosure as riccati
 from lqcheck.theory import proof_formulas as lemma
 from lqcheck.theory.algebra.printing import text
 

@@ -17,12 +17,12 @@ from lqcheck.lessons.choices import (
 )
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
-from lqcheck.numerics import riccati
-from lqcheck.numerics.constants import constants
-from lqcheck.numerics.lyapunov import solve_lyapunov
-from lqcheck.numerics.sensitivity import Direction, Model
-from lqcheck.numerics.system import System
-from lqcheck.numerics.transient import transient_integral
+from lqcheck.numerics.bounds.constants import constants
+from lqcheck.numerics.bounds.transient_energy import transient_integral
+from lqcheck.numerics.linear.lyapunov import solve_lyapunov
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati import enclosure as riccati
+from lqcheck.numerics.riccati.sensitivity import Direction, Model
 from lqcheck.numerics.types import Array
 
 

@@ -6,7 +6,7 @@ from lqcheck.lessons import scalar
 from lqcheck.lessons.choices import Choices, doubled_gain, optimum
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.system import System
 
 
 def _excess(gain: float) -> float:

@@ -9,10 +9,10 @@ from lqcheck.lessons.choices import Choices, horizon, stationary_covariance
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.lessons.paths import mean_gram
-from lqcheck.numerics import riccati
-from lqcheck.numerics.exact_step import transition
-from lqcheck.numerics.moments import expected_cost
-from lqcheck.numerics.system import System
+from lqcheck.numerics.linear.van_loan import transition
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.regret.expectations import expected_cost
+from lqcheck.numerics.riccati import enclosure as riccati
 
 
 def _averages(loop: float) -> str:

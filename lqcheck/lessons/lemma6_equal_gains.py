@@ -6,10 +6,10 @@ from lqcheck.lessons import scalar
 from lqcheck.lessons.choices import Choices, plain, weights
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
-from lqcheck.numerics import riccati
-from lqcheck.numerics.lyapunov import solve_lyapunov
-from lqcheck.numerics.sensitivity import Model
-from lqcheck.numerics.system import System
+from lqcheck.numerics.linear.lyapunov import solve_lyapunov
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati import enclosure as riccati
+from lqcheck.numerics.riccati.sensitivity import Model
 from lqcheck.readers.load import load
 
 GAIN = -2

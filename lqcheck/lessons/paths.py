@@ -8,7 +8,7 @@ from scipy.linalg import expm
 
 from lqcheck.lessons.choices import Values, gauss
 from lqcheck.lessons.step_values import Reader
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.system import System
 from lqcheck.numerics.types import Array
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.algebra.terms import Term

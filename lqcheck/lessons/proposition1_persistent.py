@@ -6,8 +6,8 @@ from lqcheck.lessons import exploration, scalar
 from lqcheck.lessons.choices import Choices
 from lqcheck.lessons.outline import Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
-from lqcheck.numerics.moments import expected_cost
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.regret.expectations import expected_cost
 
 SPREAD = 0.5
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from scipy.integrate import quad
 
-from lqcheck.numerics.riccati import solve
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati.enclosure import solve
 
 
 def plant(a: float, b: float, q: float = 1, noise: float = 1) -> System:

@@ -10,9 +10,10 @@ from lqcheck.lessons.choices import Choices, costliest_state, doubled_gain, hori
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.lessons.paths import mean_gram
-from lqcheck.numerics import evaluate, riccati
-from lqcheck.numerics.exact_step import transition
-from lqcheck.numerics.system import System
+from lqcheck.numerics import evaluate
+from lqcheck.numerics.linear.van_loan import transition
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati import enclosure as riccati
 from lqcheck.theory import formulas as f
 
 

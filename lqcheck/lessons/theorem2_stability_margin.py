@@ -9,11 +9,12 @@ from lqcheck.lessons import scalar
 from lqcheck.lessons.choices import Choices, optimum
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
-from lqcheck.numerics import evaluate, riccati
-from lqcheck.numerics.complex_radius import complex_radius
-from lqcheck.numerics.constants import constants
-from lqcheck.numerics.jordan import block_size, jordan_basis
-from lqcheck.numerics.system import System
+from lqcheck.numerics import evaluate
+from lqcheck.numerics.bounds.constants import constants
+from lqcheck.numerics.jordan.basis import block_size, jordan_basis
+from lqcheck.numerics.margins.complex_radius import complex_radius
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati import enclosure as riccati
 from lqcheck.readers.load import load
 from lqcheck.theory import formulas as f
 

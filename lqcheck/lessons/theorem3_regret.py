@@ -19,10 +19,10 @@ from lqcheck.lessons.choices import (
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.lessons.paths import integrals
-from lqcheck.numerics import riccati
-from lqcheck.numerics.moments import Expectations, expectations, expected_cost
-from lqcheck.numerics.policy import Decision
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.policy import Decision
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.regret.expectations import Expectations, expectations, expected_cost
+from lqcheck.numerics.riccati import enclosure as riccati
 from lqcheck.theory.derivations.catalog import derivation
 
 

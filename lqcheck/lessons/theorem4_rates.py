@@ -6,7 +6,7 @@ from lqcheck.lessons import exploration, scalar
 from lqcheck.lessons.choices import Choices
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.system import System
 from lqcheck.theory import formulas as f
 from lqcheck.theory.proof_formulas import CODIMENSION, window
 

@@ -8,7 +8,7 @@ cent, and never used for a verdict.
 import numpy as np
 from scipy.linalg import schur
 
-from lqcheck.numerics.lyapunov import balancing
+from lqcheck.numerics.linear.lyapunov import balancing
 from lqcheck.numerics.types import Array, ComplexArray
 
 ITERATIONS = 12

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from lqcheck.numerics.exponents import quantile
+from lqcheck.numerics.experiments.exponents import quantile
 from lqcheck.numerics.types import Array
 from lqcheck.plots.figure import BLUE, GREY, INK, ORANGE, RED, label, new_figure
 

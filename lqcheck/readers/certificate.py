@@ -6,10 +6,10 @@ from typing import Any
 from flint import fmpq
 
 from lqcheck.files import PathLike
-from lqcheck.numerics import rational
-from lqcheck.numerics.certificate_check import Certificate
-from lqcheck.numerics.entries import exact_matrix, exact_number, quoted
 from lqcheck.numerics.errors import InputError, UndecidedError
+from lqcheck.numerics.margins.certificate_check import Certificate
+from lqcheck.numerics.model.exact_entries import exact_matrix, exact_number, quoted
+from lqcheck.numerics.rigorous import rational
 from lqcheck.readers.documents import read_json
 from lqcheck.readers.values import MAX_FILE_BYTES, MEGABYTE, listing, naming
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 from lqcheck.files import PathLike
-from lqcheck.numerics.entries import quoted
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model.exact_entries import quoted
 from lqcheck.readers.json_toml import parse_json, parse_toml
 from lqcheck.readers.mat4 import is_mat4, parse_mat4
 from lqcheck.readers.mat5 import HEADER_BYTES, parse_mat5

@@ -6,9 +6,9 @@ from typing import Any
 
 from flint import fmpq_mat
 
-from lqcheck.numerics.entries import exact_matrix
 from lqcheck.numerics.errors import InputError
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.exact_entries import exact_matrix
+from lqcheck.numerics.model.system import System
 from lqcheck.readers.matrices import Found, find_matrix, is_path
 from lqcheck.readers.values import naming
 

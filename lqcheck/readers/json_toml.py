@@ -7,8 +7,8 @@ from collections import Counter
 from decimal import Decimal
 from typing import Any
 
-from lqcheck.numerics.entries import PLAIN_SIGNS, quoted, to_decimal
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model.exact_entries import PLAIN_SIGNS, quoted, to_decimal
 from lqcheck.readers.source import line_of
 from lqcheck.readers.values import MAX_DEPTH, MAX_ITEMS, TOO_DEEP, TOO_MANY
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.numerics.system import MatrixError, System, record_reading
+from lqcheck.numerics.model.system import MatrixError, System, record_reading
 from lqcheck.readers.builtin import SYSTEMS
 from lqcheck.readers.documents import TYPED, parse
 from lqcheck.readers.matrices import find_matrix

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from lqcheck.numerics.entries import DECIMAL, NOT_FINITE
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model.exact_entries import DECIMAL, NOT_FINITE
 from lqcheck.readers.documents import TYPED, parse
 from lqcheck.readers.plant import MATRICES, SAMPLE_TIMES
 from lqcheck.readers.script import parse_literal

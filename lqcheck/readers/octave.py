@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from lqcheck.numerics.entries import quoted
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model.exact_entries import quoted
 from lqcheck.readers.sparse import from_triplets
 from lqcheck.readers.values import (
     MAX_DEPTH,

@@ -8,9 +8,9 @@ from typing import Any
 
 from flint import fmpq_mat
 
-from lqcheck.numerics.entries import count_axes, exact_matrix, quoted
 from lqcheck.numerics.errors import InputError
-from lqcheck.numerics.rational import identity
+from lqcheck.numerics.model.exact_entries import count_axes, exact_matrix, quoted
+from lqcheck.numerics.rigorous.rational import identity
 from lqcheck.readers.values import Unrelated, listing
 from lqcheck.readers.workspace import Scope, names, refuse_model_objects, scopes
 

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from lqcheck.numerics.entries import exact_matrix, exact_number, quoted
 from lqcheck.numerics.errors import InputError
-from lqcheck.numerics.paths import MOST_DECISIONS
-from lqcheck.numerics.policy import Decision
-from lqcheck.numerics.rational import to_floats
-from lqcheck.numerics.schedule import Schedule, checked
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.exact_entries import exact_matrix, exact_number, quoted
+from lqcheck.numerics.model.policy import Decision
+from lqcheck.numerics.model.schedule import Schedule, checked
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.regret.sample_paths import MOST_DECISIONS
+from lqcheck.numerics.rigorous.rational import to_floats
 from lqcheck.readers.documents import read_variables
 from lqcheck.readers.values import listing, naming, readable
 

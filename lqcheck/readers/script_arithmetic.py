@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz
 
-from lqcheck.numerics.entries import MAX_DIGITS, MAX_SIZE, exact_number
 from lqcheck.numerics.errors import InputError
-from lqcheck.numerics.rational import as_written
+from lqcheck.numerics.model.exact_entries import MAX_DIGITS, MAX_SIZE, exact_number
+from lqcheck.numerics.rigorous.rational import as_written
 
 Matrix = Any
 

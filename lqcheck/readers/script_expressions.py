@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from lqcheck.numerics.entries import MAX_SIZE, NOT_FINITE, exact_number, quoted
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model.exact_entries import MAX_SIZE, NOT_FINITE, exact_number, quoted
 from lqcheck.readers.script_arithmetic import Arithmetic, Matrix, integers, numeric, size
 from lqcheck.readers.script_tokens import Token
 from lqcheck.readers.values import MAX_DEPTH, TOO_DEEP, Unreadable

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lqcheck.numerics.entries import PLAIN_SIGNS
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model.exact_entries import PLAIN_SIGNS
 from lqcheck.readers.values import MAX_ITEMS, TOO_MANY
 
 _TOKEN = re.compile(

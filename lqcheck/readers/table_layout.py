@@ -4,8 +4,8 @@ import csv
 import re
 from dataclasses import dataclass
 
-from lqcheck.numerics.entries import COMPLEX, DECIMAL, NOT_FINITE, quoted
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model.exact_entries import COMPLEX, DECIMAL, NOT_FINITE, quoted
 
 # "#N/A" and its like are a spreadsheet's error values, not comments.
 _COMMENT = re.compile(r"\s*(?:%|//|#(?![A-Z/0]+[!?]|N/A|NV\b|##+\s*(?:[,;\t]|$)))")

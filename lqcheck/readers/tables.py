@@ -10,8 +10,14 @@ import numpy as np
 from flint import fmpq_mat
 
 from lqcheck.files import PathLike
-from lqcheck.numerics.entries import DECIMAL, MAX_SIZE, PLAIN_SIGNS, check_size, exact_number
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model.exact_entries import (
+    DECIMAL,
+    MAX_SIZE,
+    PLAIN_SIGNS,
+    check_size,
+    exact_number,
+)
 from lqcheck.numerics.types import Array
 from lqcheck.readers.source import Source
 from lqcheck.readers.table_layout import Layout, Line, find_layout, holds_data

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from lqcheck.numerics.entries import quoted
 from lqcheck.numerics.errors import InputError
-from lqcheck.numerics.replay import Log
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.exact_entries import quoted
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.regret.log_replay import Log
 from lqcheck.numerics.types import Array
 from lqcheck.readers.documents import read_variables
 from lqcheck.readers.tables import read_table

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from lqcheck.numerics.entries import MAX_SIZE
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model.exact_entries import MAX_SIZE
 
 MEGABYTE = 2**20
 MAX_FILE_BYTES = 64 * MEGABYTE

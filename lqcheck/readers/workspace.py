@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from flint import fmpq_mat
 
-from lqcheck.numerics.entries import count_axes, exact_matrix
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model.exact_entries import count_axes, exact_matrix
 from lqcheck.readers.script import parse_literal
 from lqcheck.readers.values import (
     EXPORT_MODEL,

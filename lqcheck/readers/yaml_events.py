@@ -9,8 +9,8 @@ from typing import Any
 
 import yaml
 
-from lqcheck.numerics.entries import DECIMAL, quoted, to_decimal
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model.exact_entries import DECIMAL, quoted, to_decimal
 from lqcheck.readers.values import MAX_DEPTH, MAX_ITEMS, TOO_DEEP, TOO_MANY
 
 _TAGS = {None, "!"} | {

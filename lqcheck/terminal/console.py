@@ -3,7 +3,7 @@
 from rich.console import Console
 from rich.text import Text
 
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.system import System
 from lqcheck.terminal.text import printable
 
 WIDTH = 100

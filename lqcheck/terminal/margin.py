@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 
 from lqcheck.api.margin import Margin
-from lqcheck.numerics.witness import Witness
+from lqcheck.numerics.margins.witness import Witness
 from lqcheck.terminal.console import show_system
 from lqcheck.terminal.text import above, below, nearest, printable
 

@@ -8,7 +8,8 @@ import scipy.io
 from scipy.linalg import block_diag
 
 import lqcheck
-from lqcheck.numerics import certify, complex_radius, margins
+from lqcheck.numerics.margins import bracket as margins
+from lqcheck.numerics.margins import certify, complex_radius
 from tests.support import run_cli
 
 INTEGRATOR = ("--A", "[0 1; 0 0]", "--B", "[0; 1]")

@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 import lqcheck
-from lqcheck.numerics import certificate_check
+from lqcheck.numerics.margins import certificate_check
 from tests.support import run_cli
 
 # Written by the first release. Never regenerate it: every later release must accept these bytes.

@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 import lqcheck
 from lqcheck import Decision, InputError, System
-from lqcheck.numerics.algorithm1 import paper_policy
+from lqcheck.numerics.learning.randomized_estimates import paper_policy
 from tests.regret_support import (
     DEVIATION,
     OPTIMAL,

@@ -198,7 +198,9 @@ def test_the_command_exits_130_after_reporting_an_interrupted_run(monkeypatch):
             raise KeyboardInterrupt
         return experiment.replicate(index)
 
-    monkeypatch.setattr("lqcheck.numerics.replicates.run_replicate", second_is_interrupted)
+    monkeypatch.setattr(
+        "lqcheck.numerics.experiments.local_pool.run_replicate", second_is_interrupted
+    )
     result = run_cli("simulate", "x29a", *FLAGS, "--json")
     assert (result.exit_code, json.loads(result.stdout)["replicates"]) == (130, 1)
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import block_diag
 
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.system import System
 
 
 def _inputs(rng, n):

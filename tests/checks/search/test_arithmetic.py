@@ -6,7 +6,7 @@ from scipy import linalg
 
 from lqcheck.checks.search.arithmetic import Balls, Doubles, lyapunov
 from lqcheck.checks.search.ball import to_array
-from lqcheck.numerics.balls import precision
+from lqcheck.numerics.rigorous.arb_balls import precision
 
 
 @given(st.integers(1, 5), st.integers(0, 1000))

@@ -9,7 +9,7 @@ from lqcheck.checks.search.ball import Ball
 from lqcheck.checks.search.claim import Claim
 from lqcheck.checks.search.falsifier import search
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.system import System
+from lqcheck.numerics.model.system import System
 
 
 def outcome(bound, trials=400, **options):

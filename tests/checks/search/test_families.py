@@ -4,7 +4,7 @@ from scipy.linalg import solve_continuous_are
 
 from lqcheck.checks.search.families import FAMILIES, generate
 from lqcheck.checks.search.loops import ExactLoop, RoughLoop
-from lqcheck.numerics.jordan import block_size
+from lqcheck.numerics.jordan.basis import block_size
 
 
 def test_every_family_and_size_is_generated():

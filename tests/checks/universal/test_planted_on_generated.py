@@ -10,8 +10,8 @@ from lqcheck.checks.context import Run
 from lqcheck.checks.rates import Rate
 from lqcheck.checks.universal import catalog as universal
 from lqcheck.checks.universal.generated import on_generated
-from lqcheck.numerics.decomposition import Terms
-from lqcheck.numerics.switching import integrands
+from lqcheck.numerics.regret.decomposition import Terms
+from lqcheck.numerics.regret.switching_cost import integrands
 from lqcheck.theory import formulas as f
 from lqcheck.theory import proof_formulas as pf
 

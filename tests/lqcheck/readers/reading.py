@@ -1,4 +1,4 @@
-from lqcheck.numerics.entries import exact_matrix
+from lqcheck.numerics.model.exact_entries import exact_matrix
 from lqcheck.readers.matrices import find_matrix
 from lqcheck.readers.values import naming
 

@@ -1,0 +1,1 @@
+"""The paper's constants and bounds on one system."""

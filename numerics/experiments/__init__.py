@@ -1,0 +1,1 @@
+"""Replicates: running them and fitting their rates."""

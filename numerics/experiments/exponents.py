@@ -1,0 +1,102 @@
+"""The exponent p of a quantity that behaves as T^p, with an interval."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import bdtr
+
+from lqcheck.numerics.types import Array
+
+STRAY_PROJECTIONS = 0.05  # projection has stopped once its share stays at or below this
+FIT_SPAN = 1e3  # the window's end over its start, at most
+LEAST_SPAN = 10.0
+LEAST_POINTS = 4
+LEAST_REPLICATES = 8  # for an interval: a bootstrap of fewer is far too narrow
+MOST_INHERITED = 0.25  # √T growth leaves less than this where a window opens past T = 256
+RESAMPLES = 400
+
+
+@dataclass(frozen=True)
+class Exponent:
+    value: float
+    low: float
+    high: float
+
+
+def slopes(times: Array, values: Array) -> Array:
+    """The least-squares slope of log `values` on log `times`, along the last axis."""
+    centred = np.log(times) - np.log(times).mean()
+    return np.asarray(np.log(values) @ centred / (centred @ centred))
+
+
+def median_slope(times: Array, values: Array, level: float) -> Exponent:
+    """The median of independent replicates' slopes, between two of their order statistics.
+
+    Each end is on the wrong side of the true median with probability at most `level`, whatever
+    the law of a slope: this is the sign test. With too few replicates the ends are infinite.
+    """
+    ordered = np.sort(slopes(times, values))
+    count = len(ordered)
+    rank = int((bdtr(np.arange(count), count, 0.5) <= level).sum())
+    low, high = (ordered[rank - 1], ordered[-rank]) if rank else (-np.inf, np.inf)
+    return Exponent(float(np.median(ordered)), float(low), float(high))
+
+
+def slope_of_median(times: Array, values: Array, rng: np.random.Generator) -> Exponent | None:
+    """The slope of the median over replicates, with a 95% bootstrap interval.
+
+    None unless that median is positive and finite throughout. A resample that has no slope counts
+    against both ends of the interval.
+    """
+    value = _slope_or_nan(times, values)
+    if np.isnan(value):
+        return None
+    count = len(values)
+    draws = np.array(
+        [_slope_or_nan(times, values[rng.integers(count, size=count)]) for _ in range(RESAMPLES)]
+    )
+    outside = RESAMPLES // 40
+    low = np.sort(np.nan_to_num(draws, nan=-np.inf))[outside]
+    high = np.sort(np.nan_to_num(draws, nan=np.inf))[-1 - outside]
+    return Exponent(value, float(low), float(high))
+
+
+def quantile(values: Array, share: float) -> Array:
+    """A quantile over the first axis that is one of the values, so that infinite ones can count."""
+    return np.asarray(np.quantile(values, share, axis=0, method="inverted_cdf"))
+
+
+def _slope_or_nan(times: Array, values: Array) -> float:
+    median = np.median(values, axis=0)
+    return float(slopes(times, median)) if (np.isfinite(median) & (median > 0)).all() else np.nan
+
+
+def projection_stop(times: Array, projected_share: Array) -> float | None:
+    """The time from which the oracle is all but idle. None if it is active at the horizon."""
+    active = np.flatnonzero(projected_share > STRAY_PROJECTIONS)
+    first_idle = active[-1] + 1 if len(active) else 0
+    return float(times[first_idle]) if first_idle < len(times) else None
+
+
+def fit_window(times: Array, stop: float | None) -> NDArray[np.bool_] | None:
+    """The last three decades, but no more than the later half of log T. None if too short.
+
+    The window opens no earlier than projection stops, where that leaves enough of it.
+    """
+    start = max(times[-1] / FIT_SPAN, np.sqrt(times[-1]))
+    for opening in (max(start, stop or 0.0), start):
+        window = times >= opening
+        if window.sum() >= LEAST_POINTS and times[window][0] * LEAST_SPAN <= times[-1]:
+            return window
+    return None
+
+
+def inherited(times: Array, regret: Array, window: NDArray[np.bool_]) -> float | None:
+    """An early time whose `regret` is much of that at the window's start, and so flattens the fit.
+
+    The time is halfway to the window on a logarithmic axis, or else the first.
+    """
+    opening = int(np.argmax(window))
+    early = min(int(np.searchsorted(times, np.sqrt(times[opening]))), opening)
+    return float(times[early]) if regret[early] > MOST_INHERITED * regret[opening] else None

@@ -1,0 +1,1 @@
+"""The Jordan form of a closed loop."""

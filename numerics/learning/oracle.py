@@ -1,0 +1,144 @@
+"""The stabilization oracle S₀ of the paper's Definition 3.
+
+The paper asks only that each model in S₀ meet Theorem 2's condition, and leaves the set open.
+Here it is a Frobenius ball around the truth, less the models that fail the corrected condition.
+Such models can lie in every ball: beside a Jordan block, eigenvectors are as ill-conditioned as
+one likes. So the condition is evaluated, in doubles, at each model before it is used.
+"""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import lapack
+
+from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.riccati.doubles import refined
+from lqcheck.numerics.riccati.enclosure import quick_solve
+from lqcheck.numerics.simulator.coupled_state import Plant
+from lqcheck.numerics.types import EPS, Array
+
+DECAY_SHARE = 0.01  # δ₀, as a share of the optimal loop's decay rate
+PROBES = 20  # the models on the sphere that are tried when the radius is chosen
+PROBES_MISSED = 2  # how many of them may fail the condition
+HALVINGS = 60
+
+
+@dataclass(frozen=True)
+class Model:
+    """A guess at [A B], with its Riccati solution and its optimal gain."""
+
+    parameters: Array
+    riccati: Array
+    gain: Array
+
+    @classmethod
+    def solved(cls, parameters: Array, Q: Array, R: Array, near: "Model | None") -> "Model | None":
+        """None if no stabilizing solution is found. A model `near` it speeds the search."""
+        problem = parameters[:, : len(Q)], parameters[:, len(Q) :], Q, R
+        try:
+            warm = refined(*problem, near.riccati) if near else None
+            K, L = warm or quick_solve(*problem, near.riccati if near else None)
+        except UndecidedError:
+            return None
+        return cls(parameters, K, L)
+
+
+@dataclass(frozen=True)
+class Oracle:
+    truth: Model
+    Q: Array
+    R: Array
+    delta: float  # δ₀: every gain from S₀ makes the true loop decay faster than this
+    radius: float
+
+    def project(self, parameters: Array) -> tuple[Model, bool]:
+        """The nearest point of the ball, and whether `parameters` had to move.
+
+        A point that fails Theorem 2's condition moves on toward the centre, by halves.
+        """
+        offset = parameters - self.truth.parameters
+        distance = float(np.linalg.norm(offset))
+        moved = distance > self.radius
+        if moved:
+            offset *= self.radius / distance
+        for _ in range(HALVINGS):
+            model = self.solved(offset)
+            if model and model_error(offset) < self.margin(model):
+                return model, moved
+            offset, moved = offset / 2, True
+        return self.truth, True
+
+    def solved(self, offset: Array) -> Model | None:
+        return Model.solved(self.truth.parameters + offset, self.Q, self.R, self.truth)
+
+    def margin(self, model: Model) -> float:
+        """The corrected Theorem 2 at δ₀, for the model's loop with unit eigenvectors."""
+        n = len(self.Q)
+        values, vectors = np.linalg.eig(
+            model.parameters[:, :n] + model.parameters[:, n:] @ model.gain
+        )
+        decay = -float(values.real.max())
+        stretch = np.linalg.svd(vectors, compute_uv=False)
+        if decay <= self.delta or stretch[-1] <= n * EPS * stretch[0]:
+            return 0.0
+        return _margin()(decay, self.delta, stretch[0] / stretch[-1], _norm(model.gain))
+
+
+def ball_oracle(plant: Plant) -> Oracle:
+    """The oracle with about the largest ball on whose sphere nine models in ten meet Theorem 2."""
+    truth = Model.solved(plant.truth, plant.Q, plant.R, None)
+    decay = -float(plant.schur.eigenvalues.real.max())
+    if truth is None or decay <= 0:
+        raise UndecidedError(
+            "Doubles cannot solve this Riccati equation, which Algorithm 1 does at every update. "
+            "Rescaling the system may help."
+        )
+    # The probes are fixed, since the ball belongs to the system and not to a seed.
+    probes = np.random.default_rng(0).standard_normal((PROBES, *plant.truth.shape))
+    probes /= np.linalg.norm(probes, axis=(1, 2), keepdims=True)
+    radius = decay / max(1.0, _norm(truth.gain))
+    while radius > smallest_radius(plant):
+        oracle = Oracle(truth, plant.Q, plant.R, DECAY_SHARE * decay, float(f"{radius:.2g}"))
+        room = _room(oracle, probes)
+        if room > 1:
+            return oracle
+        radius *= min(0.9, max(0.1, room))
+    raise UndecidedError(
+        "Theorem 2's margin is too small here for an oracle S₀ that doubles can tell from the "
+        "truth. Rescaling the system may help."
+    )
+
+
+def smallest_radius(plant: Plant) -> float:
+    """Below this, a model's error keeps fewer than three digits."""
+    return 1000 * EPS * float(np.linalg.norm(plant.truth))
+
+
+def model_error(offset: Array) -> float:
+    """The paper's ‖ΔA‖ + ‖ΔB‖, for `offset` = [ΔA ΔB]."""
+    n = len(offset)
+    return _norm(offset[:, :n]) + _norm(offset[:, n:])
+
+
+def _room(oracle: Oracle, probes: Array) -> float:
+    """The probes' margin, but for those let off, over √2 r, the largest error on the sphere."""
+    models = (oracle.solved(oracle.radius * probe) for probe in probes)
+    margins = sorted(oracle.margin(model) if model else 0.0 for model in models)
+    return margins[PROBES_MISSED] / (2**0.5 * oracle.radius)
+
+
+def _norm(matrix: Array) -> float:
+    return float(lapack.dgesvd(matrix, compute_uv=False)[1][0])
+
+
+@functools.cache
+def _margin() -> Callable[[float, float, float, float], float]:
+    """The corrected margin of a diagonalizable loop, compiled from the formula in `theory`."""
+    import sympy as sp
+
+    from lqcheck.theory import formulas as f
+
+    arguments = f.rho, f.delta, f.condition, f.gain_norm
+    return sp.lambdify(arguments, f.MARGIN["corrected"].subs(f.mu, 1), "math")

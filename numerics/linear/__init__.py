@@ -1,0 +1,1 @@
+"""Linear flows and Lyapunov equations, in doubles."""

@@ -1,0 +1,1 @@
+"""The true stability margin, with proof and witness."""

@@ -1,0 +1,164 @@
+"""Finds the two matrices of a margin certificate, and proves their inequalities in balls.
+
+For a margin r, X is the stabilizing solution of DᵀX + XD + s(X² + W) = 0 with s a little above r.
+For errors in A, W = I. For errors in B, W = LᵀL + εI, with ε as large as the two radii allow, so
+that the inequality is strict in every direction.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from decimal import ROUND_FLOOR, Context, Decimal
+
+import numpy as np
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpz, fmpz_mat
+
+from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.linear.lyapunov import Lyapunov
+from lqcheck.numerics.margins.certificate_check import Certificate, channel_flaw, flaw
+from lqcheck.numerics.margins.complex_radius import Peak
+from lqcheck.numerics.margins.frequency_response import ClosedLoop
+from lqcheck.numerics.riccati.doubles import approximations
+from lqcheck.numerics.rigorous import high_precision
+from lqcheck.numerics.rigorous.arb_balls import midpoint, precision, to_balls
+from lqcheck.numerics.rigorous.double_balls import Ball, scalar
+from lqcheck.numerics.types import Array, Progress, silent
+
+# The shares of the computed radius that are tried, and whether high precision is tried too.
+_ATTEMPTS = ((0.999, True), (0.992, False), (0.9, False), (0.5, True), (0.01, False))
+_DIGITS = 6
+_NEWTON_STEPS = 12
+_MOST_BITS = 1024
+
+
+@dataclass(frozen=True)
+class Proof:
+    """A proved margin. Matrices that were proved in doubles are kept so until they are written."""
+
+    claim: Certificate  # without its matrices
+    matrices: dict[str, Array | fmpq_mat]
+
+    @property
+    def margin(self) -> fmpq:
+        return self.claim.margin
+
+    def certificate(self) -> Certificate:
+        """The proof in decimals, once the independent checker has accepted it."""
+        X_A, X_B = (
+            X if isinstance(X, fmpq_mat) else _decimal(to_balls(X), 18)
+            for X in (self.matrices["A"], self.matrices["B"])
+        )
+        certificate = replace(self.claim, X_A=X_A, X_B=X_B)
+        if reason := flaw(certificate):
+            raise UndecidedError(f"The checker did not accept the certificate. {reason}")
+        return certificate
+
+
+def certify(
+    claim: Certificate, loop: ClosedLoop, peaks: tuple[Peak, Peak], progress: Progress = silent
+) -> Proof | None:
+    """The largest margin that could be proved for the plant and gain of `claim`."""
+    in_A, in_B = (peak.radius for peak in peaks)
+    for share, thorough in _ATTEMPTS:
+        # A low share is tried because the radii may be wrong, so little is built on them.
+        room = min(1 - share, 0.02) / 2
+        s = min(in_A, in_B) * share * (1 + room)
+        if not 0 < s < math.inf:
+            break
+        # ‖[L; √ε I](iωI − D)⁻¹‖² ≤ 1/in_B² + ε/in_A², which must stay below 1/s².
+        epsilon = (arb(in_A) / s) ** 2 * (1 - (s / in_B) ** 2) * share / 4
+        claim, matrices = replace(claim, margin=_round_down(min(in_A, in_B) * share)), {}
+        for done, (channel, weight) in enumerate((("A", None), ("B", epsilon.mid()))):
+            progress("certificate", done, 2)
+            solutions = _solutions(loop, s, weight, thorough)
+            proved = next((X for X in solutions if _proves(claim, loop, channel, X)), None)
+            if proved is None:
+                break
+            matrices[channel] = proved
+        else:
+            progress("certificate", 2, 2)
+            return Proof(claim, matrices)
+    return None
+
+
+def _round_down(value: float) -> fmpq:
+    """A short decimal, so that the figure printed is the figure proved."""
+    return fmpq(*Context(_DIGITS, ROUND_FLOOR).plus(Decimal(value)).as_integer_ratio())
+
+
+def _proves(claim: Certificate, loop: ClosedLoop, channel: str, X: Array | fmpq_mat) -> bool:
+    if isinstance(X, fmpq_mat):
+        return channel_flaw(replace(claim, X_A=X, X_B=X), channel) is None
+    if not np.array_equal(X, X.T):
+        return False
+    n, form = len(X), Ball.exact(X)
+    G = scalar(1, n) if channel == "A" else Ball.rounded(loop.L)
+    r = scalar(int(claim.margin.p) / int(claim.margin.q), n)
+    with np.errstate(all="ignore"):
+        product = form @ Ball.rounded(loop.D)
+        dissipation = -(product + product.T + r @ (form @ form + G.T @ G))
+        return dissipation.is_positive_definite() and form.is_positive_definite()
+
+
+def _solutions(
+    loop: ClosedLoop, s: float, epsilon: arb | None, thorough: bool
+) -> Iterator[Array | fmpq_mat]:
+    """Ever more accurate solutions: in doubles, refined by Newton, then in high precision."""
+    n = len(loop.D)
+    with np.errstate(all="ignore"):
+        W = np.eye(n) if epsilon is None else loop.L.T @ loop.L + float(epsilon) * np.eye(n)
+        equation = loop.D, -s * np.eye(n), s * W
+    seeds = []
+    for X in approximations(*equation):
+        seeds.append(X)
+        yield X
+    for X in reversed(seeds):
+        with suppress(UndecidedError):
+            with precision(192):
+                refined = _decimal(_refine(to_balls(X), *_equation(loop, s, epsilon), s), 45)
+            yield refined
+    for bits in high_precision.ladder(2 * n, 256) if thorough else ():
+        if bits > max(_MOST_BITS, loop.bits):
+            break
+        with suppress(UndecidedError):
+            with precision(bits):
+                D, weight = _equation(loop, s, epsilon)
+                solved = _decimal(
+                    high_precision.riccati(D, high_precision.identity(n) * -s, weight), bits // 5
+                )
+            yield solved
+
+
+def _equation(loop: ClosedLoop, s: float, epsilon: arb | None) -> tuple[arb_mat, arb_mat]:
+    """D and sW at the working precision."""
+    D, L = map(to_balls, loop.rationals())
+    unit = high_precision.identity(D.nrows())
+    return D, (unit if epsilon is None else L.transpose() * L + unit * epsilon) * s
+
+
+def _refine(X: arb_mat, D: arb_mat, weight: arb_mat, s: float) -> arb_mat:
+    """Newton's method, with residuals in high precision and corrections in doubles."""
+    previous = arb("inf")
+    for _ in range(_NEWTON_STEPS):
+        half = X * (D + X * (s / 2))
+        residual = half + half.transpose() + weight
+        size = high_precision.norm_bound(residual)
+        if not size < 1e3 * previous or size < 1e-30 * high_precision.norm_bound(weight):
+            break
+        step = Lyapunov(midpoint(D + X * s)).solve(midpoint(residual))
+        X, previous = high_precision.symmetric(X + to_balls(step)), size
+    return X
+
+
+def _decimal(X: arb_mat, digits: int) -> fmpq_mat:
+    """X to a fixed number of places, which keeps `digits` of its least diagonal entry."""
+    n = X.nrows()
+    diagonal = [X[i, i] for i in range(n)]
+    if not (all(entry > 0 for entry in diagonal) and high_precision.norm_bound(X).is_finite()):
+        raise UndecidedError("The solution is not positive definite.")
+    places = max(0, digits - math.floor(min(float(entry.log_base(10)) for entry in diagonal)))
+    with precision(max(ctx.prec, 4 * (digits + places))):
+        scaled = (X * arb(fmpz(10) ** places)).mid().entries()
+        whole = [entry.floor().mid().unique_fmpz() for entry in scaled]
+    return fmpq_mat(fmpz_mat(n, n, whole)) / fmpz(10) ** places

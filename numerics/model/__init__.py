@@ -1,0 +1,1 @@
+"""A system, and a policy that acts on it."""

@@ -1,0 +1,1 @@
+"""Theorem 3's terms, on stored paths and in expectation."""

@@ -1,0 +1,1 @@
+"""The optimal regulator, and how it moves with the model."""

@@ -1,0 +1,1 @@
+"""Long runs of X beside X*, in bounded memory."""

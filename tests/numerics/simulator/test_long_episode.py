@@ -1,0 +1,112 @@
+"""Jumped episodes and runs against stepped ones, by two-sample Kolmogorov–Smirnov tests."""
+
+import functools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from lqcheck import load
+from lqcheck.numerics.experiments.experiment import Experiment
+from lqcheck.numerics.learning.oracle import ball_oracle
+from lqcheck.numerics.learning.randomized_estimates import Schedule
+from lqcheck.numerics.simulator import episodes
+from lqcheck.numerics.simulator.coupled_state import Pair, Plant
+from lqcheck.numerics.simulator.episodes import Method
+from lqcheck.numerics.simulator.long_episode import jump_over, shortest_jump
+from lqcheck.numerics.simulator.stepping import step_through
+
+SYSTEMS = ("x29a", "double-integrator", "jordan-block")
+LEVEL = 1e-4
+
+
+def without_fluctuation(pair, start, duration, rng):
+    """A wrong jump: the Gram matrix is its stationary mean."""
+    mean = duration * pair.schur.gramian(pair.diffusion @ pair.diffusion.T)
+    return replace(jump_over(pair, start, duration, rng), gram=mean)
+
+
+def with_doubled_noise(pair, start, duration, rng):
+    """A wrong jump: ∫X dWᵀ is twice what it should be."""
+    stretch = jump_over(pair, start, duration, rng)
+    return replace(stretch, noise=2 * stretch.noise)
+
+
+def stepped(pair, start, duration, rng):
+    steps = 10 * duration * np.abs(pair.schur.eigenvalues).max()
+    return step_through(pair, start, duration, int(steps), rng)
+
+
+@functools.cache
+def one_episode(name, advance, offset=0.0):
+    """Regret, S_T, the error of least squares for the loop, and |X| at the end."""
+    plant = Plant.of(load(name))
+    pair, n = Pair(plant, 0.8 * plant.gain), len(plant.A)
+    duration = shortest_jump(n) / -pair.abscissa
+    start, rng = np.full(2 * n, offset), np.random.default_rng([1, advance is stepped])
+    rows = []
+    for _ in range(700):
+        s = advance(pair, start, duration, rng)
+        error = np.linalg.norm(np.linalg.solve(s.gram[n:, n:], s.noise @ plant.noise.T))
+        rows.append([pair.regret(s.gram), pair.deviation(s.gram), error, np.linalg.norm(s.end)])
+    return np.array(rows)
+
+
+@functools.cache
+def whole_runs(name, jump):
+    """Regret and both errors, at the end of runs whose last two episodes can be jumped."""
+    plant = Plant.of(load(name))
+    schedule, decay = Schedule(gamma=4.0), -plant.schur.eigenvalues.real.max()
+    # The episode that ends at a time t lasts 3t/4, and gains in the ball slow the loop a little.
+    first_jumped = schedule.next_update(1.5 * shortest_jump(len(plant.A)) / decay)
+    horizon, seed = 4.0 ** (first_jumped + 1), int(jump is None)
+    experiment = Experiment(plant, schedule, ball_oracle(plant), horizon, seed, jumps=bool(jump))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(episodes, "jump_over", jump)
+        patch.setattr(episodes, "MOST_STEPS", 10**7)
+        runs = [experiment.replicate(index) for index in range(200)]
+    assert all(
+        (run.method[-2:] == (Method.JUMPED if jump else Method.STEPPED)).all() for run in runs
+    )
+    return np.array([[run.regret[-1], run.error[-1], run.fit_error[-1]] for run in runs])
+
+
+def p_values(first, second):
+    return stats.ks_2samp(first, second, axis=0).pvalue
+
+
+@pytest.mark.parametrize("name", SYSTEMS)
+def test_the_shortest_jump_agrees_in_law_with_stepping(name):
+    assert p_values(one_episode(name, jump_over), one_episode(name, stepped)).min() > LEVEL
+
+
+def test_a_jump_from_far_out_agrees_too():
+    name = "double-integrator"
+    far = [one_episode(name, advance, 30.0) for advance in (jump_over, stepped)]
+    assert p_values(*far).min() > LEVEL
+
+
+@pytest.mark.parametrize("name", SYSTEMS)
+def test_wrong_jumps_of_an_episode_are_caught(name):
+    truth = one_episode(name, stepped)
+    assert p_values(one_episode(name, without_fluctuation), truth)[0] < LEVEL
+    assert p_values(one_episode(name, with_doubled_noise), truth)[2] < LEVEL
+
+
+@pytest.mark.parametrize("name", SYSTEMS)
+def test_jumped_and_stepped_runs_agree_in_law(name):
+    assert p_values(whole_runs(name, jump_over), whole_runs(name, None)).min() > LEVEL
+
+
+def test_a_wrong_jump_is_caught_in_whole_runs():
+    name = "jordan-block"
+    assert p_values(whole_runs(name, with_doubled_noise), whole_runs(name, None)).min() < LEVEL
+
+
+def test_a_tiny_excess_of_gain_keeps_its_regret():
+    # For dX = U dt + dW and U = −(1 + e) X, regret accrues at the rate e² / (2 (1 + e)).
+    plant, excess, duration = Plant.of(load("integrator")), 2.0**-22, 1e25
+    pair = Pair(plant, plant.gain - excess)
+    stretch = jump_over(pair, np.zeros(2), duration, np.random.default_rng(0))
+    assert pair.regret(stretch.gram) == pytest.approx(duration * excess**2 / 2, rel=1e-4)
