@@ -11,7 +11,7 @@ from itertools import product
 from scipy import stats
 
 import lqcheck
-from lqcheck.checks.catalog import SPECS
+from lqcheck.checks.on_system.catalog import SPECS
 from lqcheck.checks.spec import FALSE_ALARM_RATE
 
 SYSTEMS = ("x29a", "integrator", "jordan-block")

@@ -1,12 +1,13 @@
 """How a check is declared and run."""
 
-from collections.abc import Callable, Sequence
+import difflib
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from lqcheck.checks.context import Run
 from lqcheck.checks.results import Check, Outcome, Verdict
-from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.errors import InputError, UndecidedError
 from lqcheck.theory.statements import Form
 
 R = TypeVar("R", bound=Run)
@@ -71,3 +72,19 @@ def run_all(specs: Sequence[Spec[R]], run: R) -> tuple[Check, ...]:
         run.progress(spec.id, done, len(specs))
         checks.append(spec.run(run))
     return tuple(checks)
+
+
+def select(specs: Sequence[Spec[R]], only: str | Iterable[str] | None) -> tuple[Spec[R], ...]:
+    """The checks whose statement or id is in `only`; all of them if it is None or empty."""
+    wanted = [only] if isinstance(only, str) else list(only or ())
+    statements = list(dict.fromkeys(spec.statement for spec in specs))
+    known = statements + [spec.id for spec in specs]
+    for name in wanted:
+        if name not in known:
+            close = difflib.get_close_matches(str(name).lower(), known, n=1)
+            hint = f" Did you mean {close[0]}?" if close else ""
+            raise InputError(
+                f"No statement or check is called {name!r}.{hint} "
+                f"The statements are {', '.join(statements)}."
+            )
+    return tuple(s for s in specs if not wanted or s.id in wanted or s.statement in wanted)

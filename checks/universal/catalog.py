@@ -4,15 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from lqcheck.checks.context import Run
-from lqcheck.checks.derived import derivation_specs
+from lqcheck.checks.derivation_checks import derivation_specs
 from lqcheck.checks.results import Outcome, Verdict
-from lqcheck.checks.selection import select
-from lqcheck.checks.spec import Spec, level_per_check
+from lqcheck.checks.spec import Spec, level_per_check, select
 from lqcheck.checks.universal import (
     epsilon0_uniform_radius,
     lemma1_switching,
     lemma2_self_normalized,
-    lemma3_lipschitz,
+    lemma3_lipschitz_gain,
     lemma4_suboptimal_cost,
     lemma5_covariance,
     lemma6_equal_gains,
@@ -32,7 +31,7 @@ SPECS: dict[str, tuple[Spec[Run], ...]] = {
     "proposition-1": proposition1_persistent.SPECS,
     "lemma-1": lemma1_switching.SPECS,
     "lemma-2": lemma2_self_normalized.SPECS,
-    "lemma-3": lemma3_lipschitz.SPECS,
+    "lemma-3": lemma3_lipschitz_gain.SPECS,
     "lemma-4": lemma4_suboptimal_cost.SPECS,
     "lemma-5": lemma5_covariance.SPECS,
     "lemma-6": lemma6_equal_gains.SPECS,

@@ -3,8 +3,8 @@
 The rank and the walk are those of `verify`, here on generated systems.
 """
 
-from lqcheck.checks import lemma6_equal_gains
 from lqcheck.checks.context import Run
+from lqcheck.checks.on_system import lemma6_equal_gains
 from lqcheck.checks.spec import Spec
 from lqcheck.checks.universal.generated import on_generated
 

@@ -13,8 +13,8 @@ from scipy import stats
 
 from lqcheck.api.options import checked_seed, whole_number
 from lqcheck.api.result import Result
-from lqcheck.checks import user_policy
-from lqcheck.checks.residuals import Sample, rms
+from lqcheck.checks.evidence.regret_residuals import Sample, rms
+from lqcheck.checks.policies import user_policy
 from lqcheck.checks.results import Check, Verdict
 from lqcheck.numerics.errors import InputError, UndecidedError
 from lqcheck.numerics.model.policy import Policy

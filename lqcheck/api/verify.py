@@ -9,14 +9,14 @@ from threadpoolctl import threadpool_limits
 
 from lqcheck.api.options import checked_seed
 from lqcheck.api.result import Result
-from lqcheck.checks import catalog, hypotheses
-from lqcheck.checks.algorithm_runs import Study
+from lqcheck.checks import hypotheses
 from lqcheck.checks.context import Context
-from lqcheck.checks.lemma3_lipschitz_gain import gain_errors
+from lqcheck.checks.evidence.algorithm_runs import Study
+from lqcheck.checks.on_system import catalog
+from lqcheck.checks.on_system.lemma3_lipschitz_gain import gain_errors
+from lqcheck.checks.on_system.theorem4_rates import judged_study
 from lqcheck.checks.results import Check
-from lqcheck.checks.selection import select
-from lqcheck.checks.spec import FALSE_ALARM_RATE, level_per_check, run_all
-from lqcheck.checks.theorem4_rates import judged_study
+from lqcheck.checks.spec import FALSE_ALARM_RATE, level_per_check, run_all, select
 from lqcheck.numerics import evaluate
 from lqcheck.numerics.bounds.constants import constants, norms
 from lqcheck.numerics.errors import InputError, UndecidedError

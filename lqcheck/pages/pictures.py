@@ -11,7 +11,7 @@ from lqcheck.api.margin import Margin
 from lqcheck.api.regret import Regret
 from lqcheck.api.simulate import Simulation
 from lqcheck.api.verify import Verification
-from lqcheck.checks.theorem4_rates import REGRET, SQUARED_ERROR
+from lqcheck.checks.on_system.theorem4_rates import REGRET, SQUARED_ERROR
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.plots.figure import render
 from lqcheck.plots.gain_error import gain_error_figure

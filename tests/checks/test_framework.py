@@ -8,11 +8,11 @@ import pytest
 from flint import arb
 
 from lqcheck import InputError, Measurement, UndecidedError
-from lqcheck.checks import catalog, tolerances
+from lqcheck.checks import tolerances
 from lqcheck.checks.context import Run
-from lqcheck.checks.derived import judge_chains, sound_chains
-from lqcheck.checks.selection import select
-from lqcheck.checks.spec import Spec, level_per_check
+from lqcheck.checks.derivation_checks import judge_chains, sound_chains
+from lqcheck.checks.on_system import catalog
+from lqcheck.checks.spec import Spec, level_per_check, select
 from lqcheck.theory.derivations.catalog import derivations
 
 MISS = Measurement("x", 2.0, 1.0, 0.5, "a test")

@@ -5,7 +5,7 @@ import pytest
 from rich.cells import cell_len
 
 import lqcheck
-from lqcheck.checks import catalog
+from lqcheck.checks.on_system import catalog
 from lqcheck.checks.results import Outcome, Verdict
 from lqcheck.checks.spec import Spec
 from lqcheck.terminal.console import make_console

@@ -14,7 +14,7 @@ from lqcheck.checks.spec import Spec
 from lqcheck.checks.universal import epsilon0_uniform_radius as epsilon0
 from lqcheck.checks.universal import lemma1_switching as lemma1
 from lqcheck.checks.universal import lemma2_self_normalized as lemma2
-from lqcheck.checks.universal import lemma3_lipschitz as lemma3
+from lqcheck.checks.universal import lemma3_lipschitz_gain as lemma3
 from lqcheck.checks.universal import lemma4_suboptimal_cost as lemma4
 from lqcheck.checks.universal import proposition1_persistent as proposition1
 from lqcheck.checks.universal import theorem1_optimal_policy as theorem1

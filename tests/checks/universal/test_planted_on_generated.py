@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 import sympy as sp
 
-from lqcheck.checks import catalog
 from lqcheck.checks.context import Run
-from lqcheck.checks.rates import Rate
+from lqcheck.checks.evidence.rate_fits import Rate
+from lqcheck.checks.on_system import catalog
 from lqcheck.checks.universal import catalog as universal
 from lqcheck.checks.universal.generated import on_generated
 from lqcheck.numerics.regret.decomposition import Terms

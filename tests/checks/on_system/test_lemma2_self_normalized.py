@@ -4,7 +4,7 @@ import sympy as sp
 
 from lqcheck import System, load
 from lqcheck.checks.context import Context
-from lqcheck.checks.lemma2_self_normalized import SPECS, coverage
+from lqcheck.checks.on_system.lemma2_self_normalized import SPECS, coverage
 from lqcheck.numerics.bounds.self_normalized_bound import normalized
 from lqcheck.theory.proof_formulas import failure_probability, log_det
 

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from lqcheck import System, Verdict, load
-from lqcheck.checks import algorithm_runs, theorem4_rates
 from lqcheck.checks.context import Context
-from lqcheck.checks.rates import Rate, judge_rate
-from lqcheck.checks.theorem4_rates import SPECS, error_rate, gram_growth, regret_rate
+from lqcheck.checks.evidence import algorithm_runs
+from lqcheck.checks.evidence.rate_fits import Rate, judge_rate
+from lqcheck.checks.on_system import theorem4_rates
+from lqcheck.checks.on_system.theorem4_rates import SPECS, error_rate, gram_growth, regret_rate
 from tests.support import SHARED, needs_shared
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -13,12 +13,12 @@ from functools import partial
 import numpy as np
 
 from lqcheck.checks.context import Context
+from lqcheck.checks.evidence.regret_residuals import rms
+from lqcheck.checks.evidence.trial_policy import trial
 from lqcheck.checks.hypotheses import some_noise
-from lqcheck.checks.residuals import rms
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec
 from lqcheck.checks.tolerances import judge_rounded, require_resolution
-from lqcheck.checks.trial_policy import trial
 from lqcheck.numerics.regret.switching_cost import STEPS, Integrands, Switch, integrands
 
 PATHS = 20

@@ -3,8 +3,8 @@ import math
 import pytest
 
 from lqcheck import System
-from lqcheck.checks import theorem1_optimal_policy as theorem
 from lqcheck.checks.context import Context
+from lqcheck.checks.on_system import theorem1_optimal_policy as theorem
 from lqcheck.theory import formulas as f
 from tests.checks.running import context_of, observed
 

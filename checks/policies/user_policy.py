@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lqcheck.checks import residuals
 from lqcheck.checks.context import Run
-from lqcheck.checks.noise_fit import PRINTED_DIGITS, noise_fit
-from lqcheck.checks.residuals import Sample
+from lqcheck.checks.evidence import regret_residuals
+from lqcheck.checks.evidence.regret_residuals import Sample
+from lqcheck.checks.on_system.theorem3_regret import compare_expectations, compare_means
+from lqcheck.checks.policies.noise_fit import PRINTED_DIGITS, noise_fit
 from lqcheck.checks.results import Check, Measurement, Outcome, Verdict
 from lqcheck.checks.spec import FALSE_ALARM_RATE, Spec
-from lqcheck.checks.theorem3_regret import compare_expectations, compare_means
 from lqcheck.checks.tolerances import judge_rounded, judge_statistical
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.model.system import System
@@ -63,14 +63,14 @@ def pathwise_check(drawn: Drawn, negligible: float) -> Check:
         sample = _resolved(drawn)
         summary = "The residual is within the error of the quadrature."
         if len(sample.tolerance) >= LEAST_FOR_COUNTS:
-            return residuals.judge_paths(
-                sample, [residuals.strays(sample, LEVEL)], summary, _FINER, negligible
+            return regret_residuals.judge_paths(
+                sample, [regret_residuals.strays(sample, LEVEL)], summary, _FINER, negligible
             )
         worst = int(np.argmax(np.abs(sample.parts.residual) - sample.tolerance))
         residual, tolerance = float(sample.parts.residual[worst]), float(sample.tolerance[worst])
         reason = "from the change when the step is doubled"
         measurement = Measurement("R_T − α_T − M_T", residual, 0.0, tolerance, reason, "=")
-        residuals.require_power(sample, _FINER, negligible)
+        regret_residuals.require_power(sample, _FINER, negligible)
         if not measurement.met:
             summary = f"The residual exceeds the estimated error of the quadrature. {_FINER}"
             return Outcome(Verdict.INCONCLUSIVE, summary, (measurement,))

@@ -12,10 +12,10 @@ theorem says. So pilot runs find when projection stops, and the rates are fitted
 
 import numpy as np
 
-from lqcheck.checks import algorithm_runs as runs
 from lqcheck.checks.context import Context
+from lqcheck.checks.evidence import algorithm_runs as runs
+from lqcheck.checks.evidence.rate_fits import Rate, judge_rate
 from lqcheck.checks.hypotheses import full_rank_noise, positive_definite_q
-from lqcheck.checks.rates import Rate, judge_rate
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
 from lqcheck.numerics.types import Array

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from lqcheck import System, UndecidedError, load
-from lqcheck.checks.noise_fit import noise_fit
+from lqcheck.checks.policies.noise_fit import noise_fit
 from lqcheck.numerics.regret.log_replay import Log
 from lqcheck.numerics.regret.sample_paths import sample_paths
 from tests.regret_support import OPTIMAL, SCHEDULE, X29A, euler_log

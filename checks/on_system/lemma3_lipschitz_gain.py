@@ -13,9 +13,15 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from lqcheck.checks import hypotheses, nearby_models, tolerances
+from lqcheck.checks import hypotheses, tolerances
 from lqcheck.checks.context import Context
-from lqcheck.checks.nearby_models import SOLVER_ERROR, Estimate, solver_errors, worst_within
+from lqcheck.checks.evidence import nearby_models
+from lqcheck.checks.evidence.nearby_models import (
+    SOLVER_ERROR,
+    Estimate,
+    solver_errors,
+    worst_within,
+)
 from lqcheck.checks.optimum import BITS, Optimum, describe, model_error, optimum, with_dynamics
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec

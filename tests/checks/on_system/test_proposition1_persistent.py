@@ -2,8 +2,8 @@ import pytest
 
 from lqcheck import System, Verdict, load
 from lqcheck.checks.context import Context
-from lqcheck.checks.proposition1_persistent import SPECS, error_rate
-from lqcheck.checks.rates import Rate
+from lqcheck.checks.evidence.rate_fits import Rate
+from lqcheck.checks.on_system.proposition1_persistent import SPECS, error_rate
 from tests.support import SHARED, needs_shared
 
 

@@ -22,7 +22,7 @@ from flint import arb
 
 from lqcheck.checks import hypotheses, tolerances
 from lqcheck.checks.context import Context
-from lqcheck.checks.nearby_models import Estimate, estimates
+from lqcheck.checks.evidence.nearby_models import Estimate, estimates
 from lqcheck.checks.optimum import BITS, describe, model_error, with_dynamics
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec

@@ -1,6 +1,6 @@
 import pytest
 
-from lqcheck.checks import lemma3_lipschitz_gain as lemma
+from lqcheck.checks.on_system import lemma3_lipschitz_gain as lemma
 from lqcheck.theory import formulas as f
 from lqcheck.theory import proof_formulas as pf
 from tests.checks.running import context_of, observed

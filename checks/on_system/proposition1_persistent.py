@@ -13,10 +13,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from lqcheck.checks import algorithm_runs as runs
 from lqcheck.checks.context import Context
+from lqcheck.checks.evidence import algorithm_runs as runs
+from lqcheck.checks.evidence.rate_fits import Rate, judge_rate
 from lqcheck.checks.hypotheses import full_rank_noise, positive_definite_q
-from lqcheck.checks.rates import Rate, judge_rate
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
 from lqcheck.numerics.experiments.exponents import slopes

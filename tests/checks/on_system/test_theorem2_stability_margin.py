@@ -4,8 +4,8 @@ import pytest
 import sympy as sp
 
 from lqcheck import System
-from lqcheck.checks import theorem2_stability_margin as theorem
 from lqcheck.checks.context import Context
+from lqcheck.checks.on_system import theorem2_stability_margin as theorem
 from lqcheck.theory import formulas as f
 from tests.checks.running import context_of, observed
 

@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from lqcheck.checks.algorithm_runs import Study
+from lqcheck.checks.evidence.algorithm_runs import Study
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.tolerances import judge_statistical
 from lqcheck.numerics.errors import UndecidedError

@@ -16,14 +16,14 @@ import numpy as np
 import sympy as sp
 from scipy import stats
 
-from lqcheck.checks import residuals
 from lqcheck.checks.context import Context
+from lqcheck.checks.evidence import regret_residuals
+from lqcheck.checks.evidence.regret_residuals import Sample
+from lqcheck.checks.evidence.trial_policy import trial
 from lqcheck.checks.hypotheses import positive_definite_q, some_noise
-from lqcheck.checks.residuals import Sample
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec
 from lqcheck.checks.tolerances import judge_rounded, judge_statistical
-from lqcheck.checks.trial_policy import trial
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.evaluate import scalar
 from lqcheck.numerics.learning.randomized_estimates import GAMMA, paper_policy
@@ -77,7 +77,7 @@ def compare_expectations(exact: Expectations, horizon: float, negligible: float 
         Measurement("E of the squared deviation", deviation.value, None, None, "in closed form"),
         Measurement("E of the terminal correction", terminal.value, None, None, "by Gauss's rule"),
     )
-    if size and tolerance > max(residuals.BLUNT * size, negligible):
+    if size and tolerance > max(regret_residuals.BLUNT * size, negligible):
         summary = f"E R_T is lost in the rounding of the two costs that it compares. {_RESCALE}"
         return Outcome(Verdict.INCONCLUSIVE, summary, measurements)
     return judge_rounded(measurements, f"The two expectations agree at T = {horizon:g}.")
@@ -104,18 +104,18 @@ def compare_means(sample: Sample, exact: Expectations, level: float) -> list[Mea
         ("mean α_T against E R_T", fine.alpha, coarse.alpha, regret.value),
         ("mean of R_T − α_T", fine.regret - fine.alpha, coarse.regret - coarse.alpha, 0.0),
     )
-    return [residuals.sampled_mean(*case, rounding, level / len(cases)) for case in cases]
+    return [regret_residuals.sampled_mean(*case, rounding, level / len(cases)) for case in cases]
 
 
 def pathwise(context: Context, terms: Terms = THEOREM_3) -> Outcome:
     """The residual on each path, and the order at which it falls as the same paths are refined."""
     sample = context.shared(_fine_sample) if terms == THEOREM_3 else _fine_sample(context, terms)
-    order = residuals.order(sample, context.level / 2)
-    tests = [residuals.strays(sample, context.level / 2), *filter(None, [order])]
+    order = regret_residuals.order(sample, context.level / 2)
+    tests = [regret_residuals.strays(sample, context.level / 2), *filter(None, [order])]
     fall = f"falls as h^{order.observed:.2f}" if order else "is down to rounding"
     horizon, _ = _fine_grid(context)
     summary = f"At T = {horizon:g} the residual {fall}."
-    return residuals.judge_paths(sample, tests, summary, _RESCALE)
+    return regret_residuals.judge_paths(sample, tests, summary, _RESCALE)
 
 
 def pathwise_adaptive(context: Context, terms: Terms = THEOREM_3) -> Outcome:
@@ -139,9 +139,9 @@ def pathwise_adaptive(context: Context, terms: Terms = THEOREM_3) -> Outcome:
     )
     sample = Sample.of((Decomposition(system, run, terms) for run in runs), levels=1)
     summary = f"The identity holds on {ALGORITHM_RUNS} runs of Algorithm 1 to T = {horizon:.2f}."
-    tests = [residuals.strays(sample, context.level)]
+    tests = [regret_residuals.strays(sample, context.level)]
     remedy = "Shorter steps would settle it, and `theorem-3/pathwise` has them."
-    return residuals.judge_paths(sample, tests, summary, remedy)
+    return regret_residuals.judge_paths(sample, tests, summary, remedy)
 
 
 def variation(context: Context, ratio: sp.Expr = formulas.VARIATION_RATIO) -> Outcome:
@@ -164,7 +164,7 @@ def variation(context: Context, ratio: sp.Expr = formulas.VARIATION_RATIO) -> Ou
         "paths beyond the bound",
         int((used > 1 + error).sum()),
         0.0,
-        float(stats.binom.isf(context.level, len(used), residuals.STRAY_SHARE)),
+        float(stats.binom.isf(context.level, len(used), regret_residuals.STRAY_SHARE)),
         f"of {len(used)}; binomial, level {context.level:.1e}",
     )
     summary = f"The worst of {len(used)} paths uses {used.max():.2g} of the bound."

@@ -1,6 +1,6 @@
 import pytest
 
-from lqcheck.checks import lemma4_suboptimal_cost as lemma
+from lqcheck.checks.on_system import lemma4_suboptimal_cost as lemma
 from lqcheck.theory import formulas as f
 from tests.checks.running import CHEAP_CONTROL, context_of
 

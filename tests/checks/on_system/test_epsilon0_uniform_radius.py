@@ -2,7 +2,7 @@ import control
 import numpy as np
 import pytest
 
-from lqcheck.checks import epsilon0_uniform_radius as radius
+from lqcheck.checks.on_system import epsilon0_uniform_radius as radius
 from lqcheck.theory import formulas as f
 from tests.checks.running import CHEAP_CONTROL, context_of
 

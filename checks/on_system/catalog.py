@@ -1,8 +1,10 @@
 """Every check that `verify` runs on a system, in the order of the report."""
 
-from lqcheck.checks import (
+from lqcheck.checks import hypotheses
+from lqcheck.checks.context import Context
+from lqcheck.checks.derivation_checks import judge_chains, sound_chains
+from lqcheck.checks.on_system import (
     epsilon0_uniform_radius,
-    hypotheses,
     lemma1_switching,
     lemma2_self_normalized,
     lemma3_lipschitz_gain,
@@ -15,8 +17,6 @@ from lqcheck.checks import (
     theorem3_regret,
     theorem4_rates,
 )
-from lqcheck.checks.context import Context
-from lqcheck.checks.derived import judge_chains, sound_chains
 from lqcheck.checks.spec import Spec
 from lqcheck.theory.statements import Form
 

@@ -6,7 +6,7 @@ from flint import arb
 
 from lqcheck import load
 from lqcheck.checks.context import Context
-from lqcheck.checks.lemma1_switching import SPECS, difference
+from lqcheck.checks.on_system.lemma1_switching import SPECS, difference
 from lqcheck.numerics.regret.switching_cost import Switch, integrands
 from lqcheck.theory import proof_formulas as p
 

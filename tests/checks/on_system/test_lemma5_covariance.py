@@ -3,7 +3,7 @@ import pytest
 
 from lqcheck import System, UndecidedError, load
 from lqcheck.checks.context import Context
-from lqcheck.checks.lemma5_covariance import SPECS, convergence, stationary_covariance
+from lqcheck.checks.on_system.lemma5_covariance import SPECS, convergence, stationary_covariance
 from lqcheck.numerics.linear.stationary import stationary
 
 

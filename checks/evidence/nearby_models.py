@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lqcheck.checks.algorithm_runs import paper_runs
 from lqcheck.checks.context import Context
+from lqcheck.checks.evidence.algorithm_runs import paper_runs
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.riccati.enclosure import quick_solve, solve
 from lqcheck.numerics.riccati.sensitivity import Model, Objective, worst_model

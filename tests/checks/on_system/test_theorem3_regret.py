@@ -3,8 +3,8 @@ import sympy as sp
 from flint import arb
 
 from lqcheck import System, load
-from lqcheck.checks import theorem3_regret as theorem
 from lqcheck.checks.context import Context
+from lqcheck.checks.on_system import theorem3_regret as theorem
 from lqcheck.numerics.regret.decomposition import Terms
 from lqcheck.theory import formulas as f
 from tests.support import SHARED, needs_shared

@@ -1,6 +1,6 @@
 import pytest
 
-from lqcheck.checks import lemma6_equal_gains as lemma
+from lqcheck.checks.on_system import lemma6_equal_gains as lemma
 from tests.checks.running import context_of, observed
 
 

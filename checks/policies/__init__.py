@@ -1,0 +1,1 @@
+"""What `regret` checks of a user's policy or log."""
