@@ -11,7 +11,7 @@ from lqcheck.numerics.margins.certificate_check import Certificate
 from lqcheck.numerics.model.exact_entries import exact_matrix, exact_number, quoted
 from lqcheck.numerics.rigorous import rational
 from lqcheck.readers.documents import read_json
-from lqcheck.readers.values import MAX_FILE_BYTES, MEGABYTE, listing, naming
+from lqcheck.readers.formats.values import MAX_FILE_BYTES, MEGABYTE, listing, naming
 
 FORMAT = "lqcheck-margin-certificate"
 VERSION = 1

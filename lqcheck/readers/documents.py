@@ -8,17 +8,17 @@ from typing import Any
 from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import quoted
-from lqcheck.readers.json_toml import parse_json, parse_toml
-from lqcheck.readers.mat4 import is_mat4, parse_mat4
-from lqcheck.readers.mat5 import HEADER_BYTES, parse_mat5
-from lqcheck.readers.mat73 import parse_mat73
-from lqcheck.readers.npz import parse_npy, parse_npz
-from lqcheck.readers.octave import is_octave, parse_octave
-from lqcheck.readers.script import parse_literal, parse_script
-from lqcheck.readers.source import Source
-from lqcheck.readers.tables import parse_matrix
-from lqcheck.readers.values import Variables, listing, naming
-from lqcheck.readers.yaml_events import parse_yaml
+from lqcheck.readers.formats.json_toml import parse_json, parse_toml
+from lqcheck.readers.formats.mat4 import is_mat4, parse_mat4
+from lqcheck.readers.formats.mat5 import HEADER_BYTES, parse_mat5
+from lqcheck.readers.formats.mat73 import parse_mat73
+from lqcheck.readers.formats.npz import parse_npy, parse_npz
+from lqcheck.readers.formats.octave import is_octave, parse_octave
+from lqcheck.readers.formats.source import Source
+from lqcheck.readers.formats.tables import parse_matrix
+from lqcheck.readers.formats.values import Variables, listing, naming
+from lqcheck.readers.formats.yaml_documents import parse_yaml
+from lqcheck.readers.script.assignments import parse_literal, parse_script
 
 TYPED = (".json", ".toml", ".yaml", ".yml")  # written for lqcheck, so every key is meant for it
 

@@ -9,8 +9,8 @@ from flint import fmpq_mat
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import exact_matrix
 from lqcheck.numerics.model.system import System
+from lqcheck.readers.formats.values import naming
 from lqcheck.readers.matrices import Found, find_matrix, is_path
-from lqcheck.readers.values import naming
 
 _OTHER_NAMES = ("L", "K")
 _MATLABS_SIGN = (

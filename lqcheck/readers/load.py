@@ -11,10 +11,10 @@ from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.system import MatrixError, System, record_reading
 from lqcheck.readers.builtin import SYSTEMS
 from lqcheck.readers.documents import TYPED, parse
+from lqcheck.readers.formats.source import Source
+from lqcheck.readers.formats.values import listing, naming
 from lqcheck.readers.matrices import find_matrix
 from lqcheck.readers.plant import Plant, discrete_time, find_plant
-from lqcheck.readers.source import Source
-from lqcheck.readers.values import listing, naming
 from lqcheck.theory.statements import TITLES
 
 

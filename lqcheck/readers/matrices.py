@@ -9,10 +9,10 @@ from typing import Any
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import DECIMAL, NOT_FINITE
 from lqcheck.readers.documents import TYPED, parse
+from lqcheck.readers.formats.source import Source
+from lqcheck.readers.formats.values import listing, naming, readable
 from lqcheck.readers.plant import MATRICES, SAMPLE_TIMES
-from lqcheck.readers.script import parse_literal
-from lqcheck.readers.source import Source
-from lqcheck.readers.values import listing, naming, readable
+from lqcheck.readers.script.assignments import parse_literal
 from lqcheck.readers.workspace import Scope, names, refuse_model_objects, scopes, with_shorthand
 
 _FILE_NAME = re.compile(

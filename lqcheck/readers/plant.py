@@ -11,7 +11,7 @@ from flint import fmpq_mat
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import count_axes, exact_matrix, quoted
 from lqcheck.numerics.rigorous.rational import identity
-from lqcheck.readers.values import Unrelated, listing
+from lqcheck.readers.formats.values import Unrelated, listing
 from lqcheck.readers.workspace import Scope, names, refuse_model_objects, scopes
 
 MATRICES = ("A", "B", "Q", "R", "noise", "x0")

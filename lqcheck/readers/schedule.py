@@ -13,7 +13,7 @@ from lqcheck.numerics.model.system import System
 from lqcheck.numerics.regret.sample_paths import MOST_DECISIONS
 from lqcheck.numerics.rigorous.rational import to_floats
 from lqcheck.readers.documents import read_variables
-from lqcheck.readers.values import listing, naming, readable
+from lqcheck.readers.formats.values import listing, naming, readable
 
 _FORM = '{"schedule": [{"until": 4.0, "gain": [[...]]}, ...]}'
 _TABLES = (".csv", ".tsv", ".dat", ".log", ".npy")

@@ -14,8 +14,8 @@ from lqcheck.numerics.model.system import System
 from lqcheck.numerics.regret.log_replay import Log
 from lqcheck.numerics.types import Array
 from lqcheck.readers.documents import read_variables
-from lqcheck.readers.tables import read_table
-from lqcheck.readers.values import listing, naming, readable
+from lqcheck.readers.formats.tables import read_table
+from lqcheck.readers.formats.values import listing, naming, readable
 
 LEAST_ROWS = 3
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".log")

@@ -9,8 +9,7 @@ from flint import fmpq_mat
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import count_axes, exact_matrix
-from lqcheck.readers.script import parse_literal
-from lqcheck.readers.values import (
+from lqcheck.readers.formats.values import (
     EXPORT_MODEL,
     MAX_DEPTH,
     MAX_STORED_SIZE,
@@ -19,6 +18,7 @@ from lqcheck.readers.values import (
     MatlabObject,
     readable,
 )
+from lqcheck.readers.script.assignments import parse_literal
 
 _MODEL_CLASSES = ("ss", "tf", "zpk", "idss", "uss", "genss", "sparss")
 

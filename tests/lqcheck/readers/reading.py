@@ -1,6 +1,6 @@
 from lqcheck.numerics.model.exact_entries import exact_matrix
+from lqcheck.readers.formats.values import naming
 from lqcheck.readers.matrices import find_matrix
-from lqcheck.readers.values import naming
 
 
 def read_matrix(source, name):

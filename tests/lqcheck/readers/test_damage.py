@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lqcheck import InputError, load
-from lqcheck.readers.tables import read_table
+from lqcheck.readers.formats.tables import read_table
 from tests.lqcheck.readers.reading import read_matrix
 from tests.lqcheck.readers.writers import WRITERS, X29A, write
 

@@ -11,9 +11,9 @@ import scipy.io
 import scipy.sparse
 
 from lqcheck import InputError, load
-from lqcheck.readers import mat73_worker
 from lqcheck.readers.documents import read_variables
-from lqcheck.readers.values import Allowance, Unreadable
+from lqcheck.readers.formats import mat73_worker
+from lqcheck.readers.formats.values import Allowance, Unreadable
 from tests.lqcheck.readers.writers import big_endian, element, mat73
 from tests.support import SHARED, needs_shared
 

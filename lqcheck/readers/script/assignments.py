@@ -11,10 +11,7 @@ from typing import Any
 import numpy as np
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.script_arithmetic import MAX_WORK, Arithmetic, numeric
-from lqcheck.readers.script_expressions import Expression, places
-from lqcheck.readers.script_tokens import Token, statements
-from lqcheck.readers.values import (
+from lqcheck.readers.formats.values import (
     MAX_DEPTH,
     MAX_VARIABLES,
     TOO_DEEP,
@@ -23,6 +20,9 @@ from lqcheck.readers.values import (
     Variables,
     listing,
 )
+from lqcheck.readers.script.arithmetic import MAX_WORK, Arithmetic, numeric
+from lqcheck.readers.script.expressions import Expression, places
+from lqcheck.readers.script.tokens import Token, statements
 
 MAX_STATEMENTS = 50_000
 _OPENERS = {"if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect", "spmd"}

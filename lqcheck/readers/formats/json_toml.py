@@ -9,8 +9,8 @@ from typing import Any
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import PLAIN_SIGNS, quoted, to_decimal
-from lqcheck.readers.source import line_of
-from lqcheck.readers.values import MAX_DEPTH, MAX_ITEMS, TOO_DEEP, TOO_MANY
+from lqcheck.readers.formats.source import line_of
+from lqcheck.readers.formats.values import MAX_DEPTH, MAX_ITEMS, TOO_DEEP, TOO_MANY
 
 # The closing quote is optional, so that an open string is scanned once and not from each quote.
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import PLAIN_SIGNS
-from lqcheck.readers.values import MAX_ITEMS, TOO_MANY
+from lqcheck.readers.formats.values import MAX_ITEMS, TOO_MANY
 
 _TOKEN = re.compile(
     r"""(?P<space>[^\S\n]*+)(?:

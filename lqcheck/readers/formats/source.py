@@ -8,7 +8,7 @@ from pathlib import Path
 
 from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.values import MAX_FILE_BYTES, MAX_LOG_BYTES, MEGABYTE, Allowance
+from lqcheck.readers.formats.values import MAX_FILE_BYTES, MAX_LOG_BYTES, MEGABYTE, Allowance
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = (

@@ -12,8 +12,8 @@ import h5py
 import numpy as np
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.sparse import from_columns, with_imaginary
-from lqcheck.readers.values import (
+from lqcheck.readers.formats.sparse import from_columns, with_imaginary
+from lqcheck.readers.formats.values import (
     MAX_DEPTH,
     MAX_EXPANDED_BYTES,
     MAX_STORED_SIZE,

@@ -19,9 +19,9 @@ from lqcheck.numerics.model.exact_entries import (
     exact_number,
 )
 from lqcheck.numerics.types import Array
-from lqcheck.readers.source import Source
-from lqcheck.readers.table_layout import Layout, Line, find_layout, holds_data
-from lqcheck.readers.values import MAX_ITEMS, MEGABYTE, TOO_MANY, naming
+from lqcheck.readers.formats.source import Source
+from lqcheck.readers.formats.table_layout import Layout, Line, find_layout, holds_data
+from lqcheck.readers.formats.values import MAX_ITEMS, MEGABYTE, TOO_MANY, naming
 
 MAX_LOG_NUMBERS = 50_000_000
 MAX_LOG_COLUMNS = 4 * MAX_SIZE

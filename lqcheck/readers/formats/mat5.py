@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.sparse import from_columns, with_imaginary
-from lqcheck.readers.values import (
+from lqcheck.readers.formats.sparse import from_columns, with_imaginary
+from lqcheck.readers.formats.values import (
     MAX_DEPTH,
     MAX_STORED_SIZE,
     MEGABYTE,

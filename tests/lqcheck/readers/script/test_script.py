@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from lqcheck import InputError, load
-from lqcheck.readers.script import parse_script
+from lqcheck.readers.script.assignments import parse_script
 from tests.lqcheck.readers.reading import read_matrix
 
 PLANT = "A = [0 1; 0 0];\nB = [0; 1];\n"
@@ -170,7 +170,7 @@ def test_nothing_is_executed(file, tmp_path):
 
 
 def test_work_is_bounded(file, monkeypatch):
-    monkeypatch.setattr("lqcheck.readers.script_arithmetic.MAX_WORK", 10_000)
+    monkeypatch.setattr("lqcheck.readers.script.arithmetic.MAX_WORK", 10_000)
     with pytest.raises(InputError, match="past the limit on work"):
         load(file("plant.m", "A = ones(20); B = ones(20, 1);" + "A = A + 1;" * 100))
 

@@ -11,7 +11,7 @@ import yaml
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import DECIMAL, quoted, to_decimal
-from lqcheck.readers.values import MAX_DEPTH, MAX_ITEMS, TOO_DEEP, TOO_MANY
+from lqcheck.readers.formats.values import MAX_DEPTH, MAX_ITEMS, TOO_DEEP, TOO_MANY
 
 _TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "seq", "map", "null", "bool")

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.lib import format as npy
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.source import Source
-from lqcheck.readers.values import Allowance, Unreadable, Variables, naming, store
+from lqcheck.readers.formats.source import Source
+from lqcheck.readers.formats.values import Allowance, Unreadable, Variables, naming, store
 
 _MAX_HEADER = 10_000
 _MAX_TEXT_BYTES = 40_000

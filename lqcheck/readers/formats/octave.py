@@ -10,8 +10,8 @@ import numpy as np
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import quoted
-from lqcheck.readers.sparse import from_triplets
-from lqcheck.readers.values import (
+from lqcheck.readers.formats.sparse import from_triplets
+from lqcheck.readers.formats.values import (
     MAX_DEPTH,
     MAX_ITEMS,
     TOO_DEEP,

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.sparse import from_triplets, with_imaginary
-from lqcheck.readers.values import Allowance, Unreadable, Variables, naming, store
+from lqcheck.readers.formats.sparse import from_triplets, with_imaginary
+from lqcheck.readers.formats.values import Allowance, Unreadable, Variables, naming, store
 
 _TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 _TEXT, _SPARSE = 1, 2

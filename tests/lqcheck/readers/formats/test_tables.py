@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from lqcheck import InputError, load
+from lqcheck.readers.formats.tables import read_table
 from lqcheck.readers.matrices import find_matrix
-from lqcheck.readers.tables import read_table
 from tests.lqcheck.readers.reading import read_matrix
 
 EXPECTED = [[0.5, -1], [0.001, 1250.25], [0, 3]]

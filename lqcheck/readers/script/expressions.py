@@ -7,9 +7,9 @@ import numpy as np
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import MAX_SIZE, NOT_FINITE, exact_number, quoted
-from lqcheck.readers.script_arithmetic import Arithmetic, Matrix, integers, numeric, size
-from lqcheck.readers.script_tokens import Token
-from lqcheck.readers.values import MAX_DEPTH, TOO_DEEP, Unreadable
+from lqcheck.readers.formats.values import MAX_DEPTH, TOO_DEEP, Unreadable
+from lqcheck.readers.script.arithmetic import Arithmetic, Matrix, integers, numeric, size
+from lqcheck.readers.script.tokens import Token
 
 ALL = slice(None)  # a lone colon, as an index
 _TRANSPOSES = ("'", ".'")

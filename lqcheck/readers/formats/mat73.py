@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.values import Allowance, Unreadable, Variables, matlab_object
+from lqcheck.readers.formats.values import Allowance, Unreadable, Variables, matlab_object
 
 MAX_SECONDS = 60
 
@@ -30,7 +30,7 @@ def parse_mat73(data: bytes, allowance: Allowance) -> Variables:
         "HDF5_PLUGIN_PRELOAD": "::",  # a file may name a filter, and none is to be loaded
         "OPENBLAS_NUM_THREADS": "1",
     }
-    command = [sys.executable, "-P", "-m", "lqcheck.readers.mat73_worker"]
+    command = [sys.executable, "-P", "-m", "lqcheck.readers.formats.mat73_worker"]
     command += ["long"] * allowance.long
     try:
         done = subprocess.run(

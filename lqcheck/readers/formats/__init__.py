@@ -1,0 +1,1 @@
+"""Bytes to named values, one file per format."""
