@@ -18,8 +18,8 @@ _HOMES = {
     "api.falsify": ("Claim", "Falsification", "falsify"),
     "checks.results": ("Check", "Measurement", "Verdict"),
     "numerics.errors": ("InputError", "LqcheckError", "UndecidedError", "UnsolvableError"),
-    "numerics.policy": ("Decision", "Observation", "Policy"),
-    "numerics.system": ("System",),
+    "numerics.model.policy": ("Decision", "Observation", "Policy"),
+    "numerics.model.system": ("System",),
     "readers.load": ("load",),
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
