@@ -20,7 +20,7 @@ from lqcheck.numerics.learning.oracle import ball_oracle
 from lqcheck.numerics.learning.randomized_estimates import Schedule
 from lqcheck.numerics.linear.van_loan import covariance_root, transition
 from lqcheck.numerics.simulator import normals
-from lqcheck.numerics.simulator.coupled_state import Pair, Plant
+from lqcheck.numerics.simulator.coupled_state import Pair, SimulatedPlant
 from lqcheck.numerics.simulator.kernel import walk
 from lqcheck.numerics.simulator.stepping import step_through
 
@@ -154,7 +154,7 @@ def whole_command():
 
 
 if __name__ == "__main__":
-    x29a = Plant.of(lqcheck.load("x29a"))
+    x29a = SimulatedPlant.of(lqcheck.load("x29a"))
     horizons(x29a)
     whole_command()
     if hasattr(os, "sched_setaffinity"):

@@ -12,7 +12,7 @@ from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.experiments.experiment import Experiment, Replicate, reach
 from lqcheck.numerics.learning.oracle import Oracle, ball_oracle
 from lqcheck.numerics.learning.randomized_estimates import Schedule
-from lqcheck.numerics.simulator.coupled_state import Plant
+from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 from lqcheck.numerics.types import Array
 
 # Theorem 4 is claimed for every γ > 1, and γ = 2 needs a quarter of the episodes of γ = 1.2.
@@ -149,7 +149,7 @@ def run_replicates(
     return runs
 
 
-def _plant_and_oracle(context: Context) -> tuple[Plant, Oracle]:
+def _plant_and_oracle(context: Context) -> tuple[SimulatedPlant, Oracle]:
     """Runs start at rest. No rate depends on x0, but a large one would hide the rates for long."""
-    plant = replace(Plant.of(context.system), x0=np.zeros(context.system.states))
+    plant = replace(SimulatedPlant.of(context.system), x0=np.zeros(context.system.states))
     return plant, ball_oracle(plant)

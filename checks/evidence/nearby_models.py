@@ -9,7 +9,7 @@ from lqcheck.checks.context import Context
 from lqcheck.checks.evidence.algorithm_runs import paper_runs
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.riccati.enclosure import quick_solve, solve
-from lqcheck.numerics.riccati.sensitivity import Model, Objective, worst_model
+from lqcheck.numerics.riccati.sensitivity import Objective, SolvedModel, worst_model
 from lqcheck.numerics.types import EPS, Array
 
 # A witness must be proved to lie within a radius whose enclosure has two or three digits.
@@ -39,7 +39,7 @@ def distance(context: Context, A: Array, B: Array) -> float:
 
 def worst_within(
     context: Context, objective: Objective, radius: float, purpose: str
-) -> tuple[float, Model]:
+) -> tuple[float, SolvedModel]:
     """The largest value of `objective` found just inside `radius`, and the model that has it."""
     system = context.system
     if not radius > 1000 * EPS * np.linalg.norm(np.hstack([system.A, system.B]), 2):

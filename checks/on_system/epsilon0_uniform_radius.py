@@ -23,7 +23,7 @@ from lqcheck.checks.spec import Spec
 from lqcheck.numerics.bounds.constants import Constants, ball_constants, constants
 from lqcheck.numerics.riccati.sensitivity import (
     Direction,
-    Model,
+    SolvedModel,
     abscissa_and_gradient,
     norm_and_gradient,
 )
@@ -37,7 +37,7 @@ EIGENVALUE_ERROR = "eigenvalue condition × the loop's error"
 def riccati_bound(context: Context, bound: sp.Expr = f.UNIFORM_RICCATI_NORM) -> Outcome:
     known = constants(context.system)
 
-    def size(model: Model) -> tuple[float, Direction]:
+    def size(model: SolvedModel) -> tuple[float, Direction]:
         value, gradient = norm_and_gradient(model.K)
         return value, model.pull_back(on_K=gradient)
 
@@ -57,7 +57,7 @@ def riccati_bound(context: Context, bound: sp.Expr = f.UNIFORM_RICCATI_NORM) -> 
 def decay_bound(context: Context, rate: sp.Expr = f.UNIFORM_DECAY) -> Outcome:
     known = constants(context.system)
 
-    def own_abscissa(model: Model) -> tuple[float, Direction]:
+    def own_abscissa(model: SolvedModel) -> tuple[float, Direction]:
         value, gradient = abscissa_and_gradient(model.D)
         on_A, on_B = model.pull_back(on_L=model.B.T @ gradient)
         return value, (on_A + gradient, on_B + gradient @ model.L.T)
@@ -81,7 +81,7 @@ def stabilization(context: Context, radius: sp.Expr = f.radius) -> Outcome:
     """The abscissa need not grow with the distance, so a third of the radius is searched too."""
     system, reach = context.system, constants(context.system).of(radius)
 
-    def true_abscissa(model: Model) -> tuple[float, Direction]:
+    def true_abscissa(model: SolvedModel) -> tuple[float, Direction]:
         value, gradient = abscissa_and_gradient(system.A + system.B @ model.L)
         return value, model.pull_back(on_L=system.B.T @ gradient)
 
@@ -115,7 +115,10 @@ def _eigenvalue_error(context: Context, D: Array, B: Array) -> float:
 
 @arb_balls.precision(BITS)
 def _confirm(
-    context: Context, found: Model, radius: sp.Expr, violates: Callable[[Optimum, Constants], bool]
+    context: Context,
+    found: SolvedModel,
+    radius: sp.Expr,
+    violates: Callable[[Optimum, Constants], bool],
 ) -> dict[str, Any] | None:
     truth, model = context.system, with_dynamics(context.system, found.A, found.B)
     exact = ball_constants(truth)

@@ -31,7 +31,7 @@ from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.riccati.enclosure import enclose, quick_solve, solve
 from lqcheck.numerics.riccati.sensitivity import (
     Direction,
-    Model,
+    SolvedModel,
     local_lipschitz,
     norm_and_gradient,
 )
@@ -100,7 +100,7 @@ def _estimates_within(context: Context) -> list[Estimate]:
 def _steepest_model(context: Context, radius: float) -> Estimate:
     optimal = solve(context.system).L
 
-    def change(model: Model) -> tuple[float, Direction]:
+    def change(model: SolvedModel) -> tuple[float, Direction]:
         size, gradient = norm_and_gradient(model.L - optimal)
         return size, model.pull_back(on_L=gradient)
 

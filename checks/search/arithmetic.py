@@ -10,7 +10,7 @@ import sympy as sp
 from flint import acb_mat, arb, arb_mat
 from scipy.linalg import expm
 
-from lqcheck.checks.search.ball import Ball, to_arb, to_array, to_matrix
+from lqcheck.checks.search.ball import BallNumber, to_arb, to_array, to_matrix
 from lqcheck.numerics import evaluate
 from lqcheck.numerics.bounds.transient_energy import transient_ball
 from lqcheck.numerics.errors import UndecidedError
@@ -82,10 +82,10 @@ class Balls:
     """Every result encloses the true one. What cannot be enclosed raises UndecidedError."""
 
     def norm(self, M: Matrix) -> Number:
-        return Ball(arb_balls.norm(to_matrix(M)))
+        return BallNumber(arb_balls.norm(to_matrix(M)))
 
     def least_eigenvalue(self, M: Matrix) -> Number:
-        return Ball(arb_balls.least_eigenvalue(to_matrix(M + M.T)) / 2)
+        return BallNumber(arb_balls.least_eigenvalue(to_matrix(M + M.T)) / 2)
 
     def abscissa(self, M: Matrix) -> Number:
         """Brackets the estimate of doubles by Routh's test, which Jordan blocks do not trouble."""
@@ -96,7 +96,7 @@ class Balls:
         for _ in range(24):
             low, high = arb(guess - width), arb(guess + width)
             if _stable(matrix, high) is True and _stable(matrix, low) is False:
-                return Ball(low.union(high))
+                return BallNumber(low.union(high))
             width *= 10
         raise UndecidedError("The rightmost eigenvalue could not be enclosed.")
 
@@ -110,7 +110,7 @@ class Balls:
         return to_array(to_matrix(M).exp())
 
     def larger(self, a: Number, b: Number) -> Number:
-        return Ball(to_arb(a).max(to_arb(b)))
+        return BallNumber(to_arb(a).max(to_arb(b)))
 
     def eigenvector_condition(self, D: Matrix) -> Number:
         try:
@@ -119,15 +119,15 @@ class Balls:
                 length = arb_balls.norm(acb_mat([[V[i, j]] for i in range(len(D))]))
                 for i in range(len(D)):
                     V[i, j] /= length
-            return Ball(arb_balls.norm(V) * arb_balls.norm(V.inv()))
+            return BallNumber(arb_balls.norm(V) * arb_balls.norm(V.inv()))
         except (ValueError, ZeroDivisionError):
             raise UndecidedError("The closed loop's eigenvalues could not be separated.") from None
 
     def transient(self, D: Matrix) -> Number:
-        return Ball(transient_ball(to_matrix(D)))
+        return BallNumber(transient_ball(to_matrix(D)))
 
     def formula(self, expression: sp.Expr, values: Mapping[sp.Symbol, Number]) -> Number:
-        return Ball(evaluate.ball(expression, {key: to_arb(v) for key, v in values.items()}))
+        return BallNumber(evaluate.ball(expression, {key: to_arb(v) for key, v in values.items()}))
 
 
 Arithmetic = Doubles | Balls

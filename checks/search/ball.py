@@ -18,7 +18,7 @@ from lqcheck.numerics.errors import UndecidedError
 
 def to_arb(value: Any) -> arb:
     """An enclosure of a real number. A double stands for exactly itself."""
-    if isinstance(value, Ball):
+    if isinstance(value, BallNumber):
         return value.arb
     if isinstance(value, Integral):
         return arb(int(value))
@@ -29,17 +29,21 @@ def to_arb(value: Any) -> arb:
     raise TypeError(f"expected a real number, got {type(value).__name__}")
 
 
-def _arithmetic(operation: Callable[[arb, arb], arb]) -> Callable[["Ball", Any], "Ball"]:
-    def method(self: "Ball", other: Any) -> "Ball":
+def _arithmetic(
+    operation: Callable[[arb, arb], arb],
+) -> Callable[["BallNumber", Any], "BallNumber"]:
+    def method(self: "BallNumber", other: Any) -> "BallNumber":
         if isinstance(other, np.ndarray):
             return NotImplemented
-        return Ball(operation(self.arb, to_arb(other)))
+        return BallNumber(operation(self.arb, to_arb(other)))
 
     return method
 
 
-def _comparison(yes: Callable[..., bool], no: Callable[..., bool]) -> Callable[["Ball", Any], bool]:
-    def method(self: "Ball", other: Any) -> bool:
+def _comparison(
+    yes: Callable[..., bool], no: Callable[..., bool]
+) -> Callable[["BallNumber", Any], bool]:
+    def method(self: "BallNumber", other: Any) -> bool:
         if isinstance(other, np.ndarray):
             return NotImplemented
         if yes(self.arb, to_arb(other)):
@@ -51,15 +55,15 @@ def _comparison(yes: Callable[..., bool], no: Callable[..., bool]) -> Callable[[
     return method
 
 
-def _function(name: str) -> Callable[["Ball"], "Ball"]:
-    return lambda self: Ball(getattr(self.arb, name)())
+def _function(name: str) -> Callable[["BallNumber"], "BallNumber"]:
+    return lambda self: BallNumber(getattr(self.arb, name)())
 
 
 def _power(base: arb, exponent: arb) -> arb:
     return base ** (int(exponent.unique_fmpz()) if exponent.is_integer() else exponent)
 
 
-class Ball:
+class BallNumber:
     """A real number, known to lie in an interval."""
 
     __slots__ = ("arb",)
@@ -93,7 +97,7 @@ class Ball:
 
 def to_array(matrix: Any) -> np.ndarray:
     """A matrix of Arb or FLINT as an array of balls."""
-    return np.array([[Ball(entry) for entry in row] for row in matrix.tolist()], dtype=object)
+    return np.array([[BallNumber(entry) for entry in row] for row in matrix.tolist()], dtype=object)
 
 
 def to_matrix(array: Any) -> arb_mat:

@@ -13,7 +13,7 @@ import numpy as np
 from flint import arb
 
 from lqcheck.checks.search.arithmetic import Number
-from lqcheck.checks.search.ball import Ball, to_arb, to_array
+from lqcheck.checks.search.ball import BallNumber, to_arb, to_array
 from lqcheck.checks.search.case import Case, Excluded
 from lqcheck.checks.search.claim import Claim
 from lqcheck.checks.search.loops import ExactLoop, RoughLoop
@@ -112,7 +112,7 @@ def _rough_case(claim: Claim, point: Point) -> tuple[Case, dict[str, Number]]:
 def _read(claim: Claim, point: Point) -> Reading:
     loop, parts = ExactLoop.at(point), exact_parts(point)
     case, distance = Case(loop), None
-    free = {name: Ball(v) for name, v in zip(claim.free, parts.get("free", ()), strict=True)}
+    free = {name: BallNumber(v) for name, v in zip(claim.free, parts.get("free", ()), strict=True)}
     witness: dict[str, Any] = {name: to_entries(loop.exact(name)) for name in "ABQR"}
     if claim.within:
         radius = claim.within(case, **free)
@@ -140,6 +140,6 @@ def _sides(sides: Any) -> tuple[Number, Number]:
 
 
 def _number(value: Any, expected: str) -> Number:
-    if isinstance(value, bool) or not isinstance(value, Real | Ball):
+    if isinstance(value, bool) or not isinstance(value, Real | BallNumber):
         raise InputError(f"{expected}; it gave {type(value).__name__}.")
     return value

@@ -33,7 +33,7 @@ ACCURACY = 1e-12
 
 
 @dataclass(frozen=True)
-class Formula:
+class Variant:
     """The three places where the printed lemma and the corrected one differ."""
 
     weight: Form = "corrected"
@@ -41,8 +41,8 @@ class Formula:
     beta: sp.Expr = pf.BETA_DURING["corrected"]
 
 
-CORRECTED = Formula()
-PRINTED = Formula("printed", pf.G_DURING["printed"], pf.BETA_DURING["printed"])
+CORRECTED = Variant()
+PRINTED = Variant("printed", pf.G_DURING["printed"], pf.BETA_DURING["printed"])
 SLIPS = {
     "as printed": PRINTED,
     "printed M alone": replace(CORRECTED, weight="printed"),
@@ -52,7 +52,7 @@ SLIPS = {
 
 
 @arb_balls.precision(arb_balls.BITS)
-def difference_of_regrets(run: Run, formulas: dict[str, Formula]) -> Outcome:
+def difference_of_regrets(run: Run, formulas: dict[str, Variant]) -> Outcome:
     path = _Path(run.rng("lemma 1"))
     true = path.true_difference()
     measurements = []
@@ -103,7 +103,7 @@ class _Path:
         later += cost(self.M_star, self.D_star, reached, HORIZON - SWITCH)
         return later - cost(self.M_star, self.D_star, self.x, HORIZON)
 
-    def claimed_difference(self, formula: Formula) -> arb:
+    def claimed_difference(self, formula: Variant) -> arb:
         M = self.weight(formula.weight)
         S_abs = _absolute(self.weight("corrected") - self.M_star)
         fixed = {f.X: self.x, pf.M: M, pf.M_star: self.M_star, pf.S_abs: S_abs}

@@ -11,7 +11,7 @@ import sympy as sp
 
 from lqcheck.checks.context import Run
 from lqcheck.checks.optimum import describe
-from lqcheck.checks.search.ball import Ball
+from lqcheck.checks.search.ball import BallNumber
 from lqcheck.checks.search.case import Case, value_of
 from lqcheck.checks.search.loops import ExactLoop
 from lqcheck.checks.search.slack import BITS
@@ -60,7 +60,7 @@ def finite_oracle(run: Run, others: int) -> FiniteOracle:
 
 def _admitted(model: Case, truth: Case) -> bool:
     error = model.norm(model.A - truth.A) + model.norm(model.B - truth.B)
-    return bool(error < value_of(f.MARGIN["printed"], model, {f.delta: Ball(DELTA_0)}))
+    return bool(error < value_of(f.MARGIN["printed"], model, {f.delta: BallNumber(DELTA_0)}))
 
 
 def _symbolic(loop: ExactLoop, name: str) -> sp.Matrix:

@@ -26,7 +26,7 @@ from lqcheck.numerics.margins.bracket import (
     unstable_mode,
 )
 from lqcheck.numerics.margins.certificate_check import Certificate
-from lqcheck.numerics.margins.certify import Proof
+from lqcheck.numerics.margins.certify import ProvedMargin
 from lqcheck.numerics.margins.complex_radius import spectral_norm
 from lqcheck.numerics.margins.frequency_response import ClosedLoop
 from lqcheck.numerics.margins.witness import Witness
@@ -153,7 +153,7 @@ def _check_certificate_path(path: Any, inputs: tuple[Path, ...]) -> None:
     check_destination(path, inputs)
 
 
-def _write(path: PathLike, proof: Proof | None, inputs: tuple[Path, ...]) -> None:
+def _write(path: PathLike, proof: ProvedMargin | None, inputs: tuple[Path, ...]) -> None:
     if proof is None:
         raise UndecidedError(
             f"No proof of a margin was found, so {path} was not written. "

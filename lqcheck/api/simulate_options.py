@@ -10,7 +10,7 @@ from lqcheck.numerics.learning.bayesian_start import WARMUP
 from lqcheck.numerics.learning.oracle import ball_oracle
 from lqcheck.numerics.learning.randomized_estimates import SIGMA_0, Schedule
 from lqcheck.numerics.model.system import System
-from lqcheck.numerics.simulator.coupled_state import Plant
+from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 
 SIGMA_0_BY_ORACLE = {"paper": SIGMA_0, "none": 0.05}
 MOST_STATES = 200
@@ -49,7 +49,7 @@ def make_experiment(
     )
     if not system.noise.any():
         raise InputError("The noise matrix is zero, and Algorithm 1 learns from noise.")
-    plant = Plant.of(system)
+    plant = SimulatedPlant.of(system)
     ball = ball_oracle(plant) if oracle == "paper" else None
     return Experiment(plant, schedule, ball, horizon, seed, warmup)
 

@@ -7,7 +7,7 @@ from lqcheck.lessons import numbers
 from lqcheck.lessons.outline import Choice, Outline, num
 from lqcheck.lessons.parts import Argument, Formula, LessonStep, Numbers, Status
 from lqcheck.numerics.model.system import System
-from lqcheck.theory.algebra.claims import Claim
+from lqcheck.theory.algebra.claims import Assertion
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.derivations.catalog import Derivation, Step, derivation, derivations
 
@@ -119,5 +119,5 @@ def _losses(chain: Derivation, steps: list[LessonStep], slack: tuple[str, ...]) 
         yield f"Room is given away at {_factors(sorted(own, key=lambda entry: -entry[2]))}."
 
 
-def _factors(entries: Iterable[tuple[Claim, str, float]]) -> str:
+def _factors(entries: Iterable[tuple[Assertion, str, float]]) -> str:
     return ", ".join(f"step {label} (×{num(ratio, 3)})" for _, label, ratio in entries)

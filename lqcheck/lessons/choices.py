@@ -13,7 +13,7 @@ from lqcheck.numerics.errors import UndecidedError, UnsolvableError
 from lqcheck.numerics.linear.lyapunov import solve_lyapunov
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati import enclosure as riccati
-from lqcheck.numerics.riccati.sensitivity import Direction, Model, norm_and_gradient, steepest
+from lqcheck.numerics.riccati.sensitivity import Direction, SolvedModel, norm_and_gradient, steepest
 from lqcheck.numerics.rigorous import arb_balls, rational
 from lqcheck.numerics.types import Array
 from lqcheck.theory import formulas as f
@@ -86,13 +86,13 @@ def gauss(end: float) -> list[tuple[float, float]]:
 
 def raising_riccati(system: System) -> Direction:
     """The unit error that raises ‖K‖ fastest."""
-    model = Model.of(system)
+    model = SolvedModel.of(system)
     return steepest(model.pull_back(on_K=norm_and_gradient(model.K)[1]))
 
 
 def moving_gain(system: System) -> Direction:
     """A unit error that moves L fastest: the better of two ascents, from A and from B."""
-    model, found = Model.of(system), []
+    model, found = SolvedModel.of(system), []
     A, B = system.A, system.B
     for direction in ((np.eye(*A.shape), 0 * B), (0 * A, np.eye(*B.shape))):
         for _ in range(8):

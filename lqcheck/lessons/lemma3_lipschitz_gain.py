@@ -22,7 +22,7 @@ from lqcheck.numerics.bounds.transient_energy import transient_integral
 from lqcheck.numerics.linear.lyapunov import solve_lyapunov
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati import enclosure as riccati
-from lqcheck.numerics.riccati.sensitivity import Direction, Model
+from lqcheck.numerics.riccati.sensitivity import Direction, SolvedModel
 from lqcheck.numerics.types import Array
 
 
@@ -51,7 +51,11 @@ def _breakage() -> str:
 
 def _problem() -> Problem:
     K, _, D = scalar.regulator(3, 1, q=16)
-    slope = Model.of(scalar.plant(3, 1, q=16)).gain_derivative((np.eye(1), np.zeros((1, 1)))).item()
+    slope = (
+        SolvedModel.of(scalar.plant(3, 1, q=16))
+        .gain_derivative((np.eye(1), np.zeros((1, 1))))
+        .item()
+    )
     step = 2.0**-16
     high, low = (scalar.regulator(3 + side * step, 1, q=16)[1] for side in (1, -1))
     return Problem(

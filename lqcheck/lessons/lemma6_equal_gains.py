@@ -9,7 +9,7 @@ from lqcheck.lessons.parts import Formula
 from lqcheck.numerics.linear.lyapunov import solve_lyapunov
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati import enclosure as riccati
-from lqcheck.numerics.riccati.sensitivity import Model
+from lqcheck.numerics.riccati.sensitivity import SolvedModel
 from lqcheck.readers.load import load
 
 GAIN = -2
@@ -47,7 +47,7 @@ def _breakage() -> str:
 
 def _problem() -> Problem:
     plant = load("x29a")
-    model, n, m = Model.of(plant), plant.states, plant.inputs
+    model, n, m = SolvedModel.of(plant), plant.states, plant.inputs
     units = np.eye(n * (n + m)).reshape(-1, n, n + m)
     slopes = [model.gain_derivative((unit[:, :n], unit[:, n:])).ravel() for unit in units]
     return Problem(

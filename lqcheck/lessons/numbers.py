@@ -16,7 +16,7 @@ from lqcheck.lessons.parts import Numbers
 from lqcheck.lessons.step_values import Reader
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.types import EPS
-from lqcheck.theory.algebra.claims import Claim
+from lqcheck.theory.algebra.claims import Assertion
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.algebra.quantities import least, mentions
 from lqcheck.theory.algebra.terms import Term
@@ -78,7 +78,7 @@ def _of_step(step: Step, reader: Reader, excused: bool) -> Numbers | None:
     return found
 
 
-def compare(claim: Claim, reader: Reader) -> Numbers:
+def compare(claim: Assertion, reader: Reader) -> Numbers:
     try:
         sides = reader.pair(claim.left, claim.right)
         if sides is None:
@@ -93,7 +93,7 @@ def compare(claim: Claim, reader: Reader) -> Numbers:
     return _inequality(left.real, right.real, strict=claim.relation == "<")
 
 
-def _why_none(claim: Claim) -> str:
+def _why_none(claim: Assertion) -> str:
     if any(mentions(side, "ito", "integral", "mean", "at") for side in (claim.left, claim.right)):
         return "it integrates along a random path"
     return "it has a letter that the system does not fix"

@@ -14,7 +14,7 @@ from lqcheck.readers.documents import TYPED, parse
 from lqcheck.readers.formats.source import Source
 from lqcheck.readers.formats.values import listing, naming
 from lqcheck.readers.matrices import find_matrix
-from lqcheck.readers.plant import Plant, discrete_time, find_plant
+from lqcheck.readers.plant import FoundSystem, discrete_time, find_plant
 from lqcheck.theory.statements import TITLES
 
 
@@ -72,17 +72,17 @@ def _hints(error: MatrixError, source: Any) -> list[str]:
     return []
 
 
-def _open(source: Any, given: Collection[str]) -> tuple[Plant, list[Path]]:
+def _open(source: Any, given: Collection[str]) -> tuple[FoundSystem, list[Path]]:
     if source is None:
         if "A" not in given or "B" not in given:
             raise InputError("Give a system: a file, a built-in name, or both A and B.")
-        return Plant(), []
+        return FoundSystem(), []
     if isinstance(source, System):
         values = {key: getattr(source.exact, key) for key in source._given}
         labels = {"name": source.name, "source": source.source}
-        return Plant(values | labels, list(source._history)), list(source.files)
+        return FoundSystem(values | labels, list(source._history)), list(source.files)
     if isinstance(source, str) and (name := _built_in(source)):
-        return Plant(SYSTEMS[name] | {"name": name}), []
+        return FoundSystem(SYSTEMS[name] | {"name": name}), []
     if isinstance(source, str | os.PathLike):
         with naming(source):
             return _from_file(Source(source), given), [Path(source)]
@@ -92,7 +92,7 @@ def _open(source: Any, given: Collection[str]) -> tuple[Plant, list[Path]]:
     if isinstance(source, tuple) and 2 <= len(source) <= 4:
         keys = "ABQR"[: len(source)]
         notes = [f"Read the tuple as ({', '.join(keys)})."]
-        return Plant(dict(zip(keys, source, strict=True)), notes), []
+        return FoundSystem(dict(zip(keys, source, strict=True)), notes), []
     return _from_model(source), []
 
 
@@ -113,7 +113,7 @@ def _built_in(text: str) -> str | None:
     raise InputError(f"{text!r}: no such file, and no built-in system. {hint}")
 
 
-def _from_file(file: Source, given: Collection[str]) -> Plant:
+def _from_file(file: Source, given: Collection[str]) -> FoundSystem:
     content = parse(file, "the matrix")
     if not isinstance(content, dict):
         raise InputError(
@@ -121,10 +121,10 @@ def _from_file(file: Source, given: Collection[str]) -> Plant:
             "Give a file of one matrix with --A or --B."
         )
     plant = find_plant(content, file.path.name, typed=file.suffix in TYPED, replaced=given)
-    return Plant({"name": file.path.stem} | plant.values, plant.notes + file.notes)
+    return FoundSystem({"name": file.path.stem} | plant.values, plant.notes + file.notes)
 
 
-def _from_model(model: Any) -> Plant:
+def _from_model(model: Any) -> FoundSystem:
     """Both libraries mark continuous time by a `dt` of 0 or None."""
     kind = type(model).__name__
     if not hasattr(model, "dt") or hasattr(model, "dtype"):
@@ -142,4 +142,4 @@ def _from_model(model: Any) -> Plant:
     notes = [f"Read A and B from a {kind}. Its C and D are about outputs, and were set aside."]
     name = getattr(model, "name", None)
     labels = {"name": name} if isinstance(name, str) and not name.startswith("sys[") else {}
-    return Plant({"A": model.A, "B": model.B} | labels, notes)
+    return FoundSystem({"A": model.A, "B": model.B} | labels, notes)

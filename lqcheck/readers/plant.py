@@ -23,7 +23,7 @@ _ONLY_A_AND_B = "To read A and B alone all the same, give this file as --A and a
 
 
 @dataclass
-class Plant:
+class FoundSystem:
     """The arguments of `System`, and the story of how they were found."""
 
     values: dict[str, Any] = field(default_factory=dict)
@@ -36,7 +36,7 @@ def discrete_time(why: str) -> str:
 
 def find_plant(
     variables: Mapping[str, Any], origin: str, *, typed: bool, replaced: Collection[str]
-) -> Plant:
+) -> FoundSystem:
     """The system among `variables`. Matrices named in `replaced` come from elsewhere."""
     search = _Search(scopes(variables, typed), replaced)
     search.take_matrices()
@@ -51,7 +51,7 @@ def find_plant(
     search.require_plant()
     notes = [f"Read {listing(search.read)} from {origin}."] if search.read else []
     notes += search.plant.notes + ([f"Ignored: {listing(ignored)}."] if ignored else [])
-    return Plant(search.plant.values, notes)
+    return FoundSystem(search.plant.values, notes)
 
 
 class _Search:
@@ -63,7 +63,7 @@ class _Search:
         self.nearby += [
             s for s in found if s.prefix.lower() in _WEIGHT_GROUPS and s not in self.nearby
         ]
-        self.plant = Plant()
+        self.plant = FoundSystem()
         self.read: list[str] = []
         self.seen: set[str] = set()
 

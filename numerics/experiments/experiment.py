@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from lqcheck.numerics.learning.bayesian_start import WARMUP, StabilizeThenLearn
 from lqcheck.numerics.learning.oracle import Oracle, model_error
 from lqcheck.numerics.learning.randomized_estimates import RandomizedEstimates, Schedule
-from lqcheck.numerics.simulator.coupled_state import Plant
+from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 from lqcheck.numerics.simulator.episodes import (
     MOST_STEPS,
     STEPS_PER_TIME_CONSTANT,
@@ -46,7 +46,7 @@ class Replicate:
 class Experiment:
     """All that a replicate needs. With no `oracle`, it opens with `warmup` of stabilization."""
 
-    plant: Plant
+    plant: SimulatedPlant
     schedule: Schedule
     oracle: Oracle | None
     horizon: float
@@ -99,7 +99,7 @@ class Experiment:
         return record
 
 
-def reach(plant: Plant) -> float:
+def reach(plant: SimulatedPlant) -> float:
     """The horizon up to which noise outweighs rounding in an episode's data, threefold at least.
 
     Over a time τ, row j of the closed loop is seen through noise of size ‖C_j‖ √τ. Rounding adds
@@ -118,7 +118,7 @@ def reach(plant: Plant) -> float:
     return min(LONGEST_HORIZON, float(least * (noise[live] / rounding[live]).min() ** 2))
 
 
-def _blank(count: int, plant: Plant, estimates: bool) -> Replicate:
+def _blank(count: int, plant: SimulatedPlant, estimates: bool) -> Replicate:
     return Replicate(
         regret=np.full(count, np.inf),
         deviation=np.full(count, np.inf),

@@ -5,7 +5,7 @@ The paper's experiment names this search and gives no details. The ones here are
 
 import numpy as np
 
-from lqcheck.numerics.learning.oracle import Model
+from lqcheck.numerics.learning.oracle import Estimate
 from lqcheck.numerics.learning.randomized_estimates import RandomizedEstimates, Schedule
 from lqcheck.numerics.model.policy import Decision, Observation
 from lqcheck.numerics.types import Array
@@ -47,6 +47,6 @@ class StabilizeThenLearn(RandomizedEstimates):
         until = self.schedule.gamma ** self.schedule.next_update(seen.time)
         return Decision(self.model.gain if self.model else self.gain, until)
 
-    def _draw(self) -> Model | None:
+    def _draw(self) -> Estimate | None:
         draws = (self.data.posterior_draw(self.noise, self.rng) for _ in range(DRAWS))
-        return next(filter(None, (Model.solved(d, self.Q, self.R, None) for d in draws)), None)
+        return next(filter(None, (Estimate.solved(d, self.Q, self.R, None) for d in draws)), None)

@@ -16,7 +16,7 @@ from scipy.linalg import lapack
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.riccati.doubles import refined
 from lqcheck.numerics.riccati.enclosure import quick_solve
-from lqcheck.numerics.simulator.coupled_state import Plant
+from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 from lqcheck.numerics.types import EPS, Array
 
 DECAY_SHARE = 0.01  # δ₀, as a share of the optimal loop's decay rate
@@ -26,7 +26,7 @@ HALVINGS = 60
 
 
 @dataclass(frozen=True)
-class Model:
+class Estimate:
     """A guess at [A B], with its Riccati solution and its optimal gain."""
 
     parameters: Array
@@ -34,7 +34,9 @@ class Model:
     gain: Array
 
     @classmethod
-    def solved(cls, parameters: Array, Q: Array, R: Array, near: "Model | None") -> "Model | None":
+    def solved(
+        cls, parameters: Array, Q: Array, R: Array, near: "Estimate | None"
+    ) -> "Estimate | None":
         """None if no stabilizing solution is found. A model `near` it speeds the search."""
         problem = parameters[:, : len(Q)], parameters[:, len(Q) :], Q, R
         try:
@@ -47,13 +49,13 @@ class Model:
 
 @dataclass(frozen=True)
 class Oracle:
-    truth: Model
+    truth: Estimate
     Q: Array
     R: Array
     delta: float  # δ₀: every gain from S₀ makes the true loop decay faster than this
     radius: float
 
-    def project(self, parameters: Array) -> tuple[Model, bool]:
+    def project(self, parameters: Array) -> tuple[Estimate, bool]:
         """The nearest point of the ball, and whether `parameters` had to move.
 
         A point that fails Theorem 2's condition moves on toward the centre, by halves.
@@ -70,10 +72,10 @@ class Oracle:
             offset, moved = offset / 2, True
         return self.truth, True
 
-    def solved(self, offset: Array) -> Model | None:
-        return Model.solved(self.truth.parameters + offset, self.Q, self.R, self.truth)
+    def solved(self, offset: Array) -> Estimate | None:
+        return Estimate.solved(self.truth.parameters + offset, self.Q, self.R, self.truth)
 
-    def margin(self, model: Model) -> float:
+    def margin(self, model: Estimate) -> float:
         """The corrected Theorem 2 at δ₀, for the model's loop with unit eigenvectors."""
         n = len(self.Q)
         values, vectors = np.linalg.eig(
@@ -86,9 +88,9 @@ class Oracle:
         return _margin()(decay, self.delta, stretch[0] / stretch[-1], _norm(model.gain))
 
 
-def ball_oracle(plant: Plant) -> Oracle:
+def ball_oracle(plant: SimulatedPlant) -> Oracle:
     """The oracle with about the largest ball on whose sphere nine models in ten meet Theorem 2."""
-    truth = Model.solved(plant.truth, plant.Q, plant.R, None)
+    truth = Estimate.solved(plant.truth, plant.Q, plant.R, None)
     decay = -float(plant.schur.eigenvalues.real.max())
     if truth is None or decay <= 0:
         raise UndecidedError(
@@ -111,7 +113,7 @@ def ball_oracle(plant: Plant) -> Oracle:
     )
 
 
-def smallest_radius(plant: Plant) -> float:
+def smallest_radius(plant: SimulatedPlant) -> float:
     """Below this, a model's error keeps fewer than three digits."""
     return 1000 * EPS * float(np.linalg.norm(plant.truth))
 

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from lqcheck.numerics.learning.least_squares import LeastSquares
-from lqcheck.numerics.learning.oracle import Model, Oracle, ball_oracle
+from lqcheck.numerics.learning.oracle import Estimate, Oracle, ball_oracle
 from lqcheck.numerics.model.policy import Decision, Observation
 from lqcheck.numerics.model.system import System
-from lqcheck.numerics.simulator.coupled_state import Plant
+from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 from lqcheck.numerics.types import Array
 
 GAMMA = 1.2  # the paper's
@@ -56,7 +56,7 @@ class RandomizedEstimates:
         self.rng = rng
         self.data = LeastSquares(n, m)
         self.gain = np.zeros((m, n))
-        self.model: Model | None = None
+        self.model: Estimate | None = None
         self.fitted = np.zeros((n, n + m))
         self.projected = False
 
@@ -84,7 +84,7 @@ class RandomizedEstimates:
         if self.oracle:
             self.model, self.projected = self.oracle.project(parameters)
         else:
-            self.model = Model.solved(parameters, self.Q, self.R, self.model) or self.model
+            self.model = Estimate.solved(parameters, self.Q, self.R, self.model) or self.model
 
 
 def paper_policy(
@@ -92,7 +92,7 @@ def paper_policy(
 ) -> RandomizedEstimates:
     """Algorithm 1 with a ball around the truth as its oracle."""
     schedule = Schedule(sigma0, gamma, persistent)
-    return RandomizedEstimates(system.Q, system.R, schedule, ball_oracle(Plant.of(system)))
+    return RandomizedEstimates(system.Q, system.R, schedule, ball_oracle(SimulatedPlant.of(system)))
 
 
 @functools.cache

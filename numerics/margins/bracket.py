@@ -9,14 +9,14 @@ from flint import fmpq, fmpq_mat
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.linear.lyapunov import solve_lyapunov
 from lqcheck.numerics.margins.certificate_check import Certificate
-from lqcheck.numerics.margins.certify import Proof, certify
+from lqcheck.numerics.margins.certify import ProvedMargin, certify
 from lqcheck.numerics.margins.complex_radius import Peak, peaks
 from lqcheck.numerics.margins.frequency_response import ClosedLoop
 from lqcheck.numerics.margins.real_radius import real_radius
 from lqcheck.numerics.margins.witness import Witness, find_witness
 from lqcheck.numerics.rigorous import polynomials, rational
 from lqcheck.numerics.rigorous.arb_balls import shows_unstable
-from lqcheck.numerics.rigorous.double_balls import Ball
+from lqcheck.numerics.rigorous.double_balls import BallMatrix
 from lqcheck.numerics.types import EPS, Progress, silent
 
 REAL_BY_DEFAULT = 60  # states, up to which real perturbations are searched without being asked
@@ -28,7 +28,7 @@ class Bracket:
     """What could be established. None stands for what was not."""
 
     complex_radius: float | None = None
-    proof: Proof | None = None
+    proof: ProvedMargin | None = None
     real_lower: float | None = None
     witness: Witness | None = None
 
@@ -57,7 +57,7 @@ def unstable_mode(loop: ClosedLoop) -> complex | None:
     rightmost = complex(loop.poles[loop.poles.real.argmax()])
     if rightmost.real < 0 and _is_clearly_stable(loop):
         return None
-    if shows_unstable(Ball.rounded(loop.D)):
+    if shows_unstable(BallMatrix.rounded(loop.D)):
         return rightmost
     try:
         mode = polynomials.unstable_root(polynomials.characteristic(loop.rationals()[0]))

@@ -22,7 +22,7 @@ from lqcheck.numerics.margins.frequency_response import ClosedLoop
 from lqcheck.numerics.riccati.doubles import approximations
 from lqcheck.numerics.rigorous import high_precision
 from lqcheck.numerics.rigorous.arb_balls import midpoint, precision, to_balls
-from lqcheck.numerics.rigorous.double_balls import Ball, scalar
+from lqcheck.numerics.rigorous.double_balls import BallMatrix, scalar
 from lqcheck.numerics.types import Array, Progress, silent
 
 # The shares of the computed radius that are tried, and whether high precision is tried too.
@@ -33,7 +33,7 @@ _MOST_BITS = 1024
 
 
 @dataclass(frozen=True)
-class Proof:
+class ProvedMargin:
     """A proved margin. Matrices that were proved in doubles are kept so until they are written."""
 
     claim: Certificate  # without its matrices
@@ -57,7 +57,7 @@ class Proof:
 
 def certify(
     claim: Certificate, loop: ClosedLoop, peaks: tuple[Peak, Peak], progress: Progress = silent
-) -> Proof | None:
+) -> ProvedMargin | None:
     """The largest margin that could be proved for the plant and gain of `claim`."""
     in_A, in_B = (peak.radius for peak in peaks)
     for share, thorough in _ATTEMPTS:
@@ -78,7 +78,7 @@ def certify(
             matrices[channel] = proved
         else:
             progress("certificate", 2, 2)
-            return Proof(claim, matrices)
+            return ProvedMargin(claim, matrices)
     return None
 
 
@@ -92,11 +92,11 @@ def _proves(claim: Certificate, loop: ClosedLoop, channel: str, X: Array | fmpq_
         return channel_flaw(replace(claim, X_A=X, X_B=X), channel) is None
     if not np.array_equal(X, X.T):
         return False
-    n, form = len(X), Ball.exact(X)
-    G = scalar(1, n) if channel == "A" else Ball.rounded(loop.L)
+    n, form = len(X), BallMatrix.exact(X)
+    G = scalar(1, n) if channel == "A" else BallMatrix.rounded(loop.L)
     r = scalar(int(claim.margin.p) / int(claim.margin.q), n)
     with np.errstate(all="ignore"):
-        product = form @ Ball.rounded(loop.D)
+        product = form @ BallMatrix.rounded(loop.D)
         dissipation = -(product + product.T + r @ (form @ form + G.T @ G))
         return dissipation.is_positive_definite() and form.is_positive_definite()
 

@@ -11,7 +11,7 @@ from lqcheck.numerics.margins.frequency_response import ONLY_A, ONLY_B, ClosedLo
 from lqcheck.numerics.margins.real_mu import smallest_error
 from lqcheck.numerics.rigorous import rational
 from lqcheck.numerics.rigorous.arb_balls import precision, proves_unstable, shows_unstable, to_balls
-from lqcheck.numerics.rigorous.double_balls import Ball
+from lqcheck.numerics.rigorous.double_balls import BallMatrix
 from lqcheck.numerics.types import EPS, Array, ComplexArray
 
 _LEADING = 8  # singular directions kept of a large response
@@ -55,7 +55,7 @@ def _sized(dA: Array, dB: Array, frequency: float) -> Witness:
 def _proved_size(found: Witness) -> float:
     """For the doubles and for their decimals, which are within half a unit of them."""
     changes = (M for M in (found.dA, found.dB) if M.any())
-    norms = (Ball(M, np.spacing(np.abs(M))).norm_at_most(spectral_norm(M)) for M in changes)
+    norms = (BallMatrix(M, np.spacing(np.abs(M))).norm_at_most(spectral_norm(M)) for M in changes)
     return sum(norms) * (1 + 4 * EPS)
 
 
@@ -113,7 +113,7 @@ def _confirmed(loop: ClosedLoop, aimed: Witness) -> Witness | None:
 
 
 def _crosses_in_doubles(loop: ClosedLoop, found: Witness) -> bool:
-    D, dA, dB, L = map(Ball.rounded, (loop.D, found.dA, found.dB, loop.L))
+    D, dA, dB, L = map(BallMatrix.rounded, (loop.D, found.dA, found.dB, loop.L))
     return shows_unstable(D + dA + dB @ L)
 
 

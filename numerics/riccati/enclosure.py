@@ -25,7 +25,7 @@ from lqcheck.numerics.rigorous.arb_balls import (
     precision,
     to_balls,
 )
-from lqcheck.numerics.rigorous.double_balls import Ball, scalar
+from lqcheck.numerics.rigorous.double_balls import BallMatrix, scalar
 from lqcheck.numerics.rigorous.high_precision import identity, norm_bound
 from lqcheck.numerics.types import EPS, Array
 
@@ -164,7 +164,7 @@ def _refine(equation: _Equation, K: arb_mat, bits: int) -> Enclosure | None:
 
 def _reach_from_doubles(loop: Lyapunov, D: arb_mat, guess: Array) -> arb | None:
     n = D.nrows()
-    rough = Ball.exact(guess)
+    rough = BallMatrix.exact(guess)
     product = rough @ narrowed(D)
     if (product + product.T + scalar(1, n)).row_norm() < 0.5 and rough.is_positive_definite():
         return 2 * arb(rough.row_norm())

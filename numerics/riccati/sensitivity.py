@@ -20,7 +20,7 @@ Direction = tuple[Array, Array]  # (ΔA, ΔB)
 
 
 @dataclass(frozen=True)
-class Model:
+class SolvedModel:
     """A pair (A, B) with its Riccati solution and gain."""
 
     A: Array
@@ -30,7 +30,7 @@ class Model:
     L: Array
 
     @classmethod
-    def of(cls, system: System) -> "Model":
+    def of(cls, system: System) -> "SolvedModel":
         lqr = solve(system)
         return cls(system.A, system.B, system.R, lqr.K, lqr.L)
 
@@ -53,7 +53,7 @@ class Model:
 
 
 # The value of a quantity at a model, and its gradient in (A, B).
-Objective = Callable[[Model], tuple[float, Direction]]
+Objective = Callable[[SolvedModel], tuple[float, Direction]]
 
 
 def norm_and_gradient(matrix: Array) -> tuple[float, Array]:
@@ -80,7 +80,7 @@ def steepest(gradient: Direction) -> Direction:
 
 def local_lipschitz(system: System, rng: np.random.Generator) -> float:
     """The largest ‖dL‖ that alternating maximisation finds over unit directions."""
-    model, best = Model.of(system), 0.0
+    model, best = SolvedModel.of(system), 0.0
     for direction in _starts(system, rng):
         for _ in range(2 * _effort(system)):
             slope, on_L = norm_and_gradient(model.gain_derivative(direction))
@@ -90,14 +90,14 @@ def local_lipschitz(system: System, rng: np.random.Generator) -> float:
 
 def worst_model(
     system: System, objective: Objective, radius: float, rng: np.random.Generator
-) -> tuple[float, Model]:
+) -> tuple[float, SolvedModel]:
     """The model at distance `radius` with the largest objective that a local ascent finds."""
     start, found = solve(system).K, []
     for direction in _starts(system, rng):
         for _ in range(_effort(system)):
             A, B = system.A + radius * direction[0], system.B + radius * direction[1]
             try:
-                model = Model(A, B, system.R, *quick_solve(A, B, system.Q, system.R, start))
+                model = SolvedModel(A, B, system.R, *quick_solve(A, B, system.Q, system.R, start))
                 value, gradient = objective(model)
             except UndecidedError:
                 break

@@ -14,7 +14,7 @@ from scipy.linalg import lapack
 
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.linear.lyapunov import Lyapunov, balancing
-from lqcheck.numerics.rigorous.double_balls import Ball, is_unstable, scalar
+from lqcheck.numerics.rigorous.double_balls import BallMatrix, is_unstable, scalar
 from lqcheck.numerics.rigorous.high_precision import frobenius, identity, norm_bound
 from lqcheck.numerics.types import EPS, Array, ComplexArray
 
@@ -111,9 +111,9 @@ def is_positive_definite(matrix: arb_mat) -> bool:
     return False
 
 
-def narrowed(matrix: arb_mat) -> Ball:
+def narrowed(matrix: arb_mat) -> BallMatrix:
     """The same enclosure, or a wider one, in doubles."""
-    return Ball.rounded(midpoint(matrix), 2 * float(norm_bound(matrix - matrix.mid())))
+    return BallMatrix.rounded(midpoint(matrix), 2 * float(norm_bound(matrix - matrix.mid())))
 
 
 def proves_unstable(
@@ -140,7 +140,7 @@ def proves_unstable(
         return any(_has_unstable_root(M, root.mid()) for root in roots if root.real > 0)
 
 
-def shows_unstable(M: Ball) -> bool:
+def shows_unstable(M: BallMatrix) -> bool:
     """The quick part of `proves_unstable`: an indefinite Lyapunov function, checked in doubles."""
     n = len(M.middle)
     with suppress(UndecidedError, np.linalg.LinAlgError), np.errstate(all="ignore"):

@@ -19,35 +19,35 @@ _UNDERFLOW = 1e-150  # covers any underflow, and its square is still a normal nu
 
 
 @dataclass(frozen=True)
-class Ball:
+class BallMatrix:
     """Real or complex matrices within `radius` of `middle`, entry by entry."""
 
     middle: np.ndarray
     radius: Array
 
     @staticmethod
-    def exact(M: np.ndarray) -> Ball:
-        return Ball(M, np.zeros(M.shape))
+    def exact(M: np.ndarray) -> BallMatrix:
+        return BallMatrix(M, np.zeros(M.shape))
 
     @staticmethod
-    def rounded(M: np.ndarray, spread: float = 0.0) -> Ball:
+    def rounded(M: np.ndarray, spread: float = 0.0) -> BallMatrix:
         """Around doubles that were rounded from values known to within `spread`."""
         return _padded(M, np.full(M.shape, spread))
 
     @property
-    def T(self) -> Ball:
-        return Ball(self.middle.T, self.radius.T)
+    def T(self) -> BallMatrix:
+        return BallMatrix(self.middle.T, self.radius.T)
 
-    def __neg__(self) -> Ball:
-        return Ball(-self.middle, self.radius)
+    def __neg__(self) -> BallMatrix:
+        return BallMatrix(-self.middle, self.radius)
 
-    def __add__(self, other: Ball) -> Ball:
+    def __add__(self, other: BallMatrix) -> BallMatrix:
         return _padded(self.middle + other.middle, self.radius + other.radius)
 
-    def __sub__(self, other: Ball) -> Ball:
+    def __sub__(self, other: BallMatrix) -> BallMatrix:
         return self + -other
 
-    def __matmul__(self, other: Ball) -> Ball:
+    def __matmul__(self, other: BallMatrix) -> BallMatrix:
         # Twice the usual γ_n, which leaves room for complex products.
         gamma = 2 * (len(other.middle) + 4) * EPS
         size = np.abs(other.middle)
@@ -78,20 +78,20 @@ class Ball:
         factor, failed = lapack.dpotrf(self.middle)
         if failed:
             return False
-        T = Ball.exact(lapack.dtrtri(factor)[0])
+        T = BallMatrix.exact(lapack.dtrtri(factor)[0])
         return (T.T @ self @ T - scalar(1, len(factor))).row_norm() < 1
 
 
-def scalar(value: float, size: int) -> Ball:
+def scalar(value: float, size: int) -> BallMatrix:
     """A multiple of the identity, by any number that rounds to `value`."""
-    return Ball.rounded(value * np.eye(size))
+    return BallMatrix.rounded(value * np.eye(size))
 
 
-def _padded(middle: np.ndarray, radius: Array) -> Ball:
-    return Ball(middle, (radius + EPS * np.abs(middle) + _UNDERFLOW) * (1 + 4 * EPS))
+def _padded(middle: np.ndarray, radius: Array) -> BallMatrix:
+    return BallMatrix(middle, (radius + EPS * np.abs(middle) + _UNDERFLOW) * (1 + 4 * EPS))
 
 
-def has_simple_eigenvalues(M: Ball) -> bool:
+def has_simple_eigenvalues(M: BallMatrix) -> bool:
     """True only if proved, by disjoint Gershgorin discs in a basis V of near eigenvectors.
 
     With P ≈ V⁻¹, the matrix V⁻¹MV is Λ + (PV)⁻¹P(MV − VΛ).
@@ -99,18 +99,18 @@ def has_simple_eigenvalues(M: Ball) -> bool:
     with np.errstate(all="ignore"):
         try:
             values, vectors = np.linalg.eig(M.middle)
-            V, P = Ball.exact(vectors), Ball.exact(np.linalg.inv(vectors))
+            V, P = BallMatrix.exact(vectors), BallMatrix.exact(np.linalg.inv(vectors))
         except np.linalg.LinAlgError:
             return False
         inverts = (P @ V - scalar(1, len(values))).row_norm() < 0.5
-        radius = 2 * (P @ (M @ V - V @ Ball.exact(np.diag(values)))).row_norm()
+        radius = 2 * (P @ (M @ V - V @ BallMatrix.exact(np.diag(values)))).row_norm()
         gaps = np.abs(values - values[:, None]) + np.diag(np.full(len(values), np.inf))
         return bool(inverts and gaps.min() > 3 * radius)
 
 
-def is_unstable(M: Ball, X: Array, vector: Array) -> bool:
+def is_unstable(M: BallMatrix, X: Array, vector: Array) -> bool:
     """True only if proved: were M stable, MᵀX + XM ≺ 0 would make vᵀXv positive."""
-    v, form = Ball.exact(vector), Ball.exact(X)
+    v, form = BallMatrix.exact(vector), BallMatrix.exact(X)
     product = form @ M
     return (
         np.array_equal(X, X.T)

@@ -22,7 +22,7 @@ WIDEST_SCALE = 1e100  # so that squared states, summed over any horizon, are sti
 
 
 @dataclass(frozen=True)
-class Plant:
+class SimulatedPlant:
     """A system and its optimal gain, in doubles alone, so that it can be sent to a worker."""
 
     A: Array
@@ -34,7 +34,7 @@ class Plant:
     gain: Array
 
     @classmethod
-    def of(cls, system: System) -> "Plant":
+    def of(cls, system: System) -> "SimulatedPlant":
         noise = np.abs(system.noise).max()
         if max(noise, np.abs(system.x0).max()) > WIDEST_SCALE or 0 < noise < 1 / WIDEST_SCALE:
             raise UndecidedError(
@@ -79,7 +79,7 @@ class Stretch:
 class Pair:
     """The dynamics and the costs of (Z, X) under a frozen gain."""
 
-    def __init__(self, plant: Plant, gain: Array) -> None:
+    def __init__(self, plant: SimulatedPlant, gain: Array) -> None:
         n = len(plant.A)
         self.plant, self.states = plant, n
         self.excess = gain - plant.gain

@@ -8,7 +8,7 @@ from enum import IntEnum
 import numpy as np
 
 from lqcheck.numerics.model.policy import Observation, Policy
-from lqcheck.numerics.simulator.coupled_state import Pair, Plant, Stretch
+from lqcheck.numerics.simulator.coupled_state import Pair, SimulatedPlant, Stretch
 from lqcheck.numerics.simulator.long_episode import jump_over, shortest_jump
 from lqcheck.numerics.simulator.stepping import step_through
 from lqcheck.numerics.types import Array
@@ -38,7 +38,12 @@ class Episode:
 
 
 def episodes(
-    plant: Plant, policy: Policy, horizon: float, rng: np.random.Generator, *, jumps: bool = True
+    plant: SimulatedPlant,
+    policy: Policy,
+    horizon: float,
+    rng: np.random.Generator,
+    *,
+    jumps: bool = True,
 ) -> Iterator[Episode]:
     """The episodes up to `horizon`, or up to the last one before the state diverges.
 

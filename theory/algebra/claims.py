@@ -14,7 +14,7 @@ Relation = Literal["=", "<=", "<"]
 
 
 @dataclass(frozen=True)
-class Claim:
+class Assertion:
     """Between square matrices, M <= N says that xᵀMx ≤ xᵀNx for every real x."""
 
     left: Any
@@ -56,8 +56,10 @@ class Claim:
     def _is_ordering(self) -> bool:
         return self.is_matrix and self.relation == "<=" and self.left.shape != SCALAR
 
-    def substitute(self, mapping: Mapping[Any, Any]) -> "Claim":
-        return Claim(substitute(self.left, mapping), self.relation, substitute(self.right, mapping))
+    def substitute(self, mapping: Mapping[Any, Any]) -> "Assertion":
+        return Assertion(
+            substitute(self.left, mapping), self.relation, substitute(self.right, mapping)
+        )
 
     def times(self, weight: Any) -> "Use":
         return Use(self).times(weight)
@@ -70,7 +72,7 @@ class Claim:
 class Use:
     """A fact as a premise: its gap G enters a sum as weight · ZᵀGZ."""
 
-    fact: Claim
+    fact: Assertion
     weight: sp.Expr = sp.S.One
     Z: Term | None = None
 
@@ -78,28 +80,28 @@ class Use:
         return replace(self, weight=self.weight * weight)
 
 
-def _claim(left: Any, relation: Relation, right: Any) -> Claim:
+def _claim(left: Any, relation: Relation, right: Any) -> Assertion:
     shape = next((side.shape for side in (left, right) if isinstance(side, Term)), None)
     sides = [
         side if isinstance(side, Term) else zero(shape) if shape and side == 0 else sp.S(side)
         for side in (left, right)
     ]
-    return Claim(sides[0], relation, sides[1])
+    return Assertion(sides[0], relation, sides[1])
 
 
-def equal(left: Any, right: Any) -> Claim:
+def equal(left: Any, right: Any) -> Assertion:
     return _claim(left, "=", right)
 
 
-def at_most(left: Any, right: Any) -> Claim:
+def at_most(left: Any, right: Any) -> Assertion:
     return _claim(left, "<=", right)
 
 
-def below(left: Any, right: Any) -> Claim:
+def below(left: Any, right: Any) -> Assertion:
     return _claim(left, "<", right)
 
 
-def stable(D: Term) -> Claim:
+def stable(D: Term) -> Assertion:
     return below(abscissa(D), 0)
 
 

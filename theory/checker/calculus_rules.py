@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from lqcheck.theory import formulas
-from lqcheck.theory.algebra.claims import Claim, equal
+from lqcheck.theory.algebra.claims import Assertion, equal
 from lqcheck.theory.algebra.expansion import as_product, expand
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.algebra.quantities import Measured, contents, mentions, substitute, varies
@@ -79,7 +79,7 @@ def _scalar_rate(scalar: sp.Expr, rates: Mapping[Any, Any]) -> sp.Expr:
     return sum((scalar.diff(x) * rates[x] for x in moving), sp.S.Zero)
 
 
-def differentiate(p: Proof, fact: Claim, rates: Mapping[Any, Any], reason: str) -> Claim:
+def differentiate(p: Proof, fact: Assertion, rates: Mapping[Any, Any], reason: str) -> Assertion:
     """A hypothesis that holds all along a curve has equal derivatives. Other symbols are fixed."""
     moves = ", ".join(f"{text(x)} at the rate {text(r)}" for x, r in rates.items())
     p.setting.motions.append(f"the equations hold along a curve that moves {moves}")
@@ -108,7 +108,7 @@ def at(term: Term, end: Any) -> Term:
 class Change:
     """f(T) − f(0) = ∫ drift dt + ∫ noise, as the `fact`."""
 
-    fact: Claim
+    fact: Assertion
     drift: Term
     noise: Term
 
@@ -170,7 +170,7 @@ def _contract(quadratic: Term) -> Term:
     return total(parts, quadratic.shape)
 
 
-def zero_mean(p: Proof, change: Change) -> Claim:
+def zero_mean(p: Proof, change: Change) -> Assertion:
     """The stochastic integral in a change has mean zero, if its integrand is square integrable."""
     words = "The integrand is adapted and square integrable."
     claim = equal(mean(ito_integral(change.noise)), 0)

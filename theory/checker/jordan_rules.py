@@ -6,7 +6,7 @@ N is the block's nilpotent part, so a series Σ a(k) Nᵏ has a(k) all along its
 import sympy as sp
 
 from lqcheck.theory.algebra import signs
-from lqcheck.theory.algebra.claims import Claim, at_most, equal
+from lqcheck.theory.algebra.claims import Assertion, at_most, equal
 from lqcheck.theory.algebra.quantities import abscissa, block_resolvent, norm
 from lqcheck.theory.algebra.terms import Term, diagonal, identity, series, shift
 from lqcheck.theory.checker.proof import Proof
@@ -16,11 +16,11 @@ row = sp.Symbol("j", positive=True, integer=True)
 angle = sp.Symbol("θ", positive=True)
 
 
-def _inverse(a: sp.Expr, g: sp.Expr) -> Claim:
+def _inverse(a: sp.Expr, g: sp.Expr) -> Assertion:
     return equal((g * identity(mu) - shift(mu)) @ series(a, mu), identity(mu))
 
 
-def invert_block(p: Proof, a: sp.Expr, g: sp.Expr, reason: str) -> Claim:
+def invert_block(p: Proof, a: sp.Expr, g: sp.Expr, reason: str) -> Assertion:
     """(gI − N) Σ a(k) Nᵏ = I, by comparing each power of N below N^μ = 0."""
     first, later = g * a.subs(diagonal, 0) - 1, g * a.subs(diagonal, diagonal + 1) - a
     ok = signs.is_positive(g) and signs.is_zero(first) and signs.is_zero(later)
@@ -29,7 +29,7 @@ def invert_block(p: Proof, a: sp.Expr, g: sp.Expr, reason: str) -> Claim:
     return p.record(_inverse(a, g), reason, "telescoping", how, ok)
 
 
-def entrywise(p: Proof, a: sp.Expr, g: sp.Expr, reason: str) -> Claim:
+def entrywise(p: Proof, a: sp.Expr, g: sp.Expr, reason: str) -> Assertion:
     """Given (gI − N)⁻¹ = Σ a(k) Nᵏ, no entry exceeds the larger end of the geometric a(k)."""
     largest = 1 / sp.Min(1 / a.subs(diagonal, 0), 1 / a.subs(diagonal, mu - 1))
     claim = at_most(block_resolvent(mu, g), block_resolvent(mu, 1) * largest)
@@ -39,14 +39,16 @@ def entrywise(p: Proof, a: sp.Expr, g: sp.Expr, reason: str) -> Claim:
     )
 
 
-def sum_of_diagonals(p: Proof, a: sp.Expr, g: sp.Expr, reason: str) -> Claim:
+def sum_of_diagonals(p: Proof, a: sp.Expr, g: sp.Expr, reason: str) -> Assertion:
     """Given (gI − N)⁻¹ = Σ a(k) Nᵏ, and as ‖N‖ ≤ 1, its norm is at most Σ a(k)."""
     claim = at_most(block_resolvent(mu, g), sp.summation(a, (diagonal, 0, mu - 1)))
     how = "The sum over the diagonals is computed, for a symbolic size."
     return p.record(claim, reason, "norm splitting", how, signs.is_positive(g), [_inverse(a, g)])
 
 
-def perron(p: Proof, u: sp.Expr, v: sp.Expr, sigma: sp.Expr, value: sp.Expr, reason: str) -> Claim:
+def perron(
+    p: Proof, u: sp.Expr, v: sp.Expr, sigma: sp.Expr, value: sp.Expr, reason: str
+) -> Assertion:
     """‖(I − N)⁻¹‖ = 1/σ, if (I − N)v = σu and (I − N)ᵀu = σv for positive vectors u and v.
 
     The inverse has no negative entry, so a positive singular pair belongs to its norm. u, v and σ
@@ -76,7 +78,9 @@ def _positive_wave(wave: sp.Expr, value: sp.Expr) -> bool:
     return inside and phase.diff(row, 2) == 0
 
 
-def jordan_resolvent(p: Proof, G: Term, J: Term, point: sp.Expr, g: sp.Expr, reason: str) -> Claim:
+def jordan_resolvent(
+    p: Proof, G: Term, J: Term, point: sp.Expr, g: sp.Expr, reason: str
+) -> Assertion:
     """‖G‖ ≤ ‖(gI − N)⁻¹‖, if G inverts λI − J for a Jordan matrix J that lies g to the left of λ.
 
     G is block diagonal, and the size of each entry of a block is at most that of (gI − N)⁻¹.

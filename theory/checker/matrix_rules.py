@@ -6,7 +6,7 @@ from math import prod
 import sympy as sp
 
 from lqcheck.theory.algebra import signs
-from lqcheck.theory.algebra.claims import Claim, Use, at_most, equal, stable
+from lqcheck.theory.algebra.claims import Assertion, Use, at_most, equal, stable
 from lqcheck.theory.algebra.quantities import abscissa, is_real, least, norm, transient
 from lqcheck.theory.algebra.terms import MAPS, Term, identity, lyapunov, nodes, total
 from lqcheck.theory.checker.proof import Proof
@@ -17,17 +17,17 @@ def _symmetric(p: Proof, term: Term) -> bool:
     return is_real(term) and p.vanishes(term - term.T, ())[0]
 
 
-def _stability(*terms: Term) -> list[Claim]:
+def _stability(*terms: Term) -> list[Assertion]:
     """What the Lyapunov integrals within need in order to exist."""
     return [stable(x.args[0]) for term in terms for x in nodes(term) if x.kind == "lyapunov"]
 
 
-def split_norm(p: Proof, source: Term | Claim, reason: str) -> Claim:
+def split_norm(p: Proof, source: Term | Assertion, reason: str) -> Assertion:
     """The triangle inequality and submultiplicativity, down to symbols and abbreviations.
 
     The source is a term, or an equation whose right side is split to bound its left.
     """
-    if isinstance(source, Claim):
+    if isinstance(source, Assertion):
         whole, body, premises = source.left, source.right, [source]
     else:
         whole, body, premises = source, source.args[1] if source.kind == "named" else source, []
@@ -52,8 +52,12 @@ def _split(term: Term) -> sp.Expr:
 
 
 def order(
-    p: Proof, claim: Claim, reason: str, *premises: Claim | Use, using: Sequence[Claim] = ()
-) -> Claim:
+    p: Proof,
+    claim: Assertion,
+    reason: str,
+    *premises: Assertion | Use,
+    using: Sequence[Assertion] = (),
+) -> Assertion:
     """Dropping semidefinite terms: the claim's gap is exactly Σ weight · Zᵀ(known gap)Z."""
     used = uses(premises)
     parts = [_weighted_gap(use, claim.gap.shape[0]) for use in used]
@@ -72,20 +76,20 @@ def _weighted_gap(use: Use, size: sp.Expr) -> Term:
     return (use.weight * use.fact.gap) * (Z.T @ Z)
 
 
-def floor(p: Proof, M: Term, reason: str) -> Claim:
+def floor(p: Proof, M: Term, reason: str) -> Assertion:
     """λmin(M) I ⪯ M."""
     claim = at_most(least(M) * identity(M.shape[0]), M)
     return p.record(claim, reason, "Rayleigh quotient", "An instance of the rule.", is_real(M))
 
 
-def ceiling(p: Proof, M: Term, bound: Claim, reason: str) -> Claim:
+def ceiling(p: Proof, M: Term, bound: Assertion, reason: str) -> Assertion:
     """From ‖M‖ ≤ c to M ⪯ cI."""
     ok = not bound.is_matrix and bound.left == norm(M) and is_real(M)
     claim = at_most(M, bound.right * identity(M.shape[0]))
     return p.record(claim, reason, "Rayleigh quotient", "The premise must bound ‖M‖.", ok, [bound])
 
 
-def norm_of_ordered(p: Proof, low: Claim, high: Claim, reason: str) -> Claim:
+def norm_of_ordered(p: Proof, low: Assertion, high: Assertion, reason: str) -> Assertion:
     """From 0 ⪯ M ⪯ N, with M symmetric, to ‖M‖ ≤ ‖N‖."""
     M, N = high.left, high.right
     ok = low == at_most(0, M) and _symmetric(p, M) and is_real(N)
@@ -93,18 +97,20 @@ def norm_of_ordered(p: Proof, low: Claim, high: Claim, reason: str) -> Claim:
     return p.record(at_most(norm(M), norm(N)), reason, "monotone norm", how, ok, [low, high])
 
 
-def apply_map(p: Proof, function: Callable[[Term], Term], fact: Claim, reason: str) -> Claim:
+def apply_map(
+    p: Proof, function: Callable[[Term], Term], fact: Assertion, reason: str
+) -> Assertion:
     """A trace, integral, mean or Lyapunov integral of both sides keeps = and keeps ⪯."""
     left, right = function(fact.left), function(fact.right)
     same = left.kind == right.kind and left.args[:-1] == right.args[:-1]
     ok = same and left.kind in MAPS and (left.args[-1], right.args[-1]) == (fact.left, fact.right)
     ok = ok and (fact.relation == "=" or (left.kind != "ito" and is_real(left, right)))
-    claim = Claim(left, fact.relation, right)
+    claim = Assertion(left, fact.relation, right)
     how = "The same positive linear map must be applied to both sides."
     return p.record(claim, reason, "positive map", how, ok, [fact, *_stability(left, right)])
 
 
-def lyapunov_equation(p: Proof, X: Term, reason: str) -> Claim:
+def lyapunov_equation(p: Proof, X: Term, reason: str) -> Assertion:
     """X = Lyap(D, W) solves DᵀX + XD + W = 0. X may be an abbreviation."""
     body = X.args[1] if X.kind == "named" else X
     D, W = body.args
@@ -113,7 +119,9 @@ def lyapunov_equation(p: Proof, X: Term, reason: str) -> Claim:
     return p.record(claim, reason, "Lyapunov solution", how, body.kind == "lyapunov", [stable(D)])
 
 
-def lyapunov_solution(p: Proof, X: Term, D: Term, W: Term, reason: str, *using: Claim) -> Claim:
+def lyapunov_solution(
+    p: Proof, X: Term, D: Term, W: Term, reason: str, *using: Assertion
+) -> Assertion:
     """If DᵀX + XD + W = 0 and D is stable, then X = Lyap(D, W)."""
     ok, how, certificate = p.vanishes(D.T @ X + X @ D + W, using)
     how = f"The Lyapunov equation is checked, and its solution is unique. {how}"
@@ -122,14 +130,14 @@ def lyapunov_solution(p: Proof, X: Term, D: Term, W: Term, reason: str, *using: 
     return p.record(claim, reason, "Lyapunov solution", how, ok, premises, certificate)
 
 
-def _dissipates(p: Proof, D: Term, X: Term, decrease: Claim, rate: sp.Expr) -> bool:
+def _dissipates(p: Proof, D: Term, X: Term, decrease: Assertion, rate: sp.Expr) -> bool:
     expected = at_most(D.T @ X + X @ D, -rate * identity(D.shape[0]))
     return decrease == expected and _symmetric(p, X) and is_real(D)
 
 
 def lyapunov_stability(
-    p: Proof, D: Term, X: Term, decrease: Claim, rate: Claim, reason: str
-) -> Claim:
+    p: Proof, D: Term, X: Term, decrease: Assertion, rate: Assertion, reason: str
+) -> Assertion:
     """From X ⪰ 0, DᵀX + XD ⪯ −cI and the fact 0 < c, to a stable D."""
     ok = rate.relation == "<" and rate.left == 0 and _dissipates(p, D, X, decrease, rate.right)
     how = "On an eigenvector v, 2 Re λ · v*Xv ≤ −c‖v‖². The premises must have that form."
@@ -137,8 +145,8 @@ def lyapunov_stability(
 
 
 def lyapunov_decay(
-    p: Proof, D: Term, X: Term, decrease: Claim, rate: sp.Expr, reason: str
-) -> Claim:
+    p: Proof, D: Term, X: Term, decrease: Assertion, rate: sp.Expr, reason: str
+) -> Assertion:
     """From X ≻ 0 and DᵀX + XD ⪯ −cI with c > 0, to a decay rate of c / 2‖X‖."""
     ok = signs.is_positive(rate) and _dissipates(p, D, X, decrease, rate)
     how = "On an eigenvector v, 2 Re λ · v*Xv ≤ −c‖v‖². The premises must have that form."
@@ -146,7 +154,7 @@ def lyapunov_decay(
     return p.record(claim, reason, "Lyapunov decay", how, ok, [at_most(0, X), decrease])
 
 
-def gramian_below_transient(p: Proof, G: Term, reason: str) -> Claim:
+def gramian_below_transient(p: Proof, G: Term, reason: str) -> Assertion:
     """‖Lyap(D, I)‖ ≤ ∫₀^∞ ‖exp(Dt)‖² dt: the triangle inequality, for an integral."""
     D = G.args[0]
     ok = lyapunov(D, identity(D.shape[0])) == G

@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from lqcheck.theory.algebra import reduction, signs
-from lqcheck.theory.algebra.claims import Claim, at_most, equal
+from lqcheck.theory.algebra.claims import Assertion, at_most, equal
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.algebra.quantities import Expression
 from lqcheck.theory.algebra.reduction import Certificate
@@ -38,10 +38,10 @@ class Proof:
         self.steps: list[Step] = []
         self.cites: list[str] = []
         self.rests_on: list[str] = []
-        self._facts: dict[Claim, None] = {}
+        self._facts: dict[Assertion, None] = {}
         self._hypotheses: list[str] = []
 
-    def assume(self, claim: Claim) -> Claim:
+    def assume(self, claim: Assertion) -> Assertion:
         if not claim.is_matrix and not signs.is_defined(claim.gap):
             raise IllFormed(f"the hypothesis {claim.text} may have no meaning")
         self._hypotheses.append(claim.text)
@@ -49,7 +49,7 @@ class Proof:
         self._facts[claim] = None
         return claim
 
-    def knows(self, claim: Claim) -> bool:
+    def knows(self, claim: Assertion) -> bool:
         """Whether it is a fact, or true by the declared signs and traits of its symbols."""
         if claim in self._facts:
             return True
@@ -58,7 +58,7 @@ class Proof:
         test = {"=": signs.is_zero, "<=": signs.is_nonnegative, "<": signs.is_positive}
         return signs.is_defined(claim.gap) and test[claim.relation](claim.gap)
 
-    def identity(self, left: Any, right: Any, reason: str, *using: Claim) -> Claim:
+    def identity(self, left: Any, right: Any, reason: str, *using: Assertion) -> Assertion:
         """An equation between matrices, under the equations `using`, or between scalars."""
         claim = equal(left, right)
         if not claim.is_matrix:
@@ -68,12 +68,12 @@ class Proof:
         ok, how, certificate = self.vanishes(claim.left - claim.right, using)
         return self.record(claim, reason, "expansion", how, ok, using, certificate)
 
-    def simplify(self, term: Term, reason: str, *using: Claim) -> Claim:
+    def simplify(self, term: Term, reason: str, *using: Assertion) -> Assertion:
         """The identity between a term and what it reduces to: its right side is computed."""
         hypotheses = reduction.hypotheses_for(term, _zeros(using))
         return self.identity(term, reduction.reduce_term(term, hypotheses)[0], reason, *using)
 
-    def vanishes(self, term: Term, using: Sequence[Claim]) -> tuple[bool, str, Certificate]:
+    def vanishes(self, term: Term, using: Sequence[Assertion]) -> tuple[bool, str, Certificate]:
         """Whether the equations make the term zero, an account of the check, and a certificate."""
         hypotheses = reduction.hypotheses_for(term, _zeros(using))
         rest, certificate = reduction.reduce_term(term, hypotheses)
@@ -85,13 +85,13 @@ class Proof:
         how = f"The difference is {count} of known equations, as plain expansion confirms."
         return True, how, certificate
 
-    def cite(self, theorem: str, words: str, claim: Claim | None = None) -> Any:
+    def cite(self, theorem: str, words: str, claim: Assertion | None = None) -> Any:
         """An outside theorem, assumed. `claim` is what it gives here, if that is a formula."""
         if claim:
             self.setting.constraints.append(claim)
         return self.record_citation(theorem, words, claim)
 
-    def record_citation(self, theorem: str, words: str, claim: Claim | None) -> Any:
+    def record_citation(self, theorem: str, words: str, claim: Assertion | None) -> Any:
         self.cites.append(theorem)
         how = f"Assumed, not checked: {theorem}."
         if claim is None:
@@ -105,14 +105,14 @@ class Proof:
 
     def record(
         self,
-        claim: Claim,
+        claim: Assertion,
         reason: str,
         rule: str,
         how: str,
         ok: bool = True,
-        premises: Iterable[Claim] = (),
+        premises: Iterable[Assertion] = (),
         certificate: Certificate = (),
-    ) -> Claim:
+    ) -> Assertion:
         """Adds a rule's conclusion, which also needs known premises and sides that exist."""
         if unknown := [premise for premise in premises if not self.knows(premise)]:
             ok, how = False, f"Nothing has established {unknown[0].text}."
@@ -130,7 +130,7 @@ class Proof:
 
     def finish(
         self,
-        *conclusions: Claim,
+        *conclusions: Assertion,
         scope: str,
         result: Expression | None = None,
         correction: str | None = None,
@@ -167,5 +167,5 @@ class Proof:
         return [f"{', '.join(sorted(names))} {words}" for words, names in groups.items()]
 
 
-def _zeros(equations: Sequence[Claim]) -> list[Term]:
+def _zeros(equations: Sequence[Assertion]) -> list[Term]:
     return [e.left - e.right for e in equations if e.is_matrix and e.relation == "="]

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from lqcheck.theory.algebra import signs
-from lqcheck.theory.algebra.claims import Claim
+from lqcheck.theory.algebra.claims import Assertion
 from lqcheck.theory.algebra.expansion import vanishes
 from lqcheck.theory.algebra.quantities import Measured, is_real, mentions, substitute, varies
 from lqcheck.theory.algebra.terms import IllFormed, Term
@@ -16,7 +16,7 @@ from lqcheck.theory.checker.steps import Derivation
 
 def recall(
     p: Proof, source: Derivation, index: int, reason: str, renaming: Mapping[Any, Any] | None = None
-) -> Claim:
+) -> Assertion:
     """The source's conclusion at this index, with symbols replaced as `renaming` says."""
     renaming = renaming or {}
     conclusion = source.conclusions[index]
@@ -32,7 +32,7 @@ def recall(
     return p.record(conclusion.substitute(renaming), reason, "earlier result", how, ok, premises)
 
 
-def adopt(p: Proof, source: Derivation, index: int, reason: str) -> Claim:
+def adopt(p: Proof, source: Derivation, index: int, reason: str) -> Assertion:
     """The source's conclusion at this index, at the price of taking on all of its hypotheses."""
     for hypothesis in source.setting.constraints:
         p.assume(hypothesis)

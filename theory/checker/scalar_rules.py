@@ -3,12 +3,12 @@
 import sympy as sp
 
 from lqcheck.theory.algebra import signs
-from lqcheck.theory.algebra.claims import Claim, Use, at_most
+from lqcheck.theory.algebra.claims import Assertion, Use, at_most
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.checker.proof import Proof
 
 
-def uses(premises: tuple[Claim | Use, ...]) -> list[Use]:
+def uses(premises: tuple[Assertion | Use, ...]) -> list[Use]:
     return [premise if isinstance(premise, Use) else Use(premise) for premise in premises]
 
 
@@ -18,7 +18,7 @@ def fair_weight(use: Use) -> bool:
     return signs.is_defined(use.weight) and (free or signs.is_nonnegative(use.weight))
 
 
-def arithmetic(p: Proof, claim: Claim, reason: str, *premises: Claim | Use) -> Claim:
+def arithmetic(p: Proof, claim: Assertion, reason: str, *premises: Assertion | Use) -> Assertion:
     """Adding inequalities: the claim's gap is a weighted sum of known gaps, or visibly more."""
     used = uses(premises)
     rest = claim.gap - sum(use.weight * use.fact.gap for use in used)
@@ -34,14 +34,14 @@ def arithmetic(p: Proof, claim: Claim, reason: str, *premises: Claim | Use) -> C
     return p.record(claim, reason, "arithmetic", how, ok, [use.fact for use in used])
 
 
-def extremum(p: Proof, part: sp.Expr, whole: sp.Expr, reason: str) -> Claim:
+def extremum(p: Proof, part: sp.Expr, whole: sp.Expr, reason: str) -> Assertion:
     """A maximum is at least each of its arguments, and a minimum at most each."""
     claim = at_most(whole, part) if whole.func is sp.Min else at_most(part, whole)
     ok = whole.func in (sp.Min, sp.Max) and any(signs.is_zero(part - x) for x in whole.args)
     return p.record(claim, reason, "extremum", "It must be one of the arguments.", ok)
 
 
-def weaken(p: Proof, fact: Claim, reason: str, *bounds: Claim) -> Claim:
+def weaken(p: Proof, fact: Assertion, reason: str, *bounds: Assertion) -> Assertion:
     """Monotone substitution: each bound replaces a quantity on the right, to the safe side."""
     right, ok = fact.right, True
     for bound in bounds:
@@ -54,7 +54,7 @@ def weaken(p: Proof, fact: Claim, reason: str, *bounds: Claim) -> Claim:
         ok = ok and (bound.relation == "=" or signs.direction(moving, x) == wanted)
         right = moving.xreplace({x: new})
     how = "The right side must be monotone in each quantity that is replaced."
-    claim = Claim(fact.left, "<" if fact.relation == "<" else "<=", right)
+    claim = Assertion(fact.left, "<" if fact.relation == "<" else "<=", right)
     return p.record(claim, reason, "monotone substitution", how, ok, [fact, *bounds])
 
 
@@ -67,7 +67,7 @@ def _between(a: sp.Expr, b: sp.Expr) -> sp.Dummy:
     return sp.Dummy(real=True)
 
 
-def take_root(p: Proof, fact: Claim, base: sp.Expr, power: sp.Expr, reason: str) -> Claim:
+def take_root(p: Proof, fact: Assertion, base: sp.Expr, power: sp.Expr, reason: str) -> Assertion:
     """From min(g, gᵏ) ≤ y, with g and k positive, to g ≤ max(y, y^(1/k))."""
     y = fact.right
     ok = fact.left == sp.Min(base, base**power)

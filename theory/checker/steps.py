@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from lqcheck.theory.algebra.claims import Claim, Relation, equal
+from lqcheck.theory.algebra.claims import Assertion, Relation, equal
 from lqcheck.theory.algebra.quantities import Expression
 from lqcheck.theory.algebra.reduction import Certificate
 from lqcheck.theory.algebra.terms import Term
@@ -30,7 +30,7 @@ class Step:
     rule: str
     how: str
     ok: bool
-    claim: Claim | None = None
+    claim: Assertion | None = None
     counterexample: Mapping[str, Any] | None = None
     certificate: Certificate = field(default=(), repr=False)
 
@@ -67,7 +67,7 @@ class Derivation:
     scope: str
     hypotheses: tuple[str, ...]
     steps: tuple[Step, ...]
-    conclusions: tuple[Claim, ...]
+    conclusions: tuple[Assertion, ...]
     result: Expression | None
     cites: tuple[str, ...]
     rests_on: tuple[str, ...]
@@ -84,7 +84,7 @@ class Derivation:
         return next((step for step in self.steps if not step.ok), None)
 
     @property
-    def definitions(self) -> tuple[Claim, ...]:
+    def definitions(self) -> tuple[Assertion, ...]:
         """The abbreviations that hypotheses and steps use, each after those within it."""
         claims = [*self.setting.constraints, *(step.claim for step in self.steps if step.claim)]
         parts = dict.fromkeys(part for claim in claims for part in claim.contents)

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
-from lqcheck.theory.algebra.claims import Claim
+from lqcheck.theory.algebra.claims import Assertion
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.algebra.quantities import Expression, Measured, varies
 from lqcheck.theory.algebra.terms import Term, diagonal, horizon
@@ -47,7 +47,7 @@ class Instance:
                 raise NoValue(f"{text(expression)} divides by zero") from error
         return self._values[expression]
 
-    def holds(self, claim: Claim) -> bool | None:
+    def holds(self, claim: Assertion) -> bool | None:
         """True or False where that is certain, and None where it is not."""
         try:
             gap = self.value(claim.right) - self.value(claim.left)

@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import fmpq
 
-from lqcheck.theory.algebra.claims import Claim
+from lqcheck.theory.algebra.claims import Assertion
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.algebra.quantities import Expression, Measured, mentions
 from lqcheck.theory.algebra.terms import Term, diagonal, horizon, time, time_left
@@ -23,11 +23,11 @@ class Setting:
     `constraints`. `motions` say how symbols change, which leaves one instant's values free.
     """
 
-    constraints: list[Claim] = field(default_factory=list)
+    constraints: list[Assertion] = field(default_factory=list)
     recipes: dict[Any, Any] = field(default_factory=lambda: {time_left: horizon - time})
     motions: list[str] = field(default_factory=list)
 
-    def examples(self, *claims: Claim, trials: int = TRIALS) -> Iterator[Instance]:
+    def examples(self, *claims: Assertion, trials: int = TRIALS) -> Iterator[Instance]:
         """Seeded examples for the symbols of these claims, the simplest first."""
         symbols = symbols_of(*self.constraints, *claims)
         for seed in range(trials):
@@ -35,7 +35,7 @@ class Setting:
             if all(map(example.respects, symbols)) and all(map(example.holds, self.constraints)):
                 yield example
 
-    def counterexample(self, claim: Claim) -> dict[str, Any] | None:
+    def counterexample(self, claim: Assertion) -> dict[str, Any] | None:
         """Exact values of the symbols on which the claim is certainly false, and its two sides."""
         if mentions(claim.left, "at") or mentions(claim.right, "at"):
             return None  # the ends of a path are tied together by the motion between them
@@ -48,7 +48,7 @@ class Setting:
         return None
 
 
-def symbols_of(*claims: Claim) -> list[Expression]:
+def symbols_of(*claims: Assertion) -> list[Expression]:
     """The free symbols: matrices, and scalars other than norms and the like."""
     parts = dict.fromkeys(part for claim in claims for part in claim.contents)
     return [

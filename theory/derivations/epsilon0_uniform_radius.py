@@ -9,7 +9,7 @@ from functools import cache
 import sympy as sp
 
 from lqcheck.theory import formulas as f
-from lqcheck.theory.algebra.claims import Claim, at_most, below, square
+from lqcheck.theory.algebra.claims import Assertion, at_most, below, square
 from lqcheck.theory.algebra.quantities import norm, transient
 from lqcheck.theory.algebra.terms import lyapunov, named
 from lqcheck.theory.checker import matrix_rules as rules
@@ -28,7 +28,7 @@ G, CHANGE = SYSTEM.G, shared.loop_change(L)
 CROSS = named("D₂", OTHER.A + OTHER.B @ L)  # the true gain, on the model
 
 
-def _small_change(p: Proof, error: Claim) -> Claim:
+def _small_change(p: Proof, error: Assertion) -> Assertion:
     """‖Lyap(D, I)‖ ‖Δ‖ ≤ 1/4."""
     change = shared.bound_loop_change(p, CHANGE, L, error)
     second = 1 / (4 * transient(D) * sp.Max(1, norm(L)))
@@ -61,7 +61,7 @@ def stabilizable() -> Derivation:
     return p.finish(small, safe, result=safe.left, scope=scope)
 
 
-def _riccati_norm(p: Proof) -> Claim:
+def _riccati_norm(p: Proof) -> Assertion:
     """‖K₁‖ ≤ 2‖K‖, by way of what the true gain costs on the model."""
     small = recall(p, stabilizable(), 0, "The change is small against the loop's memory.")
     recall(p, stabilizable(), 1, "The true gain stabilizes the model.")

@@ -10,7 +10,7 @@ import sympy as sp
 
 from lqcheck.theory import formulas as f
 from lqcheck.theory import proof_formulas as lemma
-from lqcheck.theory.algebra.claims import Claim, at_most, equal
+from lqcheck.theory.algebra.claims import Assertion, at_most, equal
 from lqcheck.theory.algebra.terms import Term, flow, from_sympy, named, symbol, zero
 from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.checker.steps import Derivation
@@ -29,7 +29,7 @@ _FIRST, _SECOND = sp.symbols("s₁ s₂", nonnegative=True)
 _DELTA = named("Δ", flow(_D, _FIRST) - flow(_D_STAR, _FIRST))
 
 
-def _stage_cost(p: Proof, form: Form, gain: Term, weight: Term) -> Claim:
+def _stage_cost(p: Proof, form: Form, gain: Term, weight: Term) -> Assertion:
     running = x.T @ Q @ x + (gain @ x).T @ weight @ gain @ x
     M = lemma.stage_weight(form, Q, weight, gain)
     return p.identity(running, x.T @ M @ x, "Under the gain L, the state x costs xᵀMx.")
@@ -45,7 +45,7 @@ def _expansion(integrands: tuple[sp.Expr, ...], flows: dict[sp.Expr, Term], mark
     return x.T @ F @ x + 2 * x.T @ g + beta
 
 
-def _during(p: Proof, g: Form, beta: Form) -> Claim:
+def _during(p: Proof, g: Form, beta: Form) -> Assertion:
     p.cite(
         "variation of constants",
         "The early switcher's state is Φ₁x + N, with x the state at t₁ and N the noise since. "

@@ -8,7 +8,7 @@ import sympy as sp
 
 from lqcheck.theory import formulas as f
 from lqcheck.theory import proof_formulas as lemma
-from lqcheck.theory.algebra.claims import Claim, at_most, square
+from lqcheck.theory.algebra.claims import Assertion, at_most, square
 from lqcheck.theory.algebra.quantities import norm, transient
 from lqcheck.theory.algebra.terms import Term, lyapunov, named, symbol, zero
 from lqcheck.theory.checker import matrix_rules as rules
@@ -28,9 +28,9 @@ from lqcheck.theory.derivations.notation import (
     D,
     K,
     L,
-    Plant,
     Q,
     R,
+    SymbolicPlant,
     dA,
     dB,
     q,
@@ -38,18 +38,18 @@ from lqcheck.theory.derivations.notation import (
 from lqcheck.theory.proof_formulas import model_error
 
 eta = sp.Symbol("η", nonnegative=True)
-BETWEEN = Plant(
+BETWEEN = SymbolicPlant(
     named("A₀", A + eta * dA), named("B₀", B + eta * dB), symbol("K₀", *K.shape, "definite"), "₀"
 )
 dK, dL = named("ΔK", OTHER.K - K), named("ΔL", OTHER.L - L)
 ON_SEGMENT = at_most(eta, 1)
 
 
-def _slope(plant: Plant) -> Term:
+def _slope(plant: SymbolicPlant) -> Term:
     return symbol(f"K{plant.mark}′", *K.shape, "symmetric")
 
 
-def _riccati_derivative(p: Proof, plant: Plant, rates: dict[Any, Any]) -> Claim:
+def _riccati_derivative(p: Proof, plant: SymbolicPlant, rates: dict[Any, Any]) -> Assertion:
     """K′ = Lyap(D, ΔᵀK + KΔ), where Δ = ΔA + ΔB L."""
     shared.stability(p, plant)
     p.cite(
@@ -111,7 +111,7 @@ def _printed_transient() -> Derivation:
     )
 
 
-def _assume_segment(p: Proof) -> Claim:
+def _assume_segment(p: Proof) -> Assertion:
     shared.assume_riccati(p)
     error = shared.assume_error(p)
     for hypothesis in (OTHER.riccati, ON_SEGMENT, BETWEEN.riccati):
@@ -120,7 +120,7 @@ def _assume_segment(p: Proof) -> Claim:
     return error
 
 
-def _riccati_change(p: Proof, error: Claim, reach: Claim) -> Claim:
+def _riccati_change(p: Proof, error: Assertion, reach: Assertion) -> Assertion:
     """Bounds ‖ΔK‖ by its steepest slope on the segment. `reach` bounds ‖ΔB‖."""
     slope = _riccati_derivative(p, BETWEEN, {eta: sp.S.One})
     words = "Take for η a point of the segment at which K changes at least as fast as on average."
@@ -139,7 +139,7 @@ def _riccati_change(p: Proof, error: Claim, reach: Claim) -> Claim:
     return weaken(p, mean_value, "Collect the bounds.", split, gramian, change, gain)
 
 
-def _gain_change(p: Proof, error: Claim, riccati_change: Claim) -> Claim:
+def _gain_change(p: Proof, error: Assertion, riccati_change: Assertion) -> Assertion:
     reason = "The gain changes through B and through K."
     parts = p.identity(dL, -R.inverse @ (dB.T @ OTHER.K + B.T @ dK), reason)
     split = rules.split_norm(p, parts, "Take norms.")
@@ -148,12 +148,12 @@ def _gain_change(p: Proof, error: Claim, riccati_change: Claim) -> Claim:
     )
 
 
-def _input_error(p: Proof, error: Claim) -> Claim:
+def _input_error(p: Proof, error: Assertion) -> Assertion:
     claim = at_most(norm(dB), model_error)
     return claim if p.knows(claim) else arithmetic(p, claim, "ΔB is part of the error.", error)
 
 
-def _factor_of_error(p: Proof, bound: Claim) -> tuple[Claim, sp.Expr]:
+def _factor_of_error(p: Proof, bound: Assertion) -> tuple[Assertion, sp.Expr]:
     constant = sp.expand(bound.right / model_error, deep=False)
     claim = at_most(bound.left, constant * model_error)
     return arithmetic(p, claim, "Each term is a multiple of E.", bound), constant

@@ -15,7 +15,7 @@ from lqcheck.theory.checker import matrix_rules as rules
 from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.checker.steps import Derivation
 from lqcheck.theory.derivations import notation as shared
-from lqcheck.theory.derivations.notation import SYSTEM, A, B, D, K, L, Plant, Q, R
+from lqcheck.theory.derivations.notation import SYSTEM, A, B, D, K, L, Q, R, SymbolicPlant
 from lqcheck.theory.proof_formulas import stage_weight
 
 
@@ -26,7 +26,7 @@ def _every_loop_has_a_model() -> Derivation:
     cost = p.assume(equal(loop.T @ K + K @ loop + weight, 0))
     p.setting.recipes[loop] = -sp.S.Half * K.inverse @ weight
     inputs = named("B", -K.inverse @ gain.T @ R)
-    model = Plant(named("A", loop - inputs @ gain), inputs, K)
+    model = SymbolicPlant(named("A", loop - inputs @ gain), inputs, K)
     same = p.identity(model.L, gain, "B was chosen so that K gives the gain L₀.")
     closed = p.identity(model.D, loop, "A was chosen so that the closed loop is D₀.")
     reason = "K is the loop's cost, so it solves this model's Riccati equation."

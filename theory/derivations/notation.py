@@ -11,7 +11,7 @@ from typing import Any
 import sympy as sp
 
 from lqcheck.theory import formulas as f
-from lqcheck.theory.algebra.claims import Claim, Use, at_most, below, equal, square
+from lqcheck.theory.algebra.claims import Assertion, Use, at_most, below, equal, square
 from lqcheck.theory.algebra.quantities import least, norm, transient
 from lqcheck.theory.algebra.terms import Term, from_sympy, identity, lyapunov, named, symbol
 from lqcheck.theory.checker import matrix_rules as rules
@@ -31,7 +31,7 @@ q = least(Q)
 
 
 @dataclass(frozen=True)
-class Plant:
+class SymbolicPlant:
     """A pair A, B with a solution K of its Riccati equation. `mark` tells its letters apart."""
 
     A: Term
@@ -76,29 +76,29 @@ class Plant:
         return lyapunov(self.D, ONE)
 
     @cached_property
-    def riccati(self) -> Claim:
+    def riccati(self) -> Assertion:
         return equal(self.read(f.RICCATI), 0)
 
 
-SYSTEM = Plant(A, B, symbol("K", n, n, "definite"))
-OTHER = Plant(named("A₁", A + dA), named("B₁", B + dB), symbol("K₁", n, n, "definite"), "₁")
+SYSTEM = SymbolicPlant(A, B, symbol("K", n, n, "definite"))
+OTHER = SymbolicPlant(named("A₁", A + dA), named("B₁", B + dB), symbol("K₁", n, n, "definite"), "₁")
 K, L, D = SYSTEM.K, SYSTEM.L, SYSTEM.D
 
 _TWIST, _NUDGE, _PUSH = symbol("twist", n, n), symbol("nudge", n, n), symbol("push", n, m)
 
 
-def _drift_for(plant: Plant) -> Term:
+def _drift_for(plant: SymbolicPlant) -> Term:
     """An A for which the plant's K solves the Riccati equation, so that examples stay rational."""
     K, B = plant.K, plant.B
     return K.inverse @ (sp.S.Half * (K @ B @ R.inverse @ B.T @ K - Q) + _TWIST - _TWIST.T)
 
 
-def assume_riccati(p: Proof) -> Claim:
+def assume_riccati(p: Proof) -> Assertion:
     p.setting.recipes[A] = _drift_for(SYSTEM)
     return p.assume(SYSTEM.riccati)
 
 
-def assume_error(p: Proof) -> Claim:
+def assume_error(p: Proof) -> Assertion:
     """‖ΔA‖ + ‖ΔB‖ ≤ E. Examples put the other system close by, with a Riccati solution K₁."""
     small = sp.Rational(1, 10**5)
     p.setting.recipes |= {
@@ -118,12 +118,12 @@ def cite_existence(p: Proof) -> None:
     )
 
 
-def closed_loop(p: Proof, plant: Plant) -> Claim:
+def closed_loop(p: Proof, plant: SymbolicPlant) -> Assertion:
     reason = "The Riccati equation is a Lyapunov equation for the closed loop."
     return p.identity(plant.D.T @ plant.K + plant.K @ plant.D, -plant.M, reason, plant.riccati)
 
 
-def dissipation(p: Proof, plant: Plant) -> Claim:
+def dissipation(p: Proof, plant: SymbolicPlant) -> Assertion:
     """DᵀK + KD ⪯ −λmin(Q) I."""
     equation = closed_loop(p, plant)
     state_cost = rules.floor(p, Q, "The state costs at least λmin(Q) in every direction.")
@@ -132,7 +132,7 @@ def dissipation(p: Proof, plant: Plant) -> Claim:
     return rules.order(p, claim, reason, state_cost, square(plant.L, R), using=[equation])
 
 
-def stability(p: Proof, plant: Plant) -> Claim:
+def stability(p: Proof, plant: SymbolicPlant) -> Assertion:
     """Shows that the closed loop is stable, and returns the dissipation that makes it so."""
     decrease = dissipation(p, plant)
     reason = "xᵀKx falls along every trajectory, so the closed loop is stable."
@@ -140,7 +140,7 @@ def stability(p: Proof, plant: Plant) -> Claim:
     return decrease
 
 
-def semidefinite_integral(p: Proof, D: Term, W: Term, *squares: Use) -> Claim:
+def semidefinite_integral(p: Proof, D: Term, W: Term, *squares: Use) -> Assertion:
     """0 ⪯ Lyap(D, W), where W is the sum of these squares."""
     source = rules.order(p, at_most(0, W), "The source is a square.", *squares)
     reason = "The Lyapunov integral keeps the order."
@@ -153,7 +153,7 @@ def loop_change(gain: Term, mark: str = "") -> Term:
     return named(f"Δ{mark}", dA + dB @ gain)
 
 
-def bound_loop_change(p: Proof, change: Term, gain: Term, error: Claim) -> Claim:
+def bound_loop_change(p: Proof, change: Term, gain: Term, error: Assertion) -> Assertion:
     """‖ΔA + ΔB L‖ ≤ max(1, ‖L‖) E."""
     split = rules.split_norm(p, change, "An error in B reaches the loop through the gain.")
     larger = sp.Max(1, norm(gain))

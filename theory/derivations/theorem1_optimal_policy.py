@@ -7,7 +7,7 @@ and `derive_sampling` checks the sampled weights on their own.
 from collections.abc import Iterator
 
 from lqcheck.theory import formulas as f
-from lqcheck.theory.algebra.claims import Claim, at_most, square
+from lqcheck.theory.algebra.claims import Assertion, at_most, square
 from lqcheck.theory.algebra.quantities import norm
 from lqcheck.theory.algebra.terms import Term, horizon, integral, mean, named, symbol
 from lqcheck.theory.checker import matrix_rules as rules
@@ -16,7 +16,21 @@ from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.checker.steps import Derivation
 from lqcheck.theory.derivations import notation as shared
 from lqcheck.theory.derivations import theorem1_sampled_weights
-from lqcheck.theory.derivations.notation import SYSTEM, A, B, C, D, K, L, Plant, Q, R, V, X, q
+from lqcheck.theory.derivations.notation import (
+    SYSTEM,
+    A,
+    B,
+    C,
+    D,
+    K,
+    L,
+    Q,
+    R,
+    SymbolicPlant,
+    V,
+    X,
+    q,
+)
 
 U = named("U", L @ X + V)
 VALUE, RUNNING = named("f", X.T @ K @ X), named("c", X.T @ Q @ X + U.T @ R @ U)
@@ -33,7 +47,7 @@ def _stability() -> Derivation:
     return p.finish(cost, decay, scope=scope)
 
 
-def _no_cheaper(p: Proof, plant: Plant, rival: Plant) -> Claim:
+def _no_cheaper(p: Proof, plant: SymbolicPlant, rival: SymbolicPlant) -> Assertion:
     shared.stability(p, rival)
     error = rival.L - plant.L
     miss, both = error.T @ R @ error, (plant.riccati, rival.riccati)
@@ -45,7 +59,7 @@ def _no_cheaper(p: Proof, plant: Plant, rival: Plant) -> Claim:
 
 def _uniqueness() -> Derivation:
     p = Proof("theorem-1/uniqueness", "No other semidefinite matrix solves the Riccati equation")
-    rival = Plant(A, B, symbol("K₁", *K.shape, "symmetric"), "₁")
+    rival = SymbolicPlant(A, B, symbol("K₁", *K.shape, "symmetric"), "₁")
     shared.assume_riccati(p)
     p.assume(rival.riccati)
     p.assume(at_most(0, rival.K))
@@ -55,7 +69,7 @@ def _uniqueness() -> Derivation:
     return p.finish(*both, scope=scope)
 
 
-def _mean_cost(p: Proof) -> tuple[Claim, Term, Term]:
+def _mean_cost(p: Proof) -> tuple[Assertion, Term, Term]:
     """The mean cost of any policy over a horizon, with its two rates: tr(KCCᵀ) and VᵀRV."""
     change = ito(p, VALUE, {X: (A @ X + B @ U, C)}, "Follow the cost-to-go XᵀKX, under any input.")
     reason = "Add the running cost to its drift: the Riccati equation completes a square."
@@ -70,7 +84,7 @@ def _mean_cost(p: Proof) -> tuple[Claim, Term, Term]:
     return p.identity(left, right, reason, *facts, zero_mean(p, change)), optimal, extra
 
 
-def _end_term(p: Proof) -> Claim:
+def _end_term(p: Proof) -> Assertion:
     top = rules.ceiling(p, K, at_most(norm(K), norm(K)), "A matrix is at most its norm.")
     low = rules.floor(p, Q, "Q is at least its least eigenvalue.")
     ratio = norm(K) / q

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from lqcheck.theory import formulas as f
-from lqcheck.theory.algebra.claims import Claim, equal
+from lqcheck.theory.algebra.claims import Assertion, equal
 from lqcheck.theory.algebra.terms import flow, horizon, integral, mean, named, symbol, time, trace
 from lqcheck.theory.checker.calculus_rules import at
 from lqcheck.theory.checker.matrix_rules import apply_map
@@ -24,7 +24,7 @@ _A, _B = sp.Matrix([[0, 1], [0, 0]]), sp.Matrix([0, 1])
 _UNAFFECTED = "The limit ε → 0, and so the theorem, is unaffected."
 
 
-def _compare_input_weight(p: Proof, form: Form) -> Claim:
+def _compare_input_weight(p: Proof, form: Form) -> Assertion:
     position, speed = time**2 / 2, time
     cost = sp.integrate(position**2 + speed**2 + 1, (time, 0, step))
     reason = "On the double integrator with Q = R = I, u = 1 gives X = (t²/2, t). Its cost is R̃."
@@ -33,7 +33,7 @@ def _compare_input_weight(p: Proof, form: Form) -> Claim:
     )
 
 
-def _compare_noise_weight(p: Proof, form: Form) -> Claim:
+def _compare_noise_weight(p: Proof, form: Form) -> Assertion:
     position, speed = time**3 / 3, time
     cost = sp.integrate(position + speed, (time, 0, step)) + (2 * position + speed).subs(time, step)
     weight = sampled_noise_weight(form, _A, sp.eye(2), sp.diag(2, 1), step)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from lqcheck.theory import formulas as f
-from lqcheck.theory.algebra.claims import Claim, at_most, equal
+from lqcheck.theory.algebra.claims import Assertion, at_most, equal
 from lqcheck.theory.algebra.quantities import abscissa, block_resolvent, norm
 from lqcheck.theory.algebra.terms import diagonal, named, symbol
 from lqcheck.theory.checker import jordan_rules as jordan
@@ -34,7 +34,7 @@ CHANGE = loop_change(L)
 CORRECTION = "Replace √μ by c_μ = 1 / (2 sin(π / (4μ + 2))), the norm of the block's resolvent."
 
 
-def _norm_at_unit_distance(p: Proof) -> Claim:
+def _norm_at_unit_distance(p: Proof) -> Assertion:
     j, theta = jordan.row, jordan.angle
     u, v = sp.sin(2 * j * theta), sp.cos((2 * j - 1) * theta)
     reason = (
@@ -44,7 +44,7 @@ def _norm_at_unit_distance(p: Proof) -> Claim:
     return jordan.perron(p, u, v, 2 * sp.sin(theta), sp.pi / (4 * f.mu + 2), reason)
 
 
-def _resolvent_norm(p: Proof, constant: sp.Expr) -> Claim:
+def _resolvent_norm(p: Proof, constant: sp.Expr) -> Assertion:
     entries = g ** (-diagonal - 1)
     jordan.invert_block(p, entries, g, "The resolvent of a block is a finite geometric series.")
     scaled = jordan.entrywise(p, entries, g, "Raise every entry to the largest one.")
@@ -53,7 +53,7 @@ def _resolvent_norm(p: Proof, constant: sp.Expr) -> Claim:
     return arithmetic(p, claim, "The norm of the block's resolvent.", scaled, unit.times(1 / REACH))
 
 
-def _moved_eigenvalue(p: Proof, block: Claim) -> Claim:
+def _moved_eigenvalue(p: Proof, block: Assertion) -> Assertion:
     """min(g, g^μ) ≤ c ‖P‖ ‖P⁻¹‖ ‖Δ‖, if the true loop has an eigenvalue g to the right of −ρ."""
     J = symbol("Λ", f.d_X, f.d_X, "jordan", "complex")
     G = symbol("G", f.d_X, f.d_X, "complex")

@@ -6,7 +6,7 @@ import sympy as sp
 
 from lqcheck.theory import formulas as f
 from lqcheck.theory import proof_formulas as lemma
-from lqcheck.theory.algebra.claims import Claim, at_most, equal, square
+from lqcheck.theory.algebra.claims import Assertion, at_most, equal, square
 from lqcheck.theory.algebra.quantities import substitute
 from lqcheck.theory.algebra.terms import (
     Term,
@@ -65,7 +65,7 @@ def _alpha_rate(deviation: Term, remaining: Term) -> Term:
     return SYSTEM.read(f.DEVIATION + f.TERMINAL, {f.X: X, f.V: deviation, f.E: remaining})
 
 
-def _cost_of_horizon(p: Proof) -> Claim:
+def _cost_of_horizon(p: Proof) -> Assertion:
     """∫₀ᵀ exp(Dᵀt) M exp(Dt) dt = K − E_T."""
     change = ito(p, _remaining("E_t", time), {}, "Follow the cost that remains.")
     rate = p.identity(PAID, -change.drift, "It falls as fast as cost is paid.", SYSTEM.riccati)

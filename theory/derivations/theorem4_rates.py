@@ -11,7 +11,7 @@ import sympy as sp
 
 from lqcheck.theory import formulas as f
 from lqcheck.theory import proof_formulas as lemma
-from lqcheck.theory.algebra.claims import Claim, at_most, equal, square
+from lqcheck.theory.algebra.claims import Assertion, at_most, equal, square
 from lqcheck.theory.algebra.terms import identity, named, symbol
 from lqcheck.theory.checker import matrix_rules as rules
 from lqcheck.theory.checker.proof import Proof
@@ -52,7 +52,7 @@ def least_squares() -> Derivation:
     return p.finish(bound, scope=scope, partial=True)
 
 
-def fit_error(p: Proof, floor: sp.Expr) -> Claim:
+def fit_error(p: Proof, floor: sp.Expr) -> Assertion:
     """The squared least-squares error after n episodes, if λmin(V) is at least `floor`."""
     rest_on(p, least_squares())
     rest_on(p, derivation("lemma-2/mixture"))

@@ -5,7 +5,7 @@ import pytest
 from scipy.linalg import expm, solve_continuous_are
 
 from lqcheck.checks.context import Run
-from lqcheck.checks.search.ball import Ball
+from lqcheck.checks.search.ball import BallNumber
 from lqcheck.checks.search.claim import Claim
 from lqcheck.checks.search.falsifier import search
 from lqcheck.numerics.errors import UndecidedError
@@ -61,7 +61,9 @@ def test_rounding_refutes_no_identity():
 
 
 def test_a_violation_in_doubles_alone_is_no_refutation():
-    assert outcome(lambda c: (0.5 if isinstance(c.A[0, 0], Ball) else 2, 1)).verdict == "holds"
+    assert (
+        outcome(lambda c: (0.5 if isinstance(c.A[0, 0], BallNumber) else 2, 1)).verdict == "holds"
+    )
 
 
 def test_a_violation_that_balls_cannot_decide_is_inconclusive():

@@ -14,7 +14,7 @@ from lqcheck.numerics.bounds.constants import ball_constants, constants
 from lqcheck.numerics.bounds.transient_energy import transient_ball, transient_integral
 from lqcheck.numerics.linear.van_loan import covariance_root, transition
 from lqcheck.numerics.riccati import flow_and_sampling
-from lqcheck.numerics.riccati.sensitivity import Model
+from lqcheck.numerics.riccati.sensitivity import SolvedModel
 from lqcheck.numerics.rigorous import arb_balls
 from lqcheck.numerics.rigorous.enclosed_lyapunov import StableLoop
 from lqcheck.numerics.rigorous.rational import least_eigenvalue_sign
@@ -60,7 +60,7 @@ def test_an_enclosed_lyapunov_solution_holds_the_exact_one():
 
 
 def test_the_gains_derivative_and_its_adjoint_match_differences():
-    rng, model = np.random.default_rng(0), Model.of(X29A)
+    rng, model = np.random.default_rng(0), SolvedModel.of(X29A)
     dA, dB, weight = (rng.standard_normal(shape) for shape in ((4, 4), (4, 2), (2, 4)))
     ahead, behind = (
         -control.lqr(X29A.A + h * dA, X29A.B + h * dB, X29A.Q, X29A.R)[0] for h in (1e-6, -1e-6)

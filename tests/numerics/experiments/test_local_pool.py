@@ -6,9 +6,11 @@ from lqcheck.numerics.experiments import local_pool
 from lqcheck.numerics.experiments.experiment import Experiment
 from lqcheck.numerics.experiments.worker import Worker
 from lqcheck.numerics.learning.randomized_estimates import Schedule
-from lqcheck.numerics.simulator.coupled_state import Plant
+from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 
-EXPERIMENT = Experiment(Plant.of(load("oscillator")), Schedule(0.05, 2.0), None, 1e5, seed=3)
+EXPERIMENT = Experiment(
+    SimulatedPlant.of(load("oscillator")), Schedule(0.05, 2.0), None, 1e5, seed=3
+)
 
 
 def regrets(workers):

@@ -6,11 +6,11 @@ import pytest
 
 from lqcheck import System, UndecidedError, load
 from lqcheck.numerics.learning.oracle import ball_oracle
-from lqcheck.numerics.simulator.coupled_state import Plant
+from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 
 
 def oracle_of(name):
-    return ball_oracle(Plant.of(load(name)))
+    return ball_oracle(SimulatedPlant.of(load(name)))
 
 
 def test_the_margin_at_the_x29a_is_the_reference_value():
@@ -45,6 +45,6 @@ def test_every_point_used_meets_theorem_2_and_stabilizes(name, inflation):
 
 
 def test_a_margin_below_rounding_is_refused():
-    plant = Plant.of(System([[-1e-13, 0], [0, -1e3]], [[0], [1]]))
+    plant = SimulatedPlant.of(System([[-1e-13, 0], [0, -1e3]], [[0], [1]]))
     with pytest.raises(UndecidedError, match="margin is too small"):
         ball_oracle(plant)

@@ -3,7 +3,7 @@ import pytest
 from scipy.linalg import solve_continuous_are
 
 from lqcheck import load
-from lqcheck.numerics.learning.oracle import Model
+from lqcheck.numerics.learning.oracle import Estimate
 from lqcheck.numerics.riccati.doubles import refined
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -35,6 +35,6 @@ def test_it_declines(a, q, start):
 
 
 def test_a_model_far_from_the_last_is_still_solved():
-    near = Model.solved(np.array([[0.0, 1.0]]), ONE, ONE, None)
-    model = Model.solved(np.array([[3.0, 1.0]]), ONE, ONE, near)
+    near = Estimate.solved(np.array([[0.0, 1.0]]), ONE, ONE, None)
+    model = Estimate.solved(np.array([[3.0, 1.0]]), ONE, ONE, near)
     assert model.riccati == pytest.approx(3 + np.sqrt(10))

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from lqcheck import Decision, System, load
-from lqcheck.numerics.simulator.coupled_state import Plant
+from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 from lqcheck.numerics.simulator.episodes import Method, episodes
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -23,13 +23,13 @@ class Fixed:
 
 def run(system, *decisions, seed=0):
     policy, rng = Fixed(*decisions), np.random.default_rng(seed)
-    return policy, list(episodes(Plant.of(system), policy, decisions[-1].until, rng))
+    return policy, list(episodes(SimulatedPlant.of(system), policy, decisions[-1].until, rng))
 
 
 def test_the_reference_schedule_has_its_expected_regret():
     x29a = load("x29a")
     system = System(x29a.A, x29a.B, x29a.Q, x29a.R, noise=x29a.noise, x0=[1, 0, 0, 0])
-    gain = Plant.of(system).gain
+    gain = SimulatedPlant.of(system).gain
     schedule = Decision(0.5 * gain, 4.0), Decision(1.5 * gain, 10.0)
     regrets = [sum(e.regret for e in run(system, *schedule, seed=s)[1]) for s in range(2000)]
     assert stats.ttest_1samp(regrets, 3.75955117).pvalue > 1e-4

@@ -12,7 +12,7 @@ from lqcheck.numerics.experiments.experiment import Experiment
 from lqcheck.numerics.learning.oracle import ball_oracle
 from lqcheck.numerics.learning.randomized_estimates import Schedule
 from lqcheck.numerics.simulator import episodes
-from lqcheck.numerics.simulator.coupled_state import Pair, Plant
+from lqcheck.numerics.simulator.coupled_state import Pair, SimulatedPlant
 from lqcheck.numerics.simulator.episodes import Method
 from lqcheck.numerics.simulator.long_episode import jump_over, shortest_jump
 from lqcheck.numerics.simulator.stepping import step_through
@@ -41,7 +41,7 @@ def stepped(pair, start, duration, rng):
 @functools.cache
 def one_episode(name, advance, offset=0.0):
     """Regret, S_T, the error of least squares for the loop, and |X| at the end."""
-    plant = Plant.of(load(name))
+    plant = SimulatedPlant.of(load(name))
     pair, n = Pair(plant, 0.8 * plant.gain), len(plant.A)
     duration = shortest_jump(n) / -pair.abscissa
     start, rng = np.full(2 * n, offset), np.random.default_rng([1, advance is stepped])
@@ -56,7 +56,7 @@ def one_episode(name, advance, offset=0.0):
 @functools.cache
 def whole_runs(name, jump):
     """Regret and both errors, at the end of runs whose last two episodes can be jumped."""
-    plant = Plant.of(load(name))
+    plant = SimulatedPlant.of(load(name))
     schedule, decay = Schedule(gamma=4.0), -plant.schur.eigenvalues.real.max()
     # The episode that ends at a time t lasts 3t/4, and gains in the ball slow the loop a little.
     first_jumped = schedule.next_update(1.5 * shortest_jump(len(plant.A)) / decay)
@@ -106,7 +106,7 @@ def test_a_wrong_jump_is_caught_in_whole_runs():
 
 def test_a_tiny_excess_of_gain_keeps_its_regret():
     # For dX = U dt + dW and U = −(1 + e) X, regret accrues at the rate e² / (2 (1 + e)).
-    plant, excess, duration = Plant.of(load("integrator")), 2.0**-22, 1e25
+    plant, excess, duration = SimulatedPlant.of(load("integrator")), 2.0**-22, 1e25
     pair = Pair(plant, plant.gain - excess)
     stretch = jump_over(pair, np.zeros(2), duration, np.random.default_rng(0))
     assert pair.regret(stretch.gram) == pytest.approx(duration * excess**2 / 2, rel=1e-4)

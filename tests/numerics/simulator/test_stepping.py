@@ -6,14 +6,14 @@ from scipy import stats
 from scipy.integrate import solve_ivp
 
 from lqcheck import System, load
-from lqcheck.numerics.simulator.coupled_state import Pair, Plant
+from lqcheck.numerics.simulator.coupled_state import Pair, SimulatedPlant
 from lqcheck.numerics.simulator.stepping import step_through
 
 SKEWED = System([[0, 1], [-1, 0.3]], [[0], [1]], noise=[[1, 0.5, 0], [0, 0.4, 0.7]], x0=[2, -1])
 
 
 def draws(system, share, duration, steps, count):
-    plant = Plant.of(system)
+    plant = SimulatedPlant.of(system)
     pair, rng = Pair(plant, share * plant.gain), np.random.default_rng(0)
     start = np.concatenate([np.zeros(system.states), system.x0])
     return pair, [step_through(pair, start, duration, steps, rng) for _ in range(count)]
@@ -26,7 +26,7 @@ def assert_mean(samples, expected):
 
 def moments(system, share, duration):
     """E (X, X*)(X, X*)ᵀ at the end, and its integral, by Runge and Kutta."""
-    gain, zero = Plant.of(system).gain, np.zeros((2, 2))
+    gain, zero = SimulatedPlant.of(system).gain, np.zeros((2, 2))
     F = np.block([[system.A + share * system.B @ gain, zero], [zero, system.A + system.B @ gain]])
     G, start = np.vstack([system.noise] * 2), np.tile(system.x0, 2)
 

@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 from lqcheck.theory import formulas, proof_formulas
-from lqcheck.theory.algebra.claims import Claim, equal
+from lqcheck.theory.algebra.claims import Assertion, equal
 from lqcheck.theory.algebra.terms import identity, symbol
 from lqcheck.theory.checker import matrix_rules, scalar_rules
 from lqcheck.theory.checker.proof import Proof
@@ -38,10 +38,10 @@ def rebuild(module):
 def spoiled(claim):
     """The claim with a stray term taken from its right side."""
     if not claim.is_matrix:
-        return Claim(claim.left, claim.relation, claim.right - 1)
+        return Assertion(claim.left, claim.relation, claim.right - 1)
     rows, columns = claim.right.shape
     stray = identity(rows) if rows == columns else symbol("stray", rows, columns)
-    return Claim(claim.left, claim.relation, claim.right - stray)
+    return Assertion(claim.left, claim.relation, claim.right - stray)
 
 
 def fork(p):
