@@ -3,15 +3,30 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from lqcheck.checks.context import Run
+from lqcheck.checks import hypotheses
+from lqcheck.checks.context import Context, Run
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec
 from lqcheck.theory.derivations.catalog import Derivation, derivation, derivations
+from lqcheck.theory.statements import Form
 
 
 def derivation_specs(statement: str) -> tuple[Spec[Run], ...]:
     """A check for each derivation of a statement, the printed chains that need repair included."""
     return tuple(_spec(chain) for chain in derivations(statement))
+
+
+def general_proof(
+    statement: str, form: Form, what: str, *, definite: bool = False
+) -> Spec[Context]:
+    """The row of `verify` for the proof of a bound that the checks beside it measure."""
+    return Spec(
+        f"{statement}/derivation",
+        form,
+        f"For all systems and dimensions, checked steps give {what}.",
+        lambda _: judge_chains(sound_chains(statement)),
+        (hypotheses.positive_definite_q,) if definite else (),
+    )
 
 
 def sound_chains(statement: str) -> tuple[Derivation, ...]:

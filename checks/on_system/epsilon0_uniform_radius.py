@@ -16,6 +16,7 @@ import sympy as sp
 
 from lqcheck.checks import hypotheses, tolerances
 from lqcheck.checks.context import Context
+from lqcheck.checks.derivation_checks import general_proof
 from lqcheck.checks.evidence.nearby_models import SOLVER_ERROR, solver_errors, worst_within
 from lqcheck.checks.optimum import BITS, Optimum, describe, model_error, optimum, with_dynamics
 from lqcheck.checks.results import Measurement, Outcome
@@ -158,5 +159,10 @@ SPECS: tuple[Spec[Context], ...] = (
         "The gain of every model within ε₀ and λmin(Q) / (2‖K*‖‖B*‖β*) stabilizes this system.",
         partial(stabilization, radius=sp.Min(f.radius, f.STABILIZING_RADIUS)),
         _STEERED,
+    ),
+)
+PROOFS = (
+    general_proof(
+        "epsilon-0", "corrected", "both bounds and the stabilizing radius", definite=True
     ),
 )

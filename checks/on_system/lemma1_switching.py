@@ -13,6 +13,7 @@ from functools import partial
 import numpy as np
 
 from lqcheck.checks.context import Context
+from lqcheck.checks.derivation_checks import general_proof
 from lqcheck.checks.evidence.regret_residuals import rms
 from lqcheck.checks.evidence.trial_policy import trial
 from lqcheck.checks.hypotheses import some_noise
@@ -85,3 +86,4 @@ SPECS: tuple[Spec[Context], ...] = (
         partial(difference, claim=integrands("corrected")),
     ),
 )
+PROOFS = (general_proof("lemma-1", "corrected", "the integrands of F, g and β"),)

@@ -17,6 +17,7 @@ import sympy as sp
 from scipy import stats
 
 from lqcheck.checks.context import Context
+from lqcheck.checks.derivation_checks import general_proof
 from lqcheck.checks.hypotheses import some_noise
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
@@ -95,3 +96,4 @@ SPECS: tuple[Spec[Context], ...] = (
         statistical=True,
     ),
 )
+PROOFS = (general_proof("lemma-2", "corrected", "the explicit bound"),)

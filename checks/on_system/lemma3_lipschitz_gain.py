@@ -15,6 +15,7 @@ import sympy as sp
 
 from lqcheck.checks import hypotheses, tolerances
 from lqcheck.checks.context import Context
+from lqcheck.checks.derivation_checks import general_proof
 from lqcheck.checks.evidence import nearby_models
 from lqcheck.checks.evidence.nearby_models import (
     SOLVER_ERROR,
@@ -195,3 +196,4 @@ SPECS: tuple[Spec[Context], ...] = (
         _DEFINITE,
     ),
 )
+PROOFS = (general_proof("lemma-3", "printed", "the derivative of the gain, and β*", definite=True),)

@@ -10,6 +10,7 @@ import sympy as sp
 
 from lqcheck.checks import tolerances
 from lqcheck.checks.context import Context
+from lqcheck.checks.derivation_checks import general_proof
 from lqcheck.checks.optimum import BITS, describe, optimum
 from lqcheck.checks.results import Outcome
 from lqcheck.checks.spec import Spec
@@ -47,3 +48,4 @@ SPECS: tuple[Spec[Context], ...] = (
         extra_cost,
     ),
 )
+PROOFS = (general_proof("lemma-4", "printed", "the cost of a stabilizing gain"),)

@@ -16,6 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lqcheck.checks.context import Context
+from lqcheck.checks.derivation_checks import general_proof
 from lqcheck.checks.hypotheses import some_noise
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
@@ -142,3 +143,4 @@ SPECS: tuple[Spec[Context], ...] = (
         statistical=True,
     ),
 )
+PROOFS = (general_proof("lemma-5", "printed", "the exact error of the time average of XXᵀ"),)

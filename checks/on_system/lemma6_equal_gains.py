@@ -12,6 +12,7 @@ from flint import arb_mat
 
 from lqcheck.checks import hypotheses, tolerances
 from lqcheck.checks.context import Context
+from lqcheck.checks.derivation_checks import general_proof
 from lqcheck.checks.optimum import BITS, Optimum, describe, optimum, with_dynamics
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec
@@ -117,3 +118,4 @@ SPECS: tuple[Spec[Context], ...] = (
         (*_NEEDS, hypotheses.some_input),
     ),
 )
+PROOFS = (general_proof("lemma-6", "printed", "a chart of the manifold", definite=True),)

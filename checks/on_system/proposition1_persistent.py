@@ -62,3 +62,4 @@ SPECS: tuple[Spec[Context], ...] = (
         statistical=True,
     ),
 )
+PROOFS = ()  # its derivations prove it only in part, so `verify` shows no row for them

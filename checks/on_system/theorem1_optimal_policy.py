@@ -17,6 +17,7 @@ from flint import arb
 
 from lqcheck.checks import hypotheses, tolerances
 from lqcheck.checks.context import Context
+from lqcheck.checks.derivation_checks import general_proof
 from lqcheck.checks.optimum import BITS, describe, optimum
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec
@@ -232,5 +233,10 @@ SPECS: tuple[Spec[Context], ...] = (
         "No other stabilizing gain has a lower average cost.",
         nearby_gains,
         _NOISY,
+    ),
+)
+PROOFS = (
+    general_proof(
+        "theorem-1", "printed", "stability, uniqueness and the optimal cost", definite=True
     ),
 )

@@ -22,6 +22,7 @@ from flint import arb
 
 from lqcheck.checks import hypotheses, tolerances
 from lqcheck.checks.context import Context
+from lqcheck.checks.derivation_checks import general_proof
 from lqcheck.checks.evidence.nearby_models import Estimate, estimates
 from lqcheck.checks.optimum import BITS, describe, model_error, with_dynamics
 from lqcheck.checks.results import Measurement, Outcome
@@ -214,3 +215,4 @@ SPECS: tuple[Spec[Context], ...] = (
         (hypotheses.positive_definite_q, hypotheses.full_rank_noise),
     ),
 )
+PROOFS = (general_proof("theorem-2", "corrected", "the margin with the constant c_μ"),)

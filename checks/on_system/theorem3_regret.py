@@ -17,6 +17,7 @@ import sympy as sp
 from scipy import stats
 
 from lqcheck.checks.context import Context
+from lqcheck.checks.derivation_checks import general_proof
 from lqcheck.checks.evidence import regret_residuals
 from lqcheck.checks.evidence.regret_residuals import Sample
 from lqcheck.checks.evidence.trial_policy import trial
@@ -235,3 +236,4 @@ SPECS: tuple[Spec[Context], ...] = (
         statistical=True,
     ),
 )
+PROOFS = (general_proof("theorem-3", "corrected", "R_T = α_T + M_T, and α_T in two ways"),)

@@ -90,3 +90,4 @@ SPECS: tuple[Spec[Context], ...] = tuple(
         ("gram-growth", "λmin(∫ YYᵀ dt) grows as √T, up to a logarithm.", gram_growth),
     )
 )
+PROOFS = ()  # its derivations prove it only in part, so `verify` shows no row for them

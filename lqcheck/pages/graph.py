@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import fmean
 
 from lqcheck.pages.sections import Section
-from lqcheck.theory.statements import USES
+from lqcheck.theory.statements import STATEMENTS
 
 WIDTH, HEIGHT = 172, 70  # of a node
 _COLUMN, _ROW, _EDGE = 204, 84, 4
@@ -44,7 +44,12 @@ class Graph:
 def graph(sections: Sequence[Section]) -> Graph:
     checked, backward = _links(sections)
     shown = {section.statement for section in sections}
-    printed = [(used, user) for user in USES for used in USES[user] if {used, user} <= shown]
+    printed = [
+        (used, user)
+        for user in STATEMENTS
+        for used in STATEMENTS[user].uses
+        if {used, user} <= shown
+    ]
     links = _direct([*checked, *(link for link in printed if link not in checked + backward)])
     columns = _columns(links)
     routes = {link: _route(link, columns) for link in links}

@@ -17,7 +17,7 @@ from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.checker.recall_rules import recall
 from lqcheck.theory.checker.scalar_rules import arithmetic, weaken
 from lqcheck.theory.checker.steps import Derivation
-from lqcheck.theory.derivations import epsilon0_uniform_radius as epsilon0
+from lqcheck.theory.derivations import epsilon0_bounds as epsilon0
 from lqcheck.theory.derivations import notation as shared
 from lqcheck.theory.derivations.notation import (
     ONE,

@@ -13,7 +13,7 @@ from lqcheck.theory.checker import matrix_rules, scalar_rules
 from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.counterexamples.search import Setting
 from lqcheck.theory.derivations import (
-    epsilon0_uniform_radius,
+    epsilon0_bounds,
     lemma1_switching,
     lemma2_self_normalized,
     lemma3_lipschitz_gain,
@@ -117,7 +117,7 @@ def test_most_spoiled_steps_are_shown_false(planted):
             formulas,
             "UNIFORM_DECAY",
             lambda x: 2 * x,
-            epsilon0_uniform_radius,
+            epsilon0_bounds,
             "uniform-bounds",
             "on ρ",
         ),
