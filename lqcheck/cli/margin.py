@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from lqcheck.cli.output import Output, html_option, json_option, progress_bar
+from lqcheck.cli.output import OUTPUT_FILE, Output, html_option, json_option, progress_bar
 from lqcheck.cli.system_options import with_required_system
 
 if TYPE_CHECKING:
@@ -19,9 +19,7 @@ if TYPE_CHECKING:
 @click.option("--delta", default="0", metavar="D", help="Decay rate to keep (default 0).")
 @click.option("--gain", metavar="FILE", help="Your own feedback U = gain·X: a file or a literal.")
 @click.option("--require", metavar="E", help="Exit 1 unless an error of E is certified.")
-@click.option(
-    "--certificate", type=click.Path(path_type=Path), metavar="FILE", help="Write the proof here."
-)
+@click.option("--certificate", type=OUTPUT_FILE, help="Write the proof here.")
 @click.option("--real", is_flag=True, help="Compute real_lower above 60 states too.")
 @json_option
 @html_option
@@ -44,11 +42,8 @@ def command(
     from lqcheck.readers.matrices import is_path
     from lqcheck.terminal.margin import show
 
-    if html and certificate and html.resolve() == certificate.resolve():
-        raise click.UsageError("--html and --certificate name the same file.")
-    output = Output(
-        as_json, html, (*system.files, *([Path(gain)] if gain and is_path(gain) else []))
-    )
+    gain_file = [Path(gain)] if gain and is_path(gain) else []
+    output = Output(as_json, html, (*system.files, *gain_file), certificate)
     with progress_bar() as progress:
         result = margin(
             system,

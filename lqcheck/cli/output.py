@@ -21,22 +21,42 @@ if TYPE_CHECKING:
     from lqcheck.api.result import Result
     from lqcheck.numerics.types import Progress
 
+
+class _OutputFile(click.ParamType):
+    name = "file"
+
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> Path:
+        # Click takes whatever follows an option for its value, as in `--html --json`.
+        if value.startswith("--") or value == "-h":
+            self.fail(f"it needs a file's name, not {value}. For that name, write ./{value}.")
+        return Path(value)
+
+
+OUTPUT_FILE = _OutputFile()
+
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
-html_option = click.option(
-    "--html", type=click.Path(path_type=Path), metavar="FILE", help="Also write an HTML report."
-)
+html_option = click.option("--html", type=OUTPUT_FILE, help="Also write an HTML report.")
 seed_option = click.option(
     "--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Random seed (default 0)."
 )
 
 
 class Output:
-    """A command's destinations. Make it before the work, so that a bad path is refused early."""
+    """A command's destinations. Make it before the work, so that a bad path is refused early.
 
-    def __init__(self, as_json: bool, html: Path | None, inputs: Iterable[Path] = ()) -> None:
+    `also` lists the other files that the command will write, with None for any not asked for.
+    """
+
+    def __init__(
+        self, as_json: bool, html: Path | None, inputs: Iterable[Path] = (), *also: Path | None
+    ) -> None:
         self.as_json, self.html, self.inputs = as_json, html, tuple(inputs)
-        if html:
-            check_destination(html, self.inputs)
+        seen = set()
+        for path in filter(None, (html, *also)):
+            check_destination(path, self.inputs)
+            if path.resolve() in seen:
+                raise InputError(f"Two outputs name the same file, {path}.")
+            seen.add(path.resolve())
 
     def emit(self, result: Result, show: Callable[[Console], None]) -> None:
         from lqcheck.terminal.console import make_console

@@ -8,15 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from lqcheck.cli.output import Output, html_option, json_option, progress_bar, seed_option
+from lqcheck.cli.output import (
+    OUTPUT_FILE,
+    Output,
+    html_option,
+    json_option,
+    progress_bar,
+    seed_option,
+)
 from lqcheck.cli.system_options import with_required_system
-from lqcheck.files import check_destination
-from lqcheck.numerics.errors import InputError
 
 if TYPE_CHECKING:
     from lqcheck.numerics.model.system import System
-
-FILE = click.Path(path_type=Path)
 
 
 @click.command("simulate")
@@ -43,13 +46,12 @@ FILE = click.Path(path_type=Path)
     "--workers", type=int, metavar="N", help="Local processes (default: up to all cores)."
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
-@click.option("--plot", type=FILE, metavar="FILE", help="Draw the rates: .png, .svg or .pdf.")
+@click.option("--plot", type=OUTPUT_FILE, help="Draw the rates: .png, .svg or .pdf.")
 @click.option(
     "--export",
     "exports",
-    type=FILE,
+    type=OUTPUT_FILE,
     multiple=True,
-    metavar="FILE",
     help="Write every replicate: .csv or .npz. May be repeated.",
 )
 @seed_option
@@ -71,8 +73,8 @@ def command(
     from lqcheck.api.simulate import simulate
     from lqcheck.terminal.simulate import show
 
-    output = Output(as_json, html, system.files)
-    _check_files(system, plot, exports, html)
+    output = Output(as_json, html, system.files, plot, *exports)
+    _check_formats(plot, exports)
     given = {name: value for name, value in options.items() if value is not None}
     with progress_bar() as progress:
         result = simulate(system, progress=progress, **given)
@@ -87,9 +89,7 @@ def command(
         raise KeyboardInterrupt
 
 
-def _check_files(
-    system: System, plot: Path | None, exports: Sequence[Path], html: Path | None
-) -> None:
+def _check_formats(plot: Path | None, exports: Sequence[Path]) -> None:
     """Refuse before the work what could not be written after it."""
     from lqcheck.api.simulate_export import exporter
 
@@ -99,9 +99,3 @@ def _check_files(
         from lqcheck.plots.figure import image_format
 
         image_format(plot)
-    seen = set()
-    for path in filter(None, (plot, html, *exports)):
-        check_destination(path, system.files)
-        if path.resolve() in seen:
-            raise InputError(f"{path} is named for two outputs.")
-        seen.add(path.resolve())

@@ -56,3 +56,39 @@ def test_an_input_is_recognised_through_a_link(tmp_path):
 def test_a_bad_destination_is_named(tmp_path, name, cause):
     with pytest.raises(InputError, match=cause):
         write_whole(tmp_path / name, "text")
+
+
+@pytest.mark.parametrize("mode", [0o600, 0o664, 0o755])
+def test_a_replaced_file_keeps_its_mode(tmp_path, mode):
+    target = tmp_path / "out.txt"
+    target.touch()
+    target.chmod(mode)
+    write_whole(target, "new")
+    assert (target.read_text(), target.stat().st_mode & 0o777) == ("new", mode)
+
+
+def test_a_read_only_file_is_kept(tmp_path):
+    target = tmp_path / "out.txt"
+    target.write_text("old")
+    target.chmod(0o444)
+    with pytest.raises(InputError, match="read-only"):
+        write_whole(target, "new")
+    assert target.read_text() == "old"
+
+
+OUTPUT_OPTIONS = ["margin --html", "margin --certificate", "simulate --plot", "simulate --export"]
+
+
+@pytest.mark.parametrize("words", OUTPUT_OPTIONS)
+def test_an_option_is_not_taken_for_a_files_name(words, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    done = run_cli(*words.split(), "--json", "integrator")
+    assert (done.exit_code, list(tmp_path.iterdir())) == (2, [])
+    assert "needs a file's name, not --json" in done.stderr
+
+
+@pytest.mark.parametrize("words", OUTPUT_OPTIONS)
+def test_a_loop_of_links_is_named(words, tmp_path):
+    (tmp_path / "loop").symlink_to(tmp_path / "loop")
+    done = run_cli(*words.split(), tmp_path / "loop", "integrator")
+    assert (done.exit_code, "symbolic links" in done.stderr) == (2, True)
