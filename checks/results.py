@@ -11,6 +11,29 @@ Relation = Literal["<=", ">=", "="]
 
 
 class Verdict(StrEnum):
+    """What a check concluded. Each verdict equals its string.
+
+    Attributes
+    ----------
+    PROVED : "proved"
+        Established by exact algebra or ball arithmetic, for the scope that the check states.
+    HOLDS : "holds"
+        Measured, and within a tolerance whose origin is stated. This is evidence, not proof.
+    REFUTED : "refuted"
+        A witness violates the claim. The violation is confirmed in exact or ball arithmetic, or
+        is statistically significant at the stated level.
+    INCONCLUSIVE : "inconclusive"
+        There was too little precision or statistical power to decide.
+    NOT_APPLICABLE : "not-applicable"
+        A hypothesis of the claim fails for this system.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> lqcheck.Verdict.NOT_APPLICABLE == "not-applicable"
+    True
+    """
+
     PROVED = "proved"
     HOLDS = "holds"
     REFUTED = "refuted"
@@ -20,9 +43,32 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Measurement:
-    """The claim `observed` `relation` `limit`, up to `tolerance`, whose origin is `reason`.
+    """One figure that a check observed, and the limit that it is held to.
 
-    A figure that is only reported has no limit and no tolerance.
+    Attributes
+    ----------
+    name : str
+        What was measured.
+    observed : float
+        The figure.
+    limit : float or None
+        What the claim compares it with. None for a figure that is only reported.
+    tolerance : float or None
+        By how much the figure may miss the limit, in the same units. None allows no miss.
+    reason : str
+        Where the tolerance comes from, such as rounding or a confidence level.
+    relation : {"<=", ">=", "="}, default "<="
+        The claim is `observed` `relation` `limit`.
+    met : bool
+        Whether that claim is true up to the tolerance.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> lqcheck.Measurement("share used", 1.001, limit=1, tolerance=0.01, reason="rounding").met
+    True
+    >>> lqcheck.Measurement("share used", 1.1, limit=1, tolerance=0.01, reason="rounding").met
+    False
     """
 
     name: str
@@ -34,7 +80,7 @@ class Measurement:
 
     @property
     def met(self) -> bool:
-        """Whether the claim is met. It is not, if anything is NaN."""
+        """True if there is no limit, or it is met up to the tolerance. NaN meets no limit."""
         if self.limit is None:
             return True
         gap = self.observed - self.limit
@@ -55,7 +101,44 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Check:
-    """One claim about one statement of the paper, with its verdict."""
+    """One claim about one statement of the paper, with its verdict.
+
+    Results list these in their `checks`.
+
+    Attributes
+    ----------
+    id : str
+        The check's name, such as "theorem-3/expectation", by which `only` selects it.
+    statement : str
+        The statement that it belongs to, such as "theorem-3".
+    form : {"printed", "corrected"}
+        Whether the claim is as the paper has it, or as repaired.
+    claim : str
+        What was checked, in words and symbols.
+    verdict : Verdict
+        What was concluded.
+    summary : str
+        A sentence or two on what was found.
+    measurements : tuple of Measurement
+        The figures that the verdict rests on. There may be none.
+    witness : mapping or None
+        The case that shows the verdict, such as a counterexample, in JSON values.
+    assumes : tuple of str
+        The cited results that a proof takes as given.
+    correction : str or None
+        How the printed form is repaired, where it is known to need it.
+    failed : bool
+        Whether the claim was refuted and has no known correction.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> check = lqcheck.verify("integrator", only=["lemma-4"]).checks[0]
+    >>> check.statement, check.failed
+    ('lemma-4', False)
+    >>> all(measurement.met for measurement in check.measurements)
+    True
+    """
 
     id: str
     statement: str
@@ -66,7 +149,7 @@ class Check:
     measurements: tuple[Measurement, ...]
     witness: Mapping[str, Any] | None
     assumes: tuple[str, ...]
-    correction: str | None  # how the printed form is repaired, where it is known to need it
+    correction: str | None
 
     @property
     def failed(self) -> bool:

@@ -15,12 +15,44 @@ _RESERVED = frozenset({"A", "B", "Q", "R", "P", "A_other", "B_other"})
 
 @dataclass(frozen=True)
 class Claim:
-    """The claim that left ≤ right for every system, where `bound(case)` returns (left, right).
+    """A bound of your own, left ≤ right for every system, for `falsify` to test.
 
-    `within(case)` makes it a claim about pairs: `case.other` is then a second plant, whose
-    distance ‖ΔA‖ + ‖ΔB‖ from the first is less than that. Each name in `free` is a positive number
-    that the search also varies; `bound` and `within` receive it as a keyword. `states` and
-    `families` say where to look.
+    Parameters
+    ----------
+    text : str
+        The claim in words or symbols, for the report.
+    bound : callable
+        `bound(case)` returns (left, right). A case is a system with its optimal solution: `A`,
+        `B`, `Q`, `R`, `K`, `L`, `D`, `decay`, `norm(M)` and the rest that docs/claims.md lists.
+        The function runs on doubles and then on balls, so it must not apply `float`, `math` or
+        SciPy to a case's numbers.
+    within : callable, optional
+        Makes it a claim about pairs of plants. `case.other` is then a second plant, whose
+        distance ‖ΔA‖ + ‖ΔB‖ from the first is less than `within(case)`.
+    free : sequence of str, optional
+        Names of positive numbers that the search also varies. `bound` and `within` receive them
+        as keywords.
+    states : sequence of int, default (1, 2, 3)
+        The numbers of states to try, each from 1 to 6.
+    families : sequence of str, optional
+        Where the search starts: some of "generic", "jordan", "cheap-control",
+        "barely-stabilizable" and "non-normal". The default is all five.
+
+    Raises
+    ------
+    InputError
+        If the text is empty, a function is not callable, or a list holds what it may not.
+
+    Examples
+    --------
+    The optimal closed loop decays at a rate of at least λmin(Q) / (2‖K‖):
+
+    >>> import lqcheck
+    >>> def sides(case):
+    ...     return case.least_eigenvalue(case.Q) / (2 * case.norm(case.K)), case.decay
+    >>> claim = lqcheck.Claim("λmin(Q) / (2‖K‖) ≤ ρ", sides, states=[1])
+    >>> print(lqcheck.falsify(claim, trials=100).verdict)
+    holds
     """
 
     text: str

@@ -27,14 +27,40 @@ def load(
     R: Any = None,
     noise: Any = None,
 ) -> System:
-    """Read a system.
+    """Read a system from a file, a built-in name or a Python object.
 
-    `source` is a file, a built-in name, a mapping with the keys of a system file, a tuple
-    (A, B), (A, B, Q) or (A, B, Q, R), a continuous-time state-space object of python-control or
-    SciPy, or a `System`. It may be left out if `A` and `B` are given.
+    Files are parsed, never executed. docs/systems.md lists the formats.
 
-    Each keyword replaces that matrix of the source. It is an array, a number, a file, or a
-    literal such as "[0 1; 0 0]". The result's `notes` say what was read, defaulted and ignored.
+    Parameters
+    ----------
+    source : path, str, mapping, tuple, state-space object or System, optional
+        A file; a built-in name, such as "x29a"; a mapping with the keys of a system file; a
+        tuple (A, B), (A, B, Q) or (A, B, Q, R); a continuous-time state-space object of
+        python-control or SciPy; or a `System`. It may be left out if `A` and `B` are given.
+    A, B, Q, R, noise : array_like, number, path or str, optional
+        Each replaces that matrix of the source: see `System` for their meaning. Text is a file,
+        or a literal such as "[0 1; 0 0]".
+
+    Returns
+    -------
+    System
+        Its `notes` say what was read, defaulted and ignored.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, is in discrete time, is past a limit, or holds no valid
+        system.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> lqcheck.load("x29a")
+    <System 'x29a': 4 states, 2 inputs>
+    >>> lqcheck.load("double-integrator", R=0.1).R.tolist()
+    [[0.1]]
+    >>> lqcheck.load(A="[0 1; 0 0]", B="[0; 1]").states
+    2
     """
     matrices = {"A": A, "B": B, "Q": Q, "R": R, "noise": noise}
     given = {key: value for key, value in matrices.items() if value is not None}

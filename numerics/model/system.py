@@ -52,12 +52,67 @@ def _unpickle_exact(texts: list[tuple[int, int, list[str]]]) -> Exact:
 class System:
     """A linear plant and a quadratic cost.
 
-    Missing `Q`, `R` and `noise` (the paper's C) are the identity, and a missing `x0` is zero.
-    For those three a number is that multiple of the identity and a flat list is a diagonal; a
-    flat `B` is a column. `notes` says what was read, defaulted and ignored.
+    The plant is dX = (A X + B U) dt + C dW, with n states, m inputs and a standard Brownian
+    motion W. Cost accrues at the rate XᵀQX + UᵀRU. A system cannot be changed once it is made.
 
-    Decimals mean exactly what is written, and a float means its shortest decimal. The matrix
-    attributes are the nearest doubles, read-only. `exact` and `files` are not public.
+    An entry may be a number, or text such as "0.1" or "1/3". Decimals mean exactly what is
+    written, and a float means its shortest decimal: proofs are about those exact numbers. For
+    `Q`, `R` and `noise`, a number is that multiple of the identity and a flat list is a diagonal.
+
+    Parameters
+    ----------
+    A : array_like, shape (n, n)
+        The dynamics, in continuous time.
+    B : array_like, shape (n, m)
+        The effect of the inputs. A flat list is one column, or one row if there is one state.
+    Q : array_like, shape (n, n), optional
+        The symmetric weight on the state. The default is the identity.
+    R : array_like, shape (m, m), optional
+        The symmetric, positive definite weight on the input. The default is the identity.
+    noise : array_like, shape (n, k), optional
+        The paper's C, which is not an output matrix. The default is the identity.
+    x0 : array_like, shape (n,), optional
+        The state at time 0. The default is zero.
+    name : str, default "system"
+        What reports call it.
+    source : str, optional
+        Where the model comes from, in words.
+
+    Attributes
+    ----------
+    A, B, Q, R, noise, x0 : ndarray
+        The doubles nearest to the exact entries, read-only.
+    name, source : str
+        As given, on one line.
+    states, inputs : int
+        n and m.
+    notes : tuple of str
+        What was read, defaulted and ignored.
+
+    Raises
+    ------
+    InputError
+        If an entry is no finite real number, the sizes do not fit or are past 500, a weight is
+        not symmetric up to rounding, or R is not positive definite.
+
+    See Also
+    --------
+    load : Read a system from a file, a built-in name or a state-space object.
+
+    Notes
+    -----
+    The attributes `exact` and `files` are not public.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> cart = lqcheck.System([[0, 1], [0, 0]], [0, 1], Q=[10, 1], name="cart")
+    >>> cart
+    <System 'cart': 2 states, 1 input>
+    >>> cart.Q.tolist()
+    [[10.0, 0.0], [0.0, 1.0]]
+    >>> cart.notes[0]
+    'B was a flat list: it is one column.'
     """
 
     A: Array
@@ -99,10 +154,12 @@ class System:
 
     @property
     def states(self) -> int:
+        """The number of states, which is the number of rows of A and of B."""
         return int(self.B.shape[0])
 
     @property
     def inputs(self) -> int:
+        """The number of inputs, which is the number of columns of B."""
         return int(self.B.shape[1])
 
     def __repr__(self) -> str:
