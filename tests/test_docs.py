@@ -1,21 +1,19 @@
 """The README and the manual: samples run, links lead somewhere, public names are listed."""
 
-import os
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import click
 import pytest
 
 import lqcheck
 from lqcheck.cli.main import COMMANDS, cli
+from tests.samples import BLOCK, run_samples
 from tests.support import ROOT, run_cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 ERRATA = (ROOT / "docs" / "errata.md").read_text()
-BLOCK = re.compile(r"^```(bash|python)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
 def name_of(page):
@@ -24,15 +22,7 @@ def name_of(page):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=name_of)
 def test_every_sample_runs(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    namespace = {"__name__": "sample"}
-    for language, code in BLOCK.findall(page.read_text()):
-        if language == "python":
-            exec(compile(code, name_of(page), "exec"), namespace)
-        else:
-            done = subprocess.run(["bash", "-euo", "pipefail", "-c", code], capture_output=True)
-            assert done.returncode == 0, f"{code}\n{done.stderr.decode()}"
+    run_samples(page, tmp_path, monkeypatch)
 
 
 @pytest.mark.parametrize("command", re.findall(r"Reproduce it with `lqcheck (.*)`", ERRATA))
