@@ -1,12 +1,7 @@
 """Exact sample paths of a policy and of the optimal policy, on one Brownian path.
 
-Under a frozen gain L, the state X, its gap Δ = X − X* to the optimal policy's state, and the
-Brownian motion solve one linear equation,
-
-    dX = (A + BL) X dt + C dW,    dΔ = (D*Δ + B(L − L*)X) dt,
-
-so a step of any length is drawn from its exact Gaussian law. Carrying Δ rather than X* keeps its
-digits when L is close to L*.
+The dynamics and their exact steps are those of `simulator`. This module chooses the grid, and keeps
+every point of it, for Theorem 3's integrals.
 """
 
 import math
@@ -16,12 +11,12 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from lqcheck.numerics.errors import InputError, UndecidedError
-from lqcheck.numerics.linear.flow import apply, propagate
-from lqcheck.numerics.linear.van_loan import covariance_root, transition
-from lqcheck.numerics.model.policy import Decision, Observation, Policy
+from lqcheck.numerics.linear.flow import apply
+from lqcheck.numerics.model.policy import Decision, Policy
 from lqcheck.numerics.model.schedule import Schedule, checked, fastest_rate, pieces
 from lqcheck.numerics.model.system import System
-from lqcheck.numerics.riccati.enclosure import solve
+from lqcheck.numerics.simulator.coupled_state import Pair, SimulatedPlant, first_observation
+from lqcheck.numerics.simulator.stepping import ExactStep
 from lqcheck.numerics.types import Array
 
 RESOLUTION = 0.1  # the default step, in time constants of the fastest mode
@@ -29,7 +24,7 @@ COARSEST = 0.5  # past this, doubling the step no longer tells the size of its e
 LEAST_STEPS = 500  # the default step is no longer than the horizon over this
 MOST_NUMBERS = 10_000_000  # in one stored path
 MOST_DECISIONS = 20_000
-_BATCH_NUMBERS = 1_500_000
+_BATCH_NUMBERS = 1_500_000  # 12 MB of doubles
 
 
 @dataclass(frozen=True)
@@ -75,130 +70,113 @@ def sample_paths(
     runs to the `horizon`, and gets a batch for each replicate.
     """
     start = system.x0 if start is None else start
+    origin = np.concatenate([np.zeros(system.states), start])  # (Z, X), where Z = X − X*
+    plant = SimulatedPlant.at_any_scale(system)
     if isinstance(policy, Policy):
         if horizon is None:
             raise InputError("A policy needs a horizon.")
         for _ in range(replicates):
-            yield _run_policy(_Grid(system, horizon, step, multiple), policy, start, rng)
+            yield _run_policy(system, _Grid(plant, horizon, step, multiple), policy, origin, rng)
         return
     if len(policy) * (2 * system.states + system.noise.shape[1]) ** 2 > MOST_NUMBERS:
         raise UndecidedError(f"{len(policy)} gains are too many to simulate at this size.")
-    grid = _Grid(system, policy[-1].until, step, multiple)
-    stretches = [grid.stretch(*piece) for piece in pieces(policy)]
+    grid = _Grid(plant, policy[-1].until, step, multiple)
+    legs = [grid.leg(*piece) for piece in pieces(policy)]
     batch = max(1, _BATCH_NUMBERS // grid.numbers)
     for done in range(0, replicates, batch):
-        parts = [_origin(system, start, min(batch, replicates - done))]
-        for stretch in stretches:
-            parts.append(stretch.draw(parts[-1], rng))
+        starts, parts = np.tile(origin, (min(batch, replicates - done), 1)), []
+        for leg in legs:
+            joint, part = leg.draw(starts, rng)
+            starts = joint[-1]
+            parts.append(part)
         yield _joined(parts)
 
 
-class _Stretch:
+@dataclass(frozen=True)
+class _Leg:
     """Equal steps under one gain."""
 
-    def __init__(self, system: System, gain: Array, times: Array, rate: float) -> None:
-        lqr, n, w = solve(system), system.states, system.noise.shape[1]
-        self.system, self.times, self.excess = system, times, gain - lqr.L
-        drift = np.zeros((2 * n + w, 2 * n + w))
-        drift[:n, :n] = system.A + system.B @ gain
-        drift[n : 2 * n, : 2 * n] = np.hstack([system.B @ self.excess, lqr.D])
-        loading = np.vstack([system.noise, np.zeros((n, w)), np.eye(w)])
-        step = (times[-1] - times[0]) / (len(times) - 1)
-        self.coarseness = float(step * rate)
-        with np.errstate(all="ignore"):
-            propagator, covariance = transition(drift, loading @ loading.T, step)
-        _require_finite(covariance, times[-1])
-        self.propagator, self.root = propagator[: 2 * n, : 2 * n], covariance_root(covariance)
+    step: ExactStep
+    times: Array
+    coarseness: float
 
-    def draw(self, previous: Paths, rng: np.random.Generator) -> Paths:
-        """The continuation of `previous`, with the point that they share."""
-        n = self.system.states
-        start = np.hstack([previous.states[-1], previous.gaps[-1]])
-        shape = (len(self.times) - 1, len(start), len(self.root))
-        draws = apply(self.root, rng.standard_normal(shape))
+    def draw(self, starts: Array, rng: np.random.Generator) -> tuple[Array, Paths]:
+        """The values of (Z, X) from each row of `starts`, and the same as `Paths`."""
         with np.errstate(all="ignore"):
-            joint = propagate(self.propagator, start, draws[..., : 2 * n])
+            joint, increments = self.step.paths(starts, len(self.times) - 1, rng)
         _require_finite(joint[-1], self.times[-1])
-        states, gaps, increments = joint[..., :n], joint[..., n:], draws[..., 2 * n :]
-        excess, shocks = apply(self.excess, states), apply(self.system.noise, increments)
+        gaps, states = np.split(joint, 2, axis=-1)
+        pair = self.step.pair
+        excess, shocks = apply(pair.excess, states), apply(pair.plant.noise, increments)
         ends = excess[:-1], excess[1:]
-        return Paths(self.times, states, gaps, *ends, shocks, increments, self.coarseness)
+        return joint, Paths(self.times, states, gaps, *ends, shocks, increments, self.coarseness)
 
 
 @dataclass
 class _Grid:
     """Chooses the steps of one path, and refuses a path that would not fit in memory."""
 
-    system: System
+    plant: SimulatedPlant
     horizon: float
     step: float | None
     multiple: int
     numbers: int = 0
 
-    def stretch(self, gain: Array, begin: float, end: float) -> _Stretch:
-        system = self.system
-        rate = fastest_rate(system.A + system.B @ gain, solve(system).D)
+    def leg(self, gain: Array, begin: float, end: float) -> _Leg:
+        pair = Pair(self.plant, gain)
+        rate = fastest_rate(pair.loop, self.plant.loop)
         if self.step is None:
             wanted = (end - begin) * max(rate / RESOLUTION, LEAST_STEPS / self.horizon)
         else:
             wanted = (end - begin) / self.step
+        # Just under 1, so that rounding in `wanted` does not add a whole group of steps.
         groups = math.ceil(min(wanted, MOST_NUMBERS) / self.multiple * (1 - 1e-12))
         count = self.multiple * max(1, groups)
-        width = 3 * system.states + 2 * system.inputs + system.noise.shape[1]
+        width = 3 * pair.states + 2 * len(gain) + self.plant.noise.shape[1]  # a step of `Paths`
         self.numbers += count * width
         if self.numbers > MOST_NUMBERS:
             raise UndecidedError(
                 f"A path of this system may have {MOST_NUMBERS // width} steps, and reaching "
                 f"t = {end:g} takes more. A shorter horizon or a longer step would fit."
             )
-        return _Stretch(system, gain, np.linspace(begin, end, count + 1), rate)
+        with np.errstate(all="ignore"):
+            step = ExactStep(pair, (end - begin) / count)
+        _require_finite(step.covariance, end)
+        return _Leg(step, np.linspace(begin, end, count + 1), float(step.length * rate))
 
 
-def _run_policy(grid: _Grid, policy: Policy, start: Array, rng: np.random.Generator) -> Paths:
-    system = grid.system
+def _run_policy(
+    system: System, grid: _Grid, policy: Policy, state: Array, rng: np.random.Generator
+) -> Paths:
+    """One path from `state` = (Z, X). The policy is not trusted, so each decision is checked."""
     own, noise = rng.spawn(2)
     policy.reset(own)
-    parts = [_origin(system, start, 1)]
-    gain = np.zeros_like(system.B.T)
-    while (now := float(parts[-1].times[-1])) < grid.horizon:
-        if len(parts) > MOST_DECISIONS:
+    seen = first_observation(state[system.states :], system.inputs)
+    parts: list[Paths] = []
+    while (now := seen.time) < grid.horizon:
+        if len(parts) >= MOST_DECISIONS:
             raise InputError(f"The policy made over {MOST_DECISIONS} decisions by t = {now:g}.")
-        answer = policy.decide(_observe(system, gain, parts[-1]))
+        _require_finite(seen.cross, now)
+        answer = policy.decide(seen)
         place = f"The policy's decision at t = {now:g}"
         if not isinstance(answer, Decision):
             raise InputError(f"{place} is a {type(answer).__name__}, not a lqcheck.Decision.")
         decision = checked(system, answer.gain, answer.until, now, place)
-        gain, end = decision.gain, min(decision.until, grid.horizon)
-        parts.append(grid.stretch(gain, now, end).draw(parts[-1], noise))
+        leg = grid.leg(decision.gain, now, min(decision.until, grid.horizon))
+        joint, part = leg.draw(state[None], noise)
+        parts.append(part)
+        with np.errstate(all="ignore"):
+            stretch = leg.step.stretch(joint[:, 0], part.increments[:, 0])
+            state, seen = stretch.end, leg.step.pair.observe(stretch, float(leg.times[-1]))
     return _joined(parts)
 
 
-def _observe(system: System, gain: Array, part: Paths) -> Observation:
-    """∫Y dXᵀ is taken as V [A B]ᵀ + ∫Y dWᵀCᵀ: the raw sum ΣY ΔXᵀ would bias least squares."""
-    states = part.states[:, 0]
-    regressors = np.hstack([states, states @ gain.T])
-    before, after, steps = regressors[:-1], regressors[1:], np.diff(part.times)
-    with np.errstate(all="ignore"):
-        gram = ((before.T * steps) @ before + (after.T * steps) @ after) / 2
-        cross = gram @ np.hstack([system.A, system.B]).T + before.T @ part.shocks[:, 0]
-    _require_finite(cross, part.times[-1])
-    return Observation(float(part.times[-1]), states[-1].copy(), gram, cross)
-
-
-def _origin(system: System, start: Array, replicates: int) -> Paths:
-    """Paths of no steps."""
-    states = np.tile(start, (1, replicates, 1))
-    sizes = (system.inputs, system.states, system.noise.shape[1])
-    excess, shocks, increments = (np.zeros((0, replicates, size)) for size in sizes)
-    gaps = np.zeros_like(states)
-    return Paths(np.zeros(1), states, gaps, excess, excess, shocks, increments, 0.0)
-
-
 def _joined(parts: list[Paths]) -> Paths:
+    """Consecutive legs as one. The point at which two of them meet is kept once."""
     arrays = {}
     for field in fields(Paths)[:-1]:
         first, *rest = (getattr(part, field.name) for part in parts)
-        shared = len(first)  # the origin has one point and no step
+        shared = 1 if field.name in ("times", "states", "gaps") else 0
         arrays[field.name] = np.concatenate([first, *(array[shared:] for array in rest)])
     return Paths(**arrays, coarseness=max(part.coarseness for part in parts))
 

@@ -1,1 +1,1 @@
-"""Long runs of X beside X*, in bounded memory."""
+"""X beside X*: their dynamics, their exact steps, and long runs in bounded memory."""

@@ -14,6 +14,7 @@ import numpy as np
 
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.linear.lyapunov import Schur
+from lqcheck.numerics.model.policy import Observation
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.numerics.types import Array
@@ -31,26 +32,31 @@ class SimulatedPlant:
     R: Array
     noise: Array
     x0: Array
-    gain: Array
+    gain: Array  # L*
+    loop: Array  # D* = A + BL*
 
     @classmethod
     def of(cls, system: System) -> "SimulatedPlant":
+        """For a long run. Raises UndecidedError if its sums could leave the range of doubles."""
         noise = np.abs(system.noise).max()
         if max(noise, np.abs(system.x0).max()) > WIDEST_SCALE or 0 < noise < 1 / WIDEST_SCALE:
             raise UndecidedError(
                 f"To be simulated, the noise must be between {1 / WIDEST_SCALE:g} and "
                 f"{WIDEST_SCALE:g} in size, and x0 no larger. Rescale the state."
             )
-        matrices = system.A, system.B, system.Q, system.R, system.noise, system.x0, solve(system).L
+        return cls.at_any_scale(system)
+
+    @classmethod
+    def at_any_scale(cls, system: System) -> "SimulatedPlant":
+        """For a caller that checks its own results for overflow."""
+        lqr = solve(system)
+        matrices = system.A, system.B, system.Q, system.R, system.noise, system.x0, lqr.L, lqr.D
         return cls(*(np.array(matrix, order="C") for matrix in matrices))
 
     @cached_property
     def truth(self) -> Array:
+        """[A B], which a learning policy estimates."""
         return np.hstack([self.A, self.B])
-
-    @cached_property
-    def loop(self) -> Array:
-        return self.A + self.B @ self.gain
 
     @cached_property
     def schur(self) -> Schur:
@@ -77,29 +83,46 @@ class Stretch:
 
 
 class Pair:
-    """The dynamics and the costs of (Z, X) under a frozen gain."""
+    """The dynamics and the costs of (Z, X) under a frozen gain, which need not stabilize.
+
+    With ξ = (Z, X), the module's equation reads dξ = `drift` ξ dt + `diffusion` dW.
+    """
 
     def __init__(self, plant: SimulatedPlant, gain: Array) -> None:
-        n = len(plant.A)
-        self.plant, self.states = plant, n
+        self.plant, self.gain, self.states = plant, gain, len(plant.A)
         self.excess = gain - plant.gain
         self.loop = plant.A + plant.B @ gain
         self.coupling = plant.B @ self.excess
+        self.drift = _triangular(plant.loop, self.coupling, self.loop)
         self.diffusion = np.vstack([np.zeros_like(plant.noise), plant.noise])
 
-        # Built from the two blocks, the Schur form never mixes the small Z with the large X.
-        own, optimal = Schur.of(self.loop), plant.schur
+    @cached_property
+    def schur(self) -> Schur:
+        """Of the drift. Built from the two blocks, it never mixes the small Z with the large X."""
+        own, optimal = Schur.of(self.loop), self.plant.schur
         coupling = optimal.basis.T @ self.coupling @ own.basis
-        self.schur = Schur(
+        return Schur(
             _triangular(optimal.form, coupling, own.form),
             _triangular(optimal.basis, 0.0, own.basis),
             np.concatenate([optimal.eigenvalues, own.eigenvalues]),
         )
-        self.abscissa = float(self.schur.eigenvalues.real.max())
 
     @property
-    def drift(self) -> Array:
-        return _triangular(self.plant.loop, self.coupling, self.loop)
+    def abscissa(self) -> float:
+        """The largest real part of an eigenvalue of the drift."""
+        return float(self.schur.eigenvalues.real.max())
+
+    def observe(self, stretch: Stretch, time: float) -> Observation:
+        """What a policy has seen of a stretch that ends at `time`, with Y = (X, U) = [I; L] X.
+
+        ∫ X dXᵀ is formed as (∫ XXᵀ dt) Dᵀ + (∫ X dWᵀ) Cᵀ. The plain sum of X ΔXᵀ would bias least
+        squares by the order of one step.
+        """
+        n = self.states
+        gram = stretch.gram[n:, n:]
+        cross = gram @ self.loop.T + stretch.noise @ self.plant.noise.T
+        lift = np.vstack([np.eye(n), self.gain])
+        return Observation(time, stretch.end[n:].copy(), lift @ gram @ lift.T, lift @ cross)
 
     def deviation(self, gram: Array) -> float:
         """∫ ‖R^½ (L − L*) X‖² dt, a stretch's share of S_T."""
@@ -107,11 +130,20 @@ class Pair:
         return float(np.vdot(self.plant.R @ self.excess, self.excess @ gram[n:, n:]))
 
     def regret(self, gram: Array) -> float:
-        """The policy's cost less the optimal policy's, a stretch's share of R_T."""
+        """The policy's cost less the optimal policy's, a stretch's share of R_T.
+
+        With V = (L − L*)X and M = Q + L*ᵀRL*, the integrand is VᵀRV + 2VᵀRL*X + Zᵀ M (2X − Z).
+        """
         n, plant = self.states, self.plant
         inputs = 2 * np.vdot(plant.R @ plant.gain, self.excess @ gram[n:, n:])
         states = np.vdot(plant.weight, 2 * gram[:n, n:] - gram[:n, :n])
         return self.deviation(gram) + float(inputs + states)
+
+
+def first_observation(start: Array, inputs: int) -> Observation:
+    """What a policy sees at time 0: the state, and integrals that are still zero."""
+    size = len(start) + inputs
+    return Observation(0.0, start.copy(), np.zeros((size, size)), np.zeros((size, len(start))))
 
 
 def _triangular(first: Array, coupling: Array | float, second: Array) -> Array:

@@ -7,14 +7,19 @@ from enum import IntEnum
 
 import numpy as np
 
-from lqcheck.numerics.model.policy import Observation, Policy
-from lqcheck.numerics.simulator.coupled_state import Pair, SimulatedPlant, Stretch
+from lqcheck.numerics.model.policy import Policy
+from lqcheck.numerics.simulator.coupled_state import (
+    Pair,
+    SimulatedPlant,
+    Stretch,
+    first_observation,
+)
 from lqcheck.numerics.simulator.long_episode import jump_over, shortest_jump
 from lqcheck.numerics.simulator.stepping import step_through
 from lqcheck.numerics.types import Array
 
 STEPS_PER_TIME_CONSTANT = 5  # of the fastest mode
-FEWEST_STEPS = 16
+FEWEST_STEPS = 16  # so that even a brief episode gives least squares several points
 MOST_STEPS = 2**14  # in one episode: past it, the fastest modes get fewer steps than they ask
 DIVERGED = 1e6  # the state, over its usual size under the optimal policy
 HOPELESS = 50.0  # an episode that multiplies a mode by exp(HOPELESS) is not worth stepping
@@ -31,6 +36,8 @@ class Method(IntEnum):
 
 @dataclass(frozen=True)
 class Episode:
+    """The time under one decision of the policy."""
+
     end: float
     regret: float  # this episode's share of R_T
     deviation: float  # and of S_T
@@ -54,9 +61,7 @@ def episodes(
     policy.reset(policy_rng)
     limit = DIVERGED**2 * (plant.x0 @ plant.x0 + np.trace(plant.covariance))
     time, state = 0.0, np.concatenate([np.zeros(n), plant.x0])
-    decision = policy.decide(
-        Observation(0.0, plant.x0, np.zeros((n + m,) * 2), np.zeros((n + m, n)))
-    )
+    decision = policy.decide(first_observation(plant.x0, m))
     while time < horizon:
         end = min(decision.until, horizon)
         pair = Pair(plant, decision.gain)
@@ -66,19 +71,21 @@ def episodes(
                 return
         time, state = end, stretch.end
         if end == decision.until:
-            decision = policy.decide(_observe(pair, decision.gain, stretch, time))
+            decision = policy.decide(pair.observe(stretch, time))
         yield Episode(time, pair.regret(stretch.gram), pair.deviation(stretch.gram), method)
 
 
 def _advance(
     pair: Pair, start: Array, duration: float, rng: np.random.Generator, jumps: bool
 ) -> tuple[Stretch | None, Method]:
+    """Jump if the slowest mode decays many times over, else step. None for a hopeless loop."""
     growth = pair.abscissa * duration
     if growth > HOPELESS:
         return None, Method.NONE
-    long = jumps and -growth >= shortest_jump(pair.states)
-    if long and (stretch := jump_over(pair, start, duration, rng)):
-        return stretch, Method.JUMPED
+    if jumps and -growth >= shortest_jump(pair.states):
+        stretch = jump_over(pair, start, duration, rng)
+        if stretch is not None:
+            return stretch, Method.JUMPED
     wanted = STEPS_PER_TIME_CONSTANT * duration * np.abs(pair.schur.eigenvalues).max()
     steps = math.ceil(min(max(wanted, FEWEST_STEPS), MOST_STEPS))
     method = Method.STEPPED if wanted <= MOST_STEPS else Method.COARSE
@@ -88,12 +95,3 @@ def _advance(
 def _is_bounded(stretch: Stretch, duration: float, limit: float) -> bool:
     """Whether the squared state is within `limit`, at the end and on average. NaN is not."""
     return bool(stretch.end @ stretch.end <= limit and np.trace(stretch.gram) <= limit * duration)
-
-
-def _observe(pair: Pair, gain: Array, stretch: Stretch, time: float) -> Observation:
-    """∫ X dXᵀ is formed as V Dᵀ + N Cᵀ, since the sum of X ΔXᵀ has a bias of one step's order."""
-    n = pair.states
-    gram = stretch.gram[n:, n:]
-    cross = gram @ pair.loop.T + stretch.noise @ pair.plant.noise.T
-    lift = np.vstack([np.eye(n), gain])
-    return Observation(time, stretch.end[n:], lift @ gram @ lift.T, lift @ cross)

@@ -1,42 +1,83 @@
-"""A short episode, in exact steps, in memory that does not grow with their number.
+"""Exact steps of the pair ξ = (Z, X), kept as a path or summed as they are taken.
 
-The states on the grid and the increments of W have their exact joint law, whatever the step. Only
-the integrals are approximate: ∫ dt is a trapezoid sum, and ∫ X dWᵀ is a left-point sum.
+For dξ = Fξ dt + G dW and a step h of any length, stable or not,
+
+    ξ ← exp(Fh) ξ + η,    η = ∫₀ʰ exp(F(h − s)) G dW,
+
+where (η, ΔW) is Gaussian. So the states on the grid and the increments of W have their exact joint
+law. Only integrals are approximate: ∫ dt is a trapezoid sum, and ∫ X dWᵀ is a left-point sum.
 """
 
 import numpy as np
 
+from lqcheck.numerics.linear.flow import apply, propagate
 from lqcheck.numerics.linear.van_loan import covariance_root, transition
 from lqcheck.numerics.simulator.coupled_state import Pair, Stretch
 from lqcheck.numerics.types import Array
 
 
+class ExactStep:
+    """The law of one step: the `propagator` exp(Fh), and the `covariance` of (η, ΔW).
+
+    W is appended to the state, with no drift, so that one exponential gives both.
+    """
+
+    def __init__(self, pair: Pair, length: float) -> None:
+        size, sources = pair.diffusion.shape
+        drift = np.zeros((size + sources, size + sources))
+        drift[:size, :size] = pair.drift
+        diffusion = np.vstack([pair.diffusion, np.eye(sources)])
+        propagator, self.covariance = transition(drift, diffusion @ diffusion.T, length)
+        self.pair, self.length, self.propagator = pair, length, propagator[:size, :size]
+
+    def paths(self, starts: Array, steps: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Every ξ from each row of `starts`, and every ΔW, as [step, replicate, coordinate].
+
+        The replicates run side by side in NumPy, so a stored path never waits for a compiler.
+        """
+        n, root = self.pair.states, covariance_root(self.covariance)
+        # Any order of the columns has the same law. This one fixes the path that a seed draws.
+        for_gap, for_state, for_noise = np.hsplit(root, [n, 2 * n])
+        mixing = np.hstack([for_state, for_gap, for_noise])
+        draws = apply(mixing, rng.standard_normal((steps, len(starts), len(root))))
+        return propagate(self.propagator, starts, draws[..., : 2 * n]), draws[..., 2 * n :]
+
+    def stretch(self, path: Array, increments: Array) -> Stretch:
+        """The integrals of one replicate of `paths`."""
+        before, n = path[:-1], self.pair.states
+        return self._integrals(path[0], path[-1], before.T @ before, before[:, n:].T @ increments)
+
+    def walk(self, start: Array, steps: int, rng: np.random.Generator) -> Stretch:
+        """The integrals of a path that is not kept, in memory that does not grow with `steps`.
+
+        `steps` must be a multiple of the kernel's tile.
+        """
+        from lqcheck.numerics.simulator.kernel import walk
+
+        # With a lower-triangular root, η takes only the first normals, and the kernel draws those.
+        root = np.transpose(np.linalg.qr(covariance_root(self.covariance).T, mode="r"))
+        root = root * np.copysign(1.0, np.diag(root))  # the same signs under every LAPACK
+        size, n, shape = len(start), self.pair.states, self.pair.plant.noise.shape
+        end, squares, moment = walk(self.propagator, root[:size, :size], start, steps, n, rng)
+        if not np.isfinite(squares).all():
+            return Stretch(end, squares, np.full(shape, np.nan))
+
+        # Part of each ΔW is independent of the path. Given the path, its sum against X is Gaussian
+        # with covariance Σ XXᵀ, so it is drawn once here and not at every step.
+        unseen = covariance_root(squares[n:, n:]) @ rng.standard_normal(shape)
+        return self._integrals(start, end, squares, np.hstack([moment, unseen]) @ root[size:].T)
+
+    def _integrals(self, start: Array, end: Array, squares: Array, noise: Array) -> Stretch:
+        """`squares` is the left-point sum Σ ξξᵀ. Half of each end makes it a trapezoid sum."""
+        ends = (np.outer(end, end) - np.outer(start, start)) / 2
+        return Stretch(end, self.length * (squares + ends), noise)
+
+
 def step_through(
     pair: Pair, start: Array, duration: float, steps: int, rng: np.random.Generator
 ) -> Stretch:
-    """Advance the pair by `duration`, in at least `steps` equal steps."""
-    from lqcheck.numerics.simulator.kernel import TILE, walk
+    """Advance the pair by `duration`, in at least `steps` equal steps and in bounded memory."""
+    from lqcheck.numerics.simulator.kernel import TILE
 
-    steps += -steps % TILE
-    size, n, step = len(start), pair.states, duration / steps
-    propagator, root = _one_step(pair, step)
-    end, gram, moment = walk(propagator, root[:size, :size], start, steps, n, rng)
-    if not np.isfinite(gram).all():
-        return Stretch(end, gram, np.full_like(pair.plant.noise, np.nan))
-
-    # Part of each ΔW is independent of the path. Given the path, its sum against X is Gaussian
-    # with covariance Σ XXᵀ, so it is drawn once here and not at every step.
-    unseen = covariance_root(gram[n:, n:]) @ rng.standard_normal(pair.plant.noise.shape)
-    noise = np.hstack([moment, unseen]) @ root[size:].T
-    return Stretch(end, step * (gram + (np.outer(end, end) - np.outer(start, start)) / 2), noise)
-
-
-def _one_step(pair: Pair, step: float) -> tuple[Array, Array]:
-    """The pair's propagator, and a lower-triangular root of the covariance of (Z, X, ΔW)."""
-    size, sources = pair.diffusion.shape
-    drift = np.zeros((size + sources, size + sources))
-    drift[:size, :size] = pair.drift
-    diffusion = np.vstack([pair.diffusion, np.eye(sources)])
-    propagator, covariance = transition(drift, diffusion @ diffusion.T, step)
-    root = np.transpose(np.linalg.qr(covariance_root(covariance).T, mode="r"))
-    return propagator[:size, :size], root * np.copysign(1.0, np.diag(root))
+    steps += -steps % TILE  # up to the next multiple
+    return ExactStep(pair, duration / steps).walk(start, steps, rng)
