@@ -7,6 +7,7 @@ import sys
 import tomllib
 import zipfile
 
+from lqcheck.cli.main import COMMANDS
 from tests.support import ROOT
 
 LAYERS = ("checks", "numerics", "theory")
@@ -65,3 +66,8 @@ def test_help_imports_no_heavy_library(tmp_path):
         "print('loaded:', sorted({'sympy', 'numba', 'matplotlib', 'scipy'} & sys.modules.keys()))"
     )
     assert run(sys.executable, "-c", program, cwd=tmp_path).endswith("loaded: []\n")
+
+
+def test_the_script_for_the_oldest_libraries_runs_every_command():
+    script = (ROOT / "scripts" / "oldest").read_text()
+    assert [name for name in COMMANDS if f"\nrun {name} " not in script] == []
