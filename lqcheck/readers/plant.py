@@ -60,9 +60,8 @@ class _Search:
         self.home = _home(found)
         # The weights may stand beside the struct that holds the plant, or in one of their own.
         self.nearby = [s for s in reversed(found) if self.home.prefix.startswith(s.prefix)]
-        self.nearby += [
-            s for s in found if s.prefix.lower() in _WEIGHT_GROUPS and s not in self.nearby
-        ]
+        groups = [scope for scope in found if scope.prefix.lower() in _WEIGHT_GROUPS]
+        self.nearby += [scope for scope in groups if scope not in self.nearby]
         self.plant = FoundSystem()
         self.read: list[str] = []
         self.seen: set[str] = set()
@@ -79,19 +78,17 @@ class _Search:
 
     def take(self, scope: Scope, key: str, name: str) -> None:
         value, label = scope.variables[key], scope.prefix + key
+        self.seen.add(label)
         if name in self.replaced:
-            self.seen.add(label)
-        elif isinstance(value, Unrelated):
+            return
+        if isinstance(value, Unrelated):
             self.set_aside(label, f"it {value.reason}")
         elif self.is_stray(scope, key):
             self.set_aside(label, f"if it is the weight, name it {name}")
         elif name == "x0" and not scope.typed and not self.is_state(scope):
             self.set_aside(label, "it could not be read as one number per state")
-        elif value is None:
-            self.seen.add(label)
-        else:
+        elif value is not None:
             self.plant.values[name] = scope.matrix(key, name, self.plant.notes)
-            self.seen.add(label)
             self.read.append(label if key == name else f"{label} (as {name})")
 
     def is_stray(self, scope: Scope, key: str) -> bool:
@@ -147,13 +144,13 @@ class _Search:
                 value = scope.variables[label.removeprefix(scope.prefix)]
                 entries = [] if step is None else step.entries()
                 if entries == [0]:
-                    return self.seen.add(label)
+                    self.seen.add(label)
+                    return
                 if len(entries) == 1:
                     value = float(entries[0])
                 elif value is None or value is False or not (scope.typed or value is True):
                     continue
                 raise InputError(f"{discrete_time(f'{label} is {quoted(value)}')} {_ONLY_A_AND_B}")
-        return None
 
     def refuse_descriptor_form(self) -> None:
         label, E = self.optional("E")

@@ -7,6 +7,7 @@ and because it allocates whatever a file declares. The tests compare the two.
 import math
 import struct
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -109,13 +110,11 @@ def parse_mat5(data: bytes, allowance: Allowance) -> Variables:
 def _peek(data: memoryview, order: str) -> _Head | None:
     """What the next variable says it is, without unpacking it, and even if it is cut short."""
     start = bytes(data[: 2 * _PEEK])
-    try:
+    with suppress(zlib.error, InputError):
         if start[:4] == struct.pack(f"{order}I", _COMPRESSED):
             start = zlib.decompressobj().decompress(start[8:], _PEEK)
         if start[:4] == struct.pack(f"{order}I", _MATRIX):
             return _head(_Elements(start[8:], order))
-    except (zlib.error, InputError):
-        pass
     return None
 
 

@@ -83,9 +83,8 @@ def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
     try:
         old = npy.read_magic(stream) == (1, 0)
         prefix = stream.read(2 if old else 4)
-        header = io.BytesIO(
-            prefix + stream.read(min(int.from_bytes(prefix, "little"), _MAX_HEADER))
-        )
+        length = min(int.from_bytes(prefix, "little"), _MAX_HEADER)
+        header = io.BytesIO(prefix + stream.read(length))
         with warnings.catch_warnings(action="ignore"):
             return (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(header)
     except _BAD_HEADER:
