@@ -51,6 +51,11 @@ _known: WeakKeyDictionary[System, Constants] = WeakKeyDictionary()
 
 
 def constants(system: System) -> Constants:
+    """The constants in doubles, computed once for each system.
+
+    ε₀ is the lesser of Theorem 2's printed margin at δ = 0 and 1 / (4 max(1, ‖L‖) ∫‖exp(Dt)‖²dt),
+    as in the paper. The Riccati equation must have a stabilizing solution.
+    """
     if system not in _known:
         values = norms(system) | margin_values(system, jordan_basis(system))
         values[f.transient] = transient_integral(solve(system).D)
@@ -67,7 +72,7 @@ def ball_constants(system: System) -> Constants:
 
 
 def norms(system: System) -> Values:
-    """The quantities that need no Jordan basis."""
+    """What needs no Jordan basis: ‖K‖, ‖L‖, ‖B‖, ‖C‖, λmin(Q), λmin(R) and W's dimension."""
     lqr = solve(system)
     matrices = (lqr.K, lqr.L, system.B, system.noise)
     values = {s: float(np.linalg.norm(M, 2)) for s, M in zip(_NORMS, matrices, strict=True)}
@@ -76,6 +81,7 @@ def norms(system: System) -> Values:
 
 
 def ball_norms(system: System) -> Values:
+    """Enclosures of `norms`, for the system as it was written."""
     found, exact = enclose(system), system.exact
     matrices = (found.K, found.L, arb_balls.to_balls(exact.B), arb_balls.to_balls(exact.noise))
     values = {symbol: arb_balls.norm(M) for symbol, M in zip(_NORMS, matrices, strict=True)}
@@ -84,14 +90,16 @@ def ball_norms(system: System) -> Values:
 
 def margin_values(system: System, basis: JordanBasis) -> Values:
     """What Theorem 2's margin depends on, with δ = 0."""
-    return _margin_values(basis, float(np.linalg.norm(solve(system).L, 2)))
+    return basis_values(basis, float(np.linalg.norm(solve(system).L, 2)))
 
 
 def ball_margin_values(system: System, basis: JordanBasis) -> Values:
-    return _margin_values(enclose_basis(system, basis), arb_balls.norm(enclose(system).L))
+    """Enclosures of `margin_values`, for a true Jordan basis next to `basis`."""
+    return basis_values(enclose_basis(system, basis), arb_balls.norm(enclose(system).L))
 
 
-def _margin_values(basis: Any, gain_norm: Any) -> Values:
+def basis_values(basis: Any, gain_norm: Any) -> Values:
+    """μ, ρ and ‖P‖‖P⁻¹‖ of a computed or an enclosed basis, with ‖L‖ and δ = 0."""
     return {
         f.mu: basis.block_size,
         f.rho: basis.decay,

@@ -26,6 +26,7 @@ def normalized(regressors: Array, increments: Array) -> tuple[Array, Array]:
 
 
 def bound(log_det: Array, probability: float, formula: sp.Expr = EXPLICIT_BOUND) -> Array:
+    """The right side, by default log det(I + V) + 2 log(1/p), for a failure probability p."""
     return np.asarray(_compiled(formula)(log_det, probability))
 
 

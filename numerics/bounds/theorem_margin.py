@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from lqcheck.numerics import evaluate
+from lqcheck.numerics.bounds.constants import basis_values
 from lqcheck.numerics.jordan.basis import JordanBasis
 from lqcheck.theory import formulas
 
@@ -20,13 +21,12 @@ class TheoremTerms:
 def theorem_margins(
     basis: JordanBasis, gain_norm: float, delta: float
 ) -> tuple[dict[str, float], TheoremTerms]:
-    """The margin in each form, and what went into it."""
-    values = {
-        formulas.rho: basis.decay,
-        formulas.delta: min(delta, basis.decay),
-        formulas.condition: basis.condition,
-        formulas.gain_norm: gain_norm,
-    }
+    """The margin in each form, and what went into it.
+
+    With g = ρ − δ, it is min(g, g^μ) / (c ‖P‖‖P⁻¹‖ max(1, ‖L‖)). The constant c is √μ as printed,
+    and 1 / (2 sin(π / (4μ + 2))) as corrected. The theorem needs δ < ρ: past that the margin is 0.
+    """
+    values = basis_values(basis, gain_norm) | {formulas.delta: min(delta, basis.decay)}
     # μ goes in exactly, so that the two forms are the same number for μ = 1.
     margins = {
         form: evaluate.scalar(margin.subs(formulas.mu, basis.block_size), values)

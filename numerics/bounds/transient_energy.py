@@ -12,16 +12,25 @@ from lqcheck.numerics.linear.lyapunov import solve_lyapunov
 from lqcheck.numerics.rigorous import arb_balls
 from lqcheck.numerics.types import EPS, Array
 
-MAX_PANELS = 5000
+MAX_PANELS = 5000  # a limit on time, and a tuning choice
+_FIRST_INSTANT = 1e-6  # in units of 1/‖D‖₁: until then exp(Dt) is taken for the identity
 
 
 def gramian_norm(D: Array) -> float:
-    """‖∫ exp(Dᵀt) exp(Dt) dt‖, which is also the norm of the inverse Lyapunov operator."""
+    """‖∫ exp(Dᵀt) exp(Dt) dt‖, which is also the norm of the inverse Lyapunov operator.
+
+    The integral is the X with DᵀX + XD + I = 0. D must be stable.
+    """
     return float(np.linalg.norm(solve_lyapunov(D, np.eye(len(D))), 2))
 
 
 def settling_time(D: Array) -> float:
-    """A time, within a factor 2 of the first, at which ‖exp(Dt)‖² is below rounding."""
+    """A time, within a factor 2 of the first, at which ‖exp(Dt)‖² is below rounding.
+
+    D must be stable. From t = 1/‖D‖₁, the time is doubled by squaring exp(Dt). It gives up if the
+    norm passes 1/EPS, where rounding is as large as the identity that it started from, or if t‖D‖₁
+    passes 1/EPS², a generous limit that ends the loop.
+    """
     time = 1 / float(np.linalg.norm(D, 1))
     power = expm(D * time)
     while (size := float(np.linalg.norm(power))) ** 2 > EPS:
@@ -32,8 +41,13 @@ def settling_time(D: Array) -> float:
 
 
 def transient_integral(D: Array) -> float:
-    """By adaptive quadrature in log t, which spends equal effort on every time scale."""
-    start = 1e-6 / float(np.linalg.norm(D, 1))
+    """∫₀^∞ ‖exp(Dt)‖² dt for a stable D: an estimate, where `transient_ball` is a proof.
+
+    Adaptive quadrature in log t spends equal effort on every time scale. The integrand counts as 1
+    up to `_FIRST_INSTANT`, and as 0 after the settling time. The tolerance and the numbers of
+    panels are tuning choices: a larger D gets fewer, as each point costs a matrix exponential.
+    """
+    start = _FIRST_INSTANT / float(np.linalg.norm(D, 1))
 
     def integrand(log_time: float) -> float:
         time = math.exp(log_time)
@@ -51,6 +65,10 @@ def transient_ball(D: arb_mat, accuracy: float = 1e-3) -> arb:
     convex, so it is at most the chord of its end values plus r; and it is at least the chord of
     uᵀexp(Ds)v minus r, for any unit u and v. What lies past the last panel is at most ‖exp(DT)‖²
     times the whole.
+
+    D must be stable. The first step is about √accuracy / ‖D‖, which puts r below `accuracy`. Steps
+    are powers of two, so that times add exactly. When to double a step and when to stop are tuning
+    choices: they change the enclosure's width, and not its truth.
     """
     square, speed = D * D, arb_balls.norm(D).upper()
     step = 2.0 ** math.floor(math.log2(math.sqrt(accuracy) / float(speed)))
@@ -76,10 +94,12 @@ def transient_ball(D: arb_mat, accuracy: float = 1e-3) -> arb:
 
 
 def _mean_square(start: arb, end: arb) -> arb:
+    """The mean of f² over a panel on which f is linear, from its end values."""
     return (start * start + start * end + end * end) / 3
 
 
 def _along_top_direction(*matrices: arb_mat) -> list[arb]:
+    """uᵀMv ≤ ‖M‖ for each M, with u and v the leading unit singular vectors of their sum."""
     left, _, right = np.linalg.svd(sum(arb_balls.midpoint(matrix) for matrix in matrices))
     u, v = arb_balls.to_balls(left[:, :1]), arb_balls.to_balls(right[:1].T)
     lengths = ((u.transpose() * u)[0, 0] * (v.transpose() * v)[0, 0]).sqrt()

@@ -24,12 +24,17 @@ Scaling = Literal["unit", "best"]
 
 _DESCRIPTIONS = {"unit": "unit eigenvectors", "best": "columns scaled to lower cond(P)"}
 _SMALL = 40  # up to here high precision is cheap, so doubles must be accurate to be accepted
-_LARGEST_PRECISE = 100
+_LARGEST_PRECISE = 100  # states past which high precision is too slow to try
+_TIGHT, _LOOSE = 1e-9, 1e-3  # the error accepted of doubles, up to `_SMALL` states and past it
 
 
 @dataclass(frozen=True)
 class JordanBasis:
-    """Λ has `blocks` down its diagonal, in order, with ones above the diagonal."""
+    """Λ has `blocks` down its diagonal, in order, with ones above the diagonal.
+
+    Each block is (eigenvalue, size), and `block_size` is the largest size, μ. `decay` is ρ = −max
+    Re λ, and `condition` is ‖P‖‖P⁻¹‖. The sizes are exact, and the rest is rounded.
+    """
 
     P: np.ndarray
     P_inverse: np.ndarray
@@ -56,7 +61,12 @@ def block_size(system: System) -> int:
 
 
 def jordan_basis(system: System, scaling: Scaling = "unit") -> JordanBasis:
-    """A Jordan basis of the optimal closed loop. P is not unique: `scaling` chooses it."""
+    """A Jordan basis of the optimal closed loop. P is not unique: `scaling` chooses it.
+
+    It gives D = P⁻¹ΛP for D = A + BL, so the Riccati equation must have a stabilizing solution.
+    With "unit", each chain starts at an eigenvector of length 1. With "best", a search lowers
+    ‖P‖‖P⁻¹‖.
+    """
     if system not in _known:
         D, repeated = riccati.solve(system).D, optimal_structure(system)
         _known[system] = _chains(D, repeated, lambda bits: riccati.enclose(system, bits).D)
@@ -69,10 +79,16 @@ def rational_basis(D: fmpq_mat, repeated: tuple[Repeated, ...], scaling: Scaling
 
 
 def _chains(D: Array, repeated: tuple[Repeated, ...], balls: Callable[[int], arb_mat]) -> Chains:
+    """The chains of a stable D: in doubles if they suffice, else at rising precision.
+
+    `balls(bits)` encloses D at that precision. Doubles are tried only if D is diagonalizable, since
+    rounding splits a longer block into distinct eigenvalues. The two sizes and the two tolerances
+    are tuning choices, which trade time for accuracy.
+    """
     n = len(D)
     if largest_block(repeated) == 1:
         with suppress(UndecidedError, np.linalg.LinAlgError), np.errstate(all="ignore"):
-            return jordan_chains.in_doubles(D, repeated, 1e-9 if n <= _SMALL else 1e-3)
+            return jordan_chains.in_doubles(D, repeated, _TIGHT if n <= _SMALL else _LOOSE)
     for bits in high_precision.ladder(2 * n) if n <= _LARGEST_PRECISE else ():
         with precision(bits), suppress(UndecidedError, ZeroDivisionError):
             return jordan_chains.in_high_precision(balls(bits), repeated)
@@ -82,6 +98,7 @@ def _chains(D: Array, repeated: tuple[Repeated, ...], balls: Callable[[int], arb
 
 
 def _basis(chains: Chains, scaling: Scaling) -> JordanBasis:
+    """The chains with their μ, ρ and ‖P‖‖P⁻¹‖, in real arrays if the spectrum is real."""
     if not (np.isfinite(chains.V).all() and np.isfinite(chains.P).all()):
         raise UndecidedError("The closed loop's Jordan basis overflows double precision.")
     if scaling == "best":

@@ -13,7 +13,7 @@ from lqcheck.numerics.types import EPS, Array, ComplexArray
 
 Blocks = tuple[tuple[complex, int], ...]
 
-_WELL_CONDITIONED = 1e3
+_WELL_CONDITIONED = 1e3  # an eigenvalue's condition number, below which gaps do not matter
 _WORK_LIMIT = 1e7  # longest block × states³, for an eigenvalue with several chains
 
 
@@ -27,14 +27,20 @@ class Chains:
 
 
 def in_doubles(D: Array, repeated: tuple[Repeated, ...], tolerance: float) -> Chains:
-    """Eigenvectors of a diagonalizable D, if PDV − Λ is within `tolerance` of the decay rates."""
+    """Eigenvectors of a diagonalizable D, if PDV − Λ is within `tolerance` of the decay rates.
+
+    D must be stable. With ρᵢ = −Re λᵢ, entry (i, j) of |PDV − Λ|, plus an estimate of its rounding,
+    must be below tolerance · √(ρᵢρⱼ): so a slow mode is held to its own scale. Between distinct
+    eigenvalues it must also be at most √tolerance · |λᵢ − λⱼ|, unless λᵢ is well conditioned. That
+    square root and `_WELL_CONDITIONED` are tuning choices. A miss raises UndecidedError.
+    """
     values, V = (np.array(part, dtype=complex) for part in np.linalg.eig(D))
     for found in repeated:
         for value in map(complex, found.eigenvalues()):
             members = np.argsort(np.abs(values - value))[: found.multiplicity]
-            span = (
-                V[:, members] if value.imag else np.hstack([V.real[:, members], V.imag[:, members]])
-            )
+            span = V[:, members]
+            if not value.imag:  # rounding may have split a real eigenvalue into complex pairs
+                span = np.hstack([span.real, span.imag])
             values[members] = value
             V[:, members] = np.linalg.svd(span, full_matrices=False)[0][:, : len(members)]
             if value.imag:
@@ -53,7 +59,13 @@ def in_doubles(D: Array, repeated: tuple[Repeated, ...], tolerance: float) -> Ch
 
 
 def in_high_precision(loop: arb_mat, repeated: tuple[Repeated, ...]) -> Chains:
-    """Chains at the working precision, rounded to doubles only after V is inverted."""
+    """Chains at the working precision, rounded to doubles only after V is inverted.
+
+    A chain of λ is v₁, …, vₖ with (D − λI)v₁ = 0 and (D − λI)vⱼ = vⱼ₋₁. D must be stable, and
+    `repeated` must be its exact structure. What is below ‖D‖_F · 2^(−bits/2) counts as zero. Half
+    the bits is a tuning choice: if it misjudges a rank, `_confirm` or the count of vectors raises
+    UndecidedError, and the caller tries more bits.
+    """
     D, n = acb_mat(loop.mid()), loop.nrows()
     negligible = frobenius(loop) * arb(2) ** (-ctx.prec // 2)
     chains: list[tuple[acb, list[acb_mat]]] = []
@@ -103,6 +115,8 @@ def _only_chain(N: acb_mat, length: int) -> list[acb_mat]:
 
     For almost any u and w, the inverse of N + uwᵀ takes u to the eigenvector, and undoes N on its
     range. So it climbs the nested kernels of N, N², … one vector at a time.
+
+    The entries of u and w are arbitrary. They come from a fixed seed so that the basis repeats.
     """
     n, draw = N.nrows(), np.random.default_rng(0)
     u, w = (acb_mat(n, 1, draw.uniform(1, 2, n).tolist()) for _ in range(2))
@@ -121,7 +135,12 @@ def _only_chain(N: acb_mat, length: int) -> list[acb_mat]:
 
 
 def _chains(N: acb_mat, index: int, negligible: arb) -> list[list[acb_mat]]:
-    """The chains of N's eigenvalue 0, built down from the nested kernels of N, N², …"""
+    """The chains of N's eigenvalue 0, built down from the nested kernels of N, N², …
+
+    `index` is the length of the longest. Each pass from the top extends the chains so far by one
+    vector, and starts new ones in what they leave of that level. Projectors have norm 1, so their
+    rank is judged by the absolute 2^(−bits/4). That and `_WORK_LIMIT` are tuning choices.
+    """
     n = N.nrows()
     if index * n**3 > _WORK_LIMIT:
         raise UndecidedError("The Jordan chains are too long to compute at this size.")
@@ -155,7 +174,11 @@ def _range(M: acb_mat, negligible: arb) -> list[acb_mat]:
 
 
 def _confirm(form: acb_mat, blocks: list[tuple[acb, int]]) -> None:
-    """PDV must be Λ to far within the decay rate and the gaps between eigenvalues."""
+    """PDV must be Λ to far within the decay rate and the gaps between eigenvalues.
+
+    `form` is PDV, and is overwritten by PDV − Λ. No entry may exceed EPS times the least of those
+    scales, since the result is about to be rounded to doubles.
+    """
     start = 0
     for value, size in blocks:
         for i in range(start, start + size):
@@ -183,6 +206,7 @@ def _length(vector: acb_mat) -> arb:
 
 
 def _projector(basis: list[acb_mat], size: int) -> acb_mat:
+    """Σ vvᴴ, the orthogonal projector on the span of orthonormal vectors."""
     if not basis:
         return acb_mat(size, size)
     rows = acb_mat([vector.entries() for vector in basis])

@@ -31,6 +31,14 @@ class EnclosedBasis:
 
 @arb_balls.precision(BITS)
 def enclose_basis(system: System, basis: JordanBasis) -> EnclosedBasis:
+    """Enclose ρ and ‖P‖‖P⁻¹‖ for a true Jordan basis that is built from `basis`.
+
+    `basis` must be a computed basis of this system's optimal closed loop. Blocks that share an
+    eigenvalue must have equal sizes: only then is every projected chain sure to reach an
+    eigenvector. UndecidedError is raised otherwise, or if the balls are too wide. `BITS` and
+    `MAX_STATES` are tuning choices: they decide whether there is an answer, and not whether it is
+    true.
+    """
     n = system.states
     if n > MAX_STATES:
         raise UndecidedError(f"A Jordan basis is enclosed only up to {MAX_STATES} states.")
@@ -61,7 +69,12 @@ def enclose_basis(system: System, basis: JordanBasis) -> EnclosedBasis:
 def _chain(
     D: acb_mat, vector: acb_mat, own: tuple[acb, int], others: list[tuple[acb, int]]
 ) -> list[list[acb]]:
-    """The Jordan chain that ends in the projection of `vector`, eigenvector first."""
+    """The Jordan chain that ends in the projection of `vector`, eigenvector first.
+
+    `own` and `others` are the roots of D's minimal polynomial, with their multiplicities k. The
+    product of (D − λI)ᵏ over the others removes their parts of the vector. Each factor is then
+    undone on what is left, by (g + N)⁻¹ = Σ (−N)ʲ / gʲ⁺¹, a finite sum since N is nilpotent.
+    """
     value, size = own
     factors = [other for other, index in others for _ in range(index)]
     for other in factors:

@@ -15,7 +15,7 @@ from lqcheck.numerics.jordan.chains import Chains
 from lqcheck.numerics.types import Array, ComplexArray
 
 _WORK = 1e7  # evaluations × states³
-_POWERS = (8, 64, 1024, 16384)
+_POWERS = (8, 64, 1024, 16384)  # of the Schatten norms, from smooth to nearly spectral
 
 
 class _Spent(Exception):
@@ -23,6 +23,12 @@ class _Spent(Exception):
 
 
 def best_scaled(chains: Chains) -> Chains:
+    """The chains with the least ‖VT‖‖T⁻¹P‖ that the search met, the given ones included.
+
+    The Schatten p-norm (Σ σᵢᵖ)^(1/p) exceeds the spectral norm by a factor of at most n^(1/p). So
+    each of `_POWERS` is minimized in turn, from where the last one ended. The powers, `_WORK` and
+    the stopping rules are tuning choices.
+    """
     search = _Search(chains)
     n = len(chains.V)
     with np.errstate(all="ignore"), suppress(_Spent):
@@ -60,9 +66,8 @@ class _Search:
             P[span] = expm(-exponent) @ self.start.P[span]
         if self.budget < 0 or not (np.isfinite(V).all() and np.isfinite(P).all()):
             raise _Spent
-        (exact, smooth, right), (exact_dual, smooth_dual, left) = (
-            _log_norm(M, power) for M in (V, P.conj().T)
-        )
+        exact, smooth, right = _log_norm(V, power)
+        exact_dual, smooth_dual, left = _log_norm(P.conj().T, power)
         if exact + exact_dual < self.lowest:
             self.lowest, self.best = exact + exact_dual, Chains(V, P, self.start.blocks)
         weights = right - left
@@ -73,7 +78,11 @@ class _Search:
 
 
 def _log_norm(M: ComplexArray, power: int) -> tuple[float, float, ComplexArray]:
-    """log ‖M‖, its smoothed form, and the weighted projector on the leading singular vectors."""
+    """log ‖M‖, its smoothed form, and the weighted projector on the leading singular vectors.
+
+    The smoothed form is log(Σ σᵢᵖ) / p for p = `power`. The projector is Σ wᵢvᵢvᵢᴴ with wᵢ = σᵢᵖ /
+    Σ σⱼᵖ, which gives its gradient. M must not be zero.
+    """
     size = np.abs(M).max()
     M = (M if M.imag.any() else M.real) / size
     squares, vectors = np.linalg.eigh(M.conj().T @ M)

@@ -36,7 +36,11 @@ _known: WeakKeyDictionary[System, tuple[Repeated, ...]] = WeakKeyDictionary()
 
 
 def optimal_structure(system: System) -> tuple[Repeated, ...]:
-    """The repeated eigenvalues of the optimal closed loop."""
+    """The repeated eigenvalues of the optimal closed loop.
+
+    Most loops have none, which balls of doubles prove cheaply. If B = 0 the loop is A itself, which
+    is half the size of the Hamiltonian.
+    """
     if system not in _known:
         loop = riccati.enclose(system, riccati.DOUBLE_BITS).D
         if double_balls.has_simple_eigenvalues(narrowed(loop)):
@@ -47,13 +51,17 @@ def optimal_structure(system: System) -> tuple[Repeated, ...]:
 
 
 def structure(matrix: fmpq_mat) -> tuple[Repeated, ...]:
-    """The repeated eigenvalues of a rational matrix. UndecidedError if it is too large."""
+    """The repeated eigenvalues of a rational matrix. UndecidedError if it is too large.
+
+    An eigenvalue's multiplicity is its power in the characteristic polynomial. Its index, the size
+    of its largest block, is its power in the minimal polynomial, and is 1 for a symmetric matrix.
+    `_FEW`, and the cost of a minimal polynomial as ten characteristic ones, are tuning choices that
+    affect only the time taken and what is refused.
+    """
     if polynomials.has_simple_eigenvalues(matrix):
         return ()
     parts = polynomials.characteristic(matrix).factor_squarefree()[1]
     repeated = [(part, count) for part, count in parts if count > 1]
-    if not repeated:
-        return ()
     if matrix == matrix.transpose():
         return tuple(Repeated(part, count, 1) for part, count in repeated)
     if sum(part.degree() for part, _ in repeated) <= _FEW:

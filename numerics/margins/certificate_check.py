@@ -39,7 +39,11 @@ def flaw(certificate: Certificate) -> str | None:
 
 
 def channel_flaw(certificate: Certificate, channel: str) -> str | None:
-    """The same, for the half of the proof that bounds errors in "A" or in "B"."""
+    """The same, for the half of the proof that bounds errors in "A" or in "B".
+
+    Each of `_PRECISIONS` is tried until one decides, within `_WORK_LIMIT`. Both are tuning choices:
+    they can leave a true certificate unconfirmed, but cannot pass a false one.
+    """
     if certificate.margin <= 0 or certificate.delta < 0:
         return "The margin must be positive, and the decay rate must not be negative."
     X, name = getattr(certificate, f"X_{channel}"), f"X_{channel}"
@@ -70,6 +74,9 @@ def _is_definite(M: arb_mat) -> bool | None:
 
     TᵀMT ≻ 0 implies M ≻ 0 for any square T. So M is carried toward the identity by congruences,
     until Gershgorin's discs lie right of zero, or some vector v shows vᵀMv ≤ 0.
+
+    M must be symmetric. One round for every 32 bits is a tuning choice: each congruence is found in
+    doubles, so a worse conditioned M needs more rounds as well as more bits.
     """
     n = M.nrows()
     for remaining in reversed(range(ctx.prec // 32)):
@@ -87,7 +94,10 @@ def _is_definite(M: arb_mat) -> bool | None:
 
 
 def _whitening(M: np.ndarray) -> np.ndarray | None:
-    """Eigenvectors of M with its diagonal scaled to 1, each scaled so that vᵀMv is about ±1."""
+    """Eigenvectors of M with its diagonal scaled to 1, each scaled so that vᵀMv is about ±1.
+
+    An eigenvalue below 2⁻⁵², the rounding of doubles, is noise, and is raised to that.
+    """
     with np.errstate(all="ignore"):
         scale = np.diag(M) ** -0.5
         scaled = M * scale * scale[:, None]

@@ -1,7 +1,7 @@
 """Finds the two matrices of a margin certificate, and proves their inequalities in balls.
 
 For a margin r, X is the stabilizing solution of DᵀX + XD + s(X² + W) = 0 with s a little above r.
-For errors in A, W = I. For errors in B, W = LᵀL + εI, with ε as large as the two radii allow, so
+For errors in A, W = I. For errors in B, W = LᵀL + εI, with an ε > 0 that the two radii allow, so
 that the inequality is strict in every direction.
 """
 
@@ -27,7 +27,10 @@ from lqcheck.numerics.types import Array, Progress, silent
 
 # The shares of the computed radius that are tried, and whether high precision is tried too.
 _ATTEMPTS = ((0.999, True), (0.992, False), (0.9, False), (0.5, True), (0.01, False))
-_DIGITS = 6
+_DIGITS = 6  # significant digits of the margin
+_DOUBLE_DIGITS = 18  # kept of a matrix that was found in doubles, which 17 digits determine
+_REFINED_BITS, _REFINED_DIGITS = 192, 45  # Newton's precision, and the digits that are kept of it
+_DIVERGED, _CONVERGED = 1e3, 1e-30  # Newton's residual over the last one, and over ‖sW‖
 _NEWTON_STEPS = 12
 _MOST_BITS = 1024
 
@@ -46,7 +49,7 @@ class ProvedMargin:
     def certificate(self) -> Certificate:
         """The proof in decimals, once the independent checker has accepted it."""
         X_A, X_B = (
-            X if isinstance(X, fmpq_mat) else _decimal(to_balls(X), 18)
+            X if isinstance(X, fmpq_mat) else _decimal(to_balls(X), _DOUBLE_DIGITS)
             for X in (self.matrices["A"], self.matrices["B"])
         )
         certificate = replace(self.claim, X_A=X_A, X_B=X_B)
@@ -58,7 +61,17 @@ class ProvedMargin:
 def certify(
     claim: Certificate, loop: ClosedLoop, peaks: tuple[Peak, Peak], progress: Progress = silent
 ) -> ProvedMargin | None:
-    """The largest margin that could be proved for the plant and gain of `claim`."""
+    """The largest margin that could be proved for the plant and gain of `claim`.
+
+    The loop must be stable, and `peaks` its highest responses to errors in A and in B. The margin r
+    is a share of the smaller radius, and s lies between r and that radius. Then the solution X
+    leaves DᵀX + XD + r(X² + GᵀG) = −(s − r)X² − (sW − rGᵀG) ≺ 0, with room for rounding. None if no
+    share works.
+
+    The shares, the room of at most 1%, and taking about a quarter of the ε allowed are tuning
+    choices, as are the precisions and limits below. A poor one loses margin, and no proof rests on
+    them.
+    """
     in_A, in_B = (peak.radius for peak in peaks)
     for share, thorough in _ATTEMPTS:
         # A low share is tried because the radii may be wrong, so little is built on them.
@@ -88,6 +101,7 @@ def _round_down(value: float) -> fmpq:
 
 
 def _proves(claim: Certificate, loop: ClosedLoop, channel: str, X: Array | fmpq_mat) -> bool:
+    """Whether X ≻ 0 and DᵀX + XD + r(X² + GᵀG) ≺ 0 are proved, with G = I for A and L for B."""
     if isinstance(X, fmpq_mat):
         return channel_flaw(replace(claim, X_A=X, X_B=X), channel) is None
     if not np.array_equal(X, X.T):
@@ -104,7 +118,11 @@ def _proves(claim: Certificate, loop: ClosedLoop, channel: str, X: Array | fmpq_
 def _solutions(
     loop: ClosedLoop, s: float, epsilon: arb | None, thorough: bool
 ) -> Iterator[Array | fmpq_mat]:
-    """Ever more accurate solutions: in doubles, refined by Newton, then in high precision."""
+    """Ever more accurate solutions: in doubles, refined by Newton, then in high precision.
+
+    The equation is DᵀX + XD + s(X² + W) = 0. W is I if `epsilon` is None, and else LᵀL + εI. Each
+    result is only a candidate, for `_proves` to judge.
+    """
     n = len(loop.D)
     with np.errstate(all="ignore"):
         W = np.eye(n) if epsilon is None else loop.L.T @ loop.L + float(epsilon) * np.eye(n)
@@ -115,19 +133,19 @@ def _solutions(
         yield X
     for X in reversed(seeds):
         with suppress(UndecidedError):
-            with precision(192):
-                refined = _decimal(_refine(to_balls(X), *_equation(loop, s, epsilon), s), 45)
-            yield refined
+            with precision(_REFINED_BITS):
+                refined = _refine(to_balls(X), *_equation(loop, s, epsilon), s)
+                written = _decimal(refined, _REFINED_DIGITS)
+            yield written
     for bits in high_precision.ladder(2 * n, 256) if thorough else ():
         if bits > max(_MOST_BITS, loop.bits):
             break
         with suppress(UndecidedError):
             with precision(bits):
                 D, weight = _equation(loop, s, epsilon)
-                solved = _decimal(
-                    high_precision.riccati(D, high_precision.identity(n) * -s, weight), bits // 5
-                )
-            yield solved
+                solved = high_precision.riccati(D, high_precision.identity(n) * -s, weight)
+                written = _decimal(solved, bits // 5)  # two thirds of the digits that it has
+            yield written
 
 
 def _equation(loop: ClosedLoop, s: float, epsilon: arb | None) -> tuple[arb_mat, arb_mat]:
@@ -138,13 +156,17 @@ def _equation(loop: ClosedLoop, s: float, epsilon: arb | None) -> tuple[arb_mat,
 
 
 def _refine(X: arb_mat, D: arb_mat, weight: arb_mat, s: float) -> arb_mat:
-    """Newton's method, with residuals in high precision and corrections in doubles."""
+    """Newton's method, with residuals in high precision and corrections in doubles.
+
+    With F the residual of DᵀX + XD + sX² + weight = 0, the step E solves (D + sX)ᵀE + E(D + sX) + F
+    = 0. X must be near enough to the solution for D + sX to be stable.
+    """
     previous = arb("inf")
     for _ in range(_NEWTON_STEPS):
         half = X * (D + X * (s / 2))
         residual = half + half.transpose() + weight
         size = high_precision.norm_bound(residual)
-        if not size < 1e3 * previous or size < 1e-30 * high_precision.norm_bound(weight):
+        if not size < _DIVERGED * previous or size < _CONVERGED * high_precision.norm_bound(weight):
             break
         step = Lyapunov(midpoint(D + X * s)).solve(midpoint(residual))
         X, previous = high_precision.symmetric(X + to_balls(step)), size
@@ -152,7 +174,10 @@ def _refine(X: arb_mat, D: arb_mat, weight: arb_mat, s: float) -> arb_mat:
 
 
 def _decimal(X: arb_mat, digits: int) -> fmpq_mat:
-    """X to a fixed number of places, which keeps `digits` of its least diagonal entry."""
+    """X to a fixed number of places, which keeps `digits` of its least diagonal entry.
+
+    The scaling is done with 4 bits for each digit, which is log₂ 10 rounded up.
+    """
     n = X.nrows()
     diagonal = [X[i, i] for i in range(n)]
     if not (all(entry > 0 for entry in diagonal) and high_precision.norm_bound(X).is_finite()):

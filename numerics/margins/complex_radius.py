@@ -25,7 +25,8 @@ from lqcheck.numerics.margins.frequency_response import (
 from lqcheck.numerics.types import Array, ComplexArray
 
 TOLERANCE = 1e-7  # no frequency is left at which the response is higher by this share
-_ROUNDS = 20
+_ROUNDS = 20  # of level sets, which converge quadratically and so need few
+_SHORTLIST = 4  # the starts, bands or poles that are followed up, where all would be too dear
 _SMALL = 16  # up to here every pole is tried as a start
 _LARGE = 40  # past here high precision is dear, so doubles choose the bands that get it
 
@@ -54,7 +55,11 @@ class ComplexRadius:
 
 
 def complex_radius(D: Array, L: Array) -> ComplexRadius:
-    """The radius of a stable D = A + BL, in doubles. For a decay rate δ, pass D + δI."""
+    """The radius of a stable D = A + BL, in doubles. For a decay rate δ, pass D + δI.
+
+    If the highest response has the singular value σ and the vectors u and v, the error vuᴴ/σ
+    attains the radius 1/σ.
+    """
     loop = ClosedLoop(D, L)
     peak = max(peaks(loop), key=lambda peak: peak.height)
     left, _, right = np.linalg.svd(loop.response(peak.frequency, peak.share), full_matrices=False)
@@ -64,7 +69,11 @@ def complex_radius(D: Array, L: Array) -> ComplexRadius:
 
 
 def peaks(loop: ClosedLoop) -> tuple[Peak, Peak]:
-    """The highest response to an error in A alone, and in B alone."""
+    """The highest response to an error in A alone, and in B alone.
+
+    The loop must be stable. If doubles are not accurate at the peaks, the loop is sharpened in
+    place and searched again. The two tolerances for that are tuning choices.
+    """
     found = _highest(loop, ONLY_A), _highest(loop, ONLY_B)
     # High precision is cheap for a small loop. For a larger one, doubles need only serve the proof.
     tolerance = 1e-7 if len(loop.D) <= _SMALL else 1e-4
@@ -75,6 +84,7 @@ def peaks(loop: ClosedLoop) -> tuple[Peak, Peak]:
 
 
 def spectral_norm(M: Array | ComplexArray) -> float:
+    """‖M‖ = √λmax(MMᴴ), from the smaller Gram matrix, scaled so that it cannot overflow."""
     size = float(np.abs(M).max())
     if not math.isfinite(size):
         raise UndecidedError("The closed loop's frequency response overflows double precision.")
@@ -86,6 +96,13 @@ def spectral_norm(M: Array | ComplexArray) -> float:
 
 
 def _highest(loop: ClosedLoop, share: float) -> Peak:
+    """The maximum over ω of ‖G_t (iωI − D)⁻¹‖, for a stable D.
+
+    Each round finds the frequencies at which the response crosses a level just above the best so
+    far, and climbs in the band whose middle is highest. It ends when no band is above the level, or
+    after `_ROUNDS`. A tie goes to frequency 0, where the worst error is real. All the constants are
+    tuning choices: the result is computed, and only `certify` proves a margin.
+    """
     C = loop.output(share)
     if not C.any():
         return Peak(0.0, 0.0, share)
@@ -97,7 +114,7 @@ def _highest(loop: ClosedLoop, share: float) -> Peak:
     tried = sorted(((height(w), w) for w in _starts(loop, C)), reverse=True)
     best = tried[0]
     # Where doubles blur the Hamiltonian's eigenvalues, the runners-up deserve a climb too.
-    for _, start in tried[: 4 if loop.sharp and len(loop.D) <= _SMALL else 1]:
+    for _, start in tried[: _SHORTLIST if loop.sharp and len(loop.D) <= _SMALL else 1]:
         if start:
             reach = loop.width(start)
             best = max(best, summit(height, max(0, start - reach), start + reach, 1e-4))
@@ -105,7 +122,9 @@ def _highest(loop: ClosedLoop, share: float) -> Peak:
         level = best[0] * (1 + TOLERANCE)
         bands = list(itertools.pairwise([0.0, *crossings(loop.D, np.eye(len(loop.D)), C, level)]))
         if loop.sharp and len(loop.D) > _LARGE:
-            bands = sorted(bands, key=lambda band: -_roughly(loop, between(*band), share))[:4]
+            bands = sorted(bands, key=lambda band: -_roughly(loop, between(*band), share))[
+                :_SHORTLIST
+            ]
         top, band = max(((height(between(*band)), band) for band in bands), default=(0.0, (0, 0)))
         if top <= level:
             break
@@ -116,6 +135,7 @@ def _highest(loop: ClosedLoop, share: float) -> Peak:
 
 
 def _roughly(loop: ClosedLoop, frequency: float, share: float) -> float:
+    """The height in doubles, to rank bands by. One that they cannot compute comes first."""
     try:
         return spectral_norm(loop.rough_response(frequency, share))
     except UndecidedError:
@@ -123,7 +143,11 @@ def _roughly(loop: ClosedLoop, frequency: float, share: float) -> float:
 
 
 def _starts(loop: ClosedLoop, C: Array) -> set[float]:
-    """Frequency 0, and the poles: all of them, or those whose own term is the highest."""
+    """Frequency 0, and the poles: all of them, or those whose own term is the highest.
+
+    The term of a pole λ with right and left eigenvectors v and w, where wᴴv = 1, peaks at ‖Cv‖‖w‖ /
+    |Re λ|. How many poles are taken is a tuning choice.
+    """
     poles = loop.poles
     if len(poles) <= _SMALL:
         return {0.0, *np.abs(poles.imag).tolist(), *np.abs(poles).tolist()}
@@ -136,5 +160,5 @@ def _starts(loop: ClosedLoop, C: Array) -> set[float]:
         except np.linalg.LinAlgError:
             duals = np.ones(len(poles))
         terms = np.linalg.norm(C @ loop.modes, axis=0) * duals / np.abs(poles.real)
-    chosen = [*np.argsort(-terms)[:4], poles.real.argmax()]
+    chosen = [*np.argsort(-terms)[:_SHORTLIST], poles.real.argmax()]
     return {0.0, *np.abs(poles[chosen].imag).tolist()}

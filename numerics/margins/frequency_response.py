@@ -6,6 +6,7 @@ and t is the share of the error that lies in A.
 """
 
 import functools
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -20,7 +21,8 @@ from lqcheck.numerics.types import EPS, Array, ComplexArray
 
 ONLY_A, ONLY_B = 1.0, 0.0
 
-_LARGEST_SHARPENED = 100
+_LARGEST_SHARPENED = 100  # states past which high precision is too slow to try
+_BITS_PER_STEP, _SPREAD_PER_STEP = 256, 80
 
 
 class ClosedLoop:
@@ -44,11 +46,16 @@ class ClosedLoop:
 
     @property
     def bits(self) -> int:
-        """A precision that leaves room for the spread of D's entries and of its poles."""
+        """A precision that leaves room for the spread of D's entries and of its poles.
+
+        The spread is the range of their binary exponents. About three bits for each of its bits,
+        and the caps that keep larger loops affordable, are tuning choices.
+        """
         sizes = np.abs(np.append(self.D, self.poles.real))
         exponents = np.frexp(sizes[sizes > 0])[1]
         spread = int(np.ptp(exponents)) if len(exponents) else 0
-        return min(256 * max(1, -(-spread // 80)), 4096 if len(self.D) <= 12 else 512)
+        steps = max(1, math.ceil(spread / _SPREAD_PER_STEP))
+        return min(_BITS_PER_STEP * steps, 4096 if len(self.D) <= 12 else 512)
 
     def output(self, share: float) -> Array:
         """G_t, without the block that is zero at either end."""
@@ -70,7 +77,11 @@ class ClosedLoop:
         return solved.T / self.scale
 
     def is_accurate(self, frequency: float, share: float, tolerance: float) -> bool:
-        """Whether doubles give the response here to `tolerance`, or nothing better can be had."""
+        """Whether doubles give the response here to `tolerance`, or nothing better can be had.
+
+        To first order, rounding changes the response M by EPS · |M| (|D| + ωI) |(iωI − D)⁻¹|, entry
+        by entry. Only if that is too large is M compared with its value in high precision.
+        """
         if self.sharp or not self.can_sharpen:
             return True
         rough, resolvent = self.response(frequency, share), self.response(frequency, ONLY_A)
@@ -85,12 +96,17 @@ class ClosedLoop:
         return self.exact is not None and len(self.D) <= _LARGEST_SHARPENED
 
     def sharpen(self) -> None:
-        """Leave doubles for high precision, if the exact loop is known and small enough."""
+        """Leave doubles for high precision, if the exact loop is known and small enough.
+
+        The peak of a pole λ is about |Re λ| wide. If that is within some thousand spacings of
+        doubles at Im λ (a tuning choice), its frequency is kept in high precision.
+        """
         if self.sharp or not self.can_sharpen:
             return
         used = 0
         while used < self.bits:  # poles that were lost in rounding widen the spread
-            with precision(used := self.bits):
+            used = self.bits
+            with precision(used):
                 poles = acb_mat(to_balls(self.rationals()[0]).mid()).eig(algorithm="approx")
                 self._narrow = [p.imag for p in poles if abs(p.real) < 1e3 * EPS * p.imag]
             self.poles, self.sharp = np.array([complex(pole) for pole in poles]), True
@@ -121,6 +137,12 @@ def crossings(A: Array, B: np.ndarray, C: np.ndarray, level: float) -> Array:
 
     They are the imaginary eigenvalues of a Hamiltonian (Byers, 1988). Any other eigenvalue has a
     partner mirrored in the axis, so one without a partner counts, however rounding moved it.
+
+    The Hamiltonian is [[A, BBᵀ/level], [−CᵀC/level, −Aᵀ]], for real matrices and an A with no
+    imaginary eigenvalue. If it overflows, nothing is returned. A partner must be within a tenth of
+    |Re λ| of the mirror image, and any λ with |Re λ| < √EPS · Im λ counts, as rounding can move a
+    double eigenvalue that far. Both are tuning choices that err toward extra frequencies, which
+    cost only time.
     """
     with np.errstate(all="ignore"):
         H = np.block([[A, B @ B.T / level], [-C.T @ (C / level), -A.T]])
@@ -128,9 +150,7 @@ def crossings(A: Array, B: np.ndarray, C: np.ndarray, level: float) -> Array:
         return np.array([])
     values = np.linalg.eigvals(H)
     values = values[values.imag > 0]
-    if not len(values):
-        return np.array([])
-    partner = np.abs(values + values.conj()[:, None]).min(axis=1)
+    partner = np.abs(values + values.conj()[:, None]).min(axis=1, initial=np.inf)
     alone = partner >= 0.1 * np.abs(values.real)
     return np.sort(values.imag[alone | (np.abs(values.real) < np.sqrt(EPS) * values.imag)])
 
@@ -149,5 +169,8 @@ def summit(
 
 
 def between(low: float, high: float) -> float:
-    """The middle of a band of frequencies, on a logarithmic scale if the band is wide."""
+    """The middle of a band of frequencies, on a logarithmic scale if the band is wide.
+
+    That a wide band spans more than a factor of 4 is a tuning choice.
+    """
     return float(np.sqrt(low) * np.sqrt(high)) if 0 < 4 * low < high else (low + high) / 2

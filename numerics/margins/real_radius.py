@@ -30,9 +30,10 @@ from lqcheck.numerics.types import Progress, silent
 
 TOLERANCE = 1e-5  # the search ends when no frequency can be higher by this share
 _PATIENCE = 12  # rounds without a rise, after which that share is raised
-_ROUNDS = 400
-_LOG_ODDS = (0.0, -1.0, 1.0, -2.0, 2.0, -3.5, 3.5, -6.0, 6.0)
-_HALVINGS = 5
+_ROUNDS = 400  # of one sweep, after which it is undecided
+_LOG_ODDS = (0.0, -1.0, 1.0, -2.0, 2.0, -3.5, 3.5, -6.0, 6.0)  # the grid of log(t / (1 − t))
+_HALVINGS = 5  # of the step around the worst share
+_STRETCH = 1.4  # the factor by which the log odds follow a rise past the end of the grid
 
 Band = tuple[float, float]
 
@@ -46,7 +47,11 @@ class RealRadius:
 def real_radius(
     loop: ClosedLoop, complex_peaks: tuple[Peak, Peak], progress: Progress = silent
 ) -> RealRadius:
-    """The bound, which is never below the complex radius."""
+    """The bound, which is never below the complex radius.
+
+    The loop must be stable. If the worst complex error is at frequency 0, it is real, and the radii
+    are equal. Every constant of this search is a tuning choice.
+    """
     worst = max(complex_peaks, key=lambda peak: peak.height)
     if not worst.frequency:
         return RealRadius(worst.radius, (worst,))
@@ -67,7 +72,13 @@ class _Search:
         self.records: list[Peak] = []  # the top of each sweep that raised the ceiling
 
     def sweep(self, share: float, start: float) -> bool:
-        """Cover all frequencies, from `start`. True if this share is the worst so far."""
+        """Cover all frequencies, from `start`. True if this share is the worst so far.
+
+        `bands` holds the frequencies that are not yet known to be below `level`. Each round takes
+        one of them and finds its best scaling. That scaling bounds the response at every frequency,
+        so it clears all those at which its bound is below the level. The level stays `slack` above
+        the highest point found, and a larger slack only makes the radius more cautious.
+        """
         loop, floor = self.loop, self.ceiling
         best = Peak(spectral_norm(loop.response(0.0, share)), 0.0, share)
         if loop.sharp and share in (ONLY_A, ONLY_B):
@@ -101,25 +112,32 @@ class _Search:
 
 
 def _mix(search: _Search, progress: Progress) -> None:
-    """Sweep the shares strictly between 0 and 1, by their log odds."""
+    """Sweep the shares strictly between 0 and 1, by their log odds.
+
+    First comes the grid, extended toward the share at which both blocks weigh the same. The worst
+    share is then followed outward if it is at an end, and refined by steps that halve. Shares in
+    between are not covered, which is one reason why the bound is not certified.
+    """
     # The two blocks of G_t weigh the same where t / (1 − t) = ‖L‖², which may be far from 1.
     even = float(np.clip(2 * np.log(spectral_norm(search.loop.L)), -24, 24))
     grid = list(dict.fromkeys([*_LOG_ODDS, *(round(even * k / 4) for k in range(1, 5))]))
+
+    def is_worse(odds: float) -> bool:
+        return search.sweep(float(expit(odds)), search.records[-1].frequency)
+
     worst = None
     for done, odds in enumerate(grid):
         progress("real perturbations", done, len(grid))
-        if search.sweep(float(expit(odds)), search.records[-1].frequency):
+        if is_worse(odds):
             worst = odds
     if worst is None:
         return
     # A rise toward an end may lead to a spike that was too narrow to see there.
-    while 6 <= abs(worst) < 15 and search.sweep(
-        float(expit(1.4 * worst)), search.records[-1].frequency
-    ):
-        worst *= 1.4
+    while 6 <= abs(worst) < 15 and is_worse(_STRETCH * worst):
+        worst *= _STRETCH
     for halving in range(_HALVINGS):
         for odds in (worst - 0.7 / 2**halving, worst + 0.7 / 2**halving):
-            if search.sweep(float(expit(odds)), search.records[-1].frequency):
+            if is_worse(odds):
                 worst = odds
                 break
 
@@ -136,7 +154,11 @@ def _climb(loop: ClosedLoop, share: float, start: float) -> Peak:
 
 
 def _above(loop: ClosedLoop, scaling: Scaling, level: float, bands: list[Band]) -> list[Band]:
-    """The parts of `bands` where the bound for this scaling exceeds `level`, the highest first."""
+    """The parts of `bands` where the bound for this scaling exceeds `level`, the highest first.
+
+    No singular value crosses the level between two cuts, so the middle of a part decides for all of
+    it. A part narrower than 1e-10 of the distance to the spectrum is dropped: a tuning choice.
+    """
     cuts = _crossings(loop, scaling, level)
     kept: list[tuple[float, Band]] = []
     for low, high in bands:
@@ -150,6 +172,11 @@ def _above(loop: ClosedLoop, scaling: Scaling, level: float, bands: list[Band]) 
 
 
 def _crossings(loop: ClosedLoop, scaling: Scaling, level: float) -> np.ndarray:
+    """The frequencies at which this scaling's bound may equal `level`, in order.
+
+    A sharp loop adds cuts at one and at four half-widths on each side of every pole whose damping
+    ratio is below 1e-6. These figures are tuning choices, and an extra cut costs only time.
+    """
     D, C, gamma = loop.D, loop.output(scaling.share), scaling.gamma
     unit = np.eye(len(D))
     if scaling.is_plain:

@@ -20,7 +20,8 @@ from lqcheck.numerics.types import Array, ComplexArray
 # With one input the response has spikes, where it is nearly real. The bound for γ widens them to
 # about γ times a peak's width, which the level sets must be able to resolve.
 _LEAST_GAMMA = 1e-4
-_MOST_TILT = 16.0
+_MOST_TILT = 16.0  # keeps the weights finite, and below about e⁸
+# Nelder and Mead's first simplex, as offsets in (log γ, the two tilts).
 _STEPS = np.array([[0, 0, 0], [-0.5, 0, 0], [0, 0.5, -0.5], [0, -0.5, -0.5]])
 
 
@@ -55,7 +56,12 @@ class Scaling:
 def best_scaling(
     loop: ClosedLoop, frequency: float, share: float, enough: float
 ) -> tuple[float, Scaling]:
-    """The least bound that was found. Tilts are tried only if γ alone leaves it above `enough`."""
+    """The least bound that was found. Tilts are tried only if γ alone leaves it above `enough`.
+
+    It minimizes σ₂(diag(weights) · realified(M, γ)) from three starts: no tilt, and opposite tilts
+    each way. Every scaling gives a valid bound, so the starts and the stopping rules are tuning
+    choices.
+    """
     M = loop.response(frequency, share)
     height, gamma = real_mu(M) if share == ONLY_A else real_mu(M, _LEAST_GAMMA)
     if share in (ONLY_A, ONLY_B) or height <= enough:
@@ -65,16 +71,13 @@ def best_scaling(
         real, imaginary = np.clip(point[1:], -_MOST_TILT, _MOST_TILT)
         return Scaling(share, max(math.exp(-abs(point[0])), _LEAST_GAMMA), (real, imaginary))
 
+    def relative_bound(point: Array) -> float:
+        return scaling(point).bound(M) / height
+
     least = height, Scaling(share, gamma)
     for start in np.array([[math.log(gamma), 0, 0], [-1, 2, -2], [-1, -2, 2]]):
         options = {"initial_simplex": start + _STEPS, "xatol": 1e-2, "fatol": 1e-5, "maxfev": 200}
-        found = minimize(
-            lambda point: scaling(point).bound(M) / height,
-            start,
-            (),
-            "Nelder-Mead",
-            options=options,
-        )
+        found = minimize(relative_bound, start, method="Nelder-Mead", options=options)
         if found.fun * height < least[0]:
             least = float(found.fun) * height, scaling(found.x)
         if least[0] <= enough:

@@ -15,7 +15,10 @@ from lqcheck.numerics.rigorous.double_balls import BallMatrix
 from lqcheck.numerics.types import EPS, Array, ComplexArray
 
 _LEADING = 8  # singular directions kept of a large response
-_SMALL = 24
+_SMALL = 24  # states up to which every crossing is proved from the exact loop
+_LARGE = 60  # states past which only the leading directions are searched
+_WORTH_TRYING = 1.0001  # another candidate is sought only if it could be smaller by this factor
+_ENLARGEMENTS = (1e-5, 3e-4, 4e-3, 0.1)  # shares of an error that are added, until it crosses
 
 
 @dataclass(frozen=True)
@@ -29,18 +32,23 @@ class Witness:
 
 
 def find_witness(loop: ClosedLoop, places: Iterable[Peak], lower: float) -> Witness | None:
-    """The smallest confirmed error among those aimed at `places`, given a lower bound on all."""
+    """The smallest confirmed error among those aimed at `places`, given a lower bound on all.
+
+    Confirmed means that D + dA + dB L is proved to have an eigenvalue with Re λ ≥ 0. None if no
+    candidate is. The constants of the search are tuning choices: they affect how small the witness
+    is, and not whether it destabilizes.
+    """
     candidates: list[Witness] = []
     for peak in places:
         least = min((found.size for found in candidates), default=np.inf)
-        if least > 1.0001 * max(lower, peak.radius):
+        if least > _WORTH_TRYING * max(lower, peak.radius):
             candidates.append(_aimed(loop, peak.frequency, peak.share))
-            if peak.frequency and candidates[-1].size > 1.0001 * peak.radius:
+            if peak.frequency and candidates[-1].size > _WORTH_TRYING * peak.radius:
                 candidates += _of_rank_one(loop, peak.frequency)
     # At frequency 0 the worst error is real, so there is always a witness to fall back on.
     for share in (ONLY_A, ONLY_B):
         least = min((found.size for found in candidates), default=np.inf)
-        if least > 1.0001 * lower and least * spectral_norm(loop.response(0.0, share)) > 1:
+        if least > _WORTH_TRYING * lower and least * spectral_norm(loop.response(0.0, share)) > 1:
             candidates.append(_aimed(loop, 0.0, share))
     for candidate in sorted(candidates, key=lambda found: found.size):
         if 0 < candidate.size < np.inf and (confirmed := _confirmed(loop, candidate)):
@@ -53,16 +61,24 @@ def _sized(dA: Array, dB: Array, frequency: float) -> Witness:
 
 
 def _proved_size(found: Witness) -> float:
-    """For the doubles and for their decimals, which are within half a unit of them."""
+    """An upper bound on ‖dA‖ + ‖dB‖.
+
+    It holds for the doubles and for their decimals, which are within half a unit of them. The last
+    factor covers the rounding of the sum.
+    """
     changes = (M for M in (found.dA, found.dB) if M.any())
     norms = (BallMatrix(M, np.spacing(np.abs(M))).norm_at_most(spectral_norm(M)) for M in changes)
     return sum(norms) * (1 + 4 * EPS)
 
 
 def _aimed(loop: ClosedLoop, frequency: float, share: float) -> Witness:
-    """An error that puts an eigenvalue at i·frequency, up to rounding."""
+    """An error that puts an eigenvalue at i·frequency, up to rounding.
+
+    The least real Δ that makes I − ΔM singular, for M = G_t (iωI − D)⁻¹, is split so that Δ G_t =
+    dA + dB L.
+    """
     M, (m, n) = loop.response(frequency, share), loop.L.shape
-    error = smallest_error(M) if n <= 60 or not frequency else _in_leading_subspace(M)
+    error = smallest_error(M) if n <= _LARGE or not frequency else _in_leading_subspace(M)
     error[np.abs(error) < EPS * np.abs(error).max()] = 0.0
     dA = np.zeros((n, n)) if share == ONLY_B else error[:, :n] * np.sqrt(share)
     dB = np.zeros((n, m)) if share == ONLY_A else error[:, -m:] * np.sqrt(1 - share)
@@ -73,6 +89,10 @@ def _of_rank_one(loop: ClosedLoop, frequency: float) -> list[Witness]:
     """An error v uᵀ in B, at a nearby frequency where the response from v to u is real.
 
     There the real response may have a spike, too narrow for a search to land on.
+
+    If h = uᵀL(iωI − D)⁻¹v is real, then dB = vuᵀ/h gives the eigenvalue iω. A zero of Im h is
+    sought within a tenth of the response's scale (a tuning choice), and the list is empty if its
+    sign does not change.
     """
     left, _, right = np.linalg.svd(loop.response(frequency, ONLY_B).real, full_matrices=False)
     u, v = left[:, 0], right[0]
@@ -99,10 +119,14 @@ def _in_leading_subspace(M: ComplexArray) -> Array:
 
 
 def _confirmed(loop: ClosedLoop, aimed: Witness) -> Witness | None:
-    """Enlarge the error a little, until its loop is proved to have crossed the boundary."""
+    """Enlarge the error a little, until its loop is proved to have crossed the boundary.
+
+    The aimed error only reaches the boundary, where balls cannot tell the side. The first step adds
+    some 30 roundings of D's largest entry, kept between 1e-7 and 3e-4 of the error.
+    """
     # Where it costs little, go far enough that the crossing shows in plain doubles too.
     first = float(np.clip(30 * EPS * np.abs(loop.D).max() / aimed.size, 1e-7, 3e-4))
-    steps = [first, *(step for step in (1e-5, 3e-4, 4e-3, 0.1) if step > 2 * first)]
+    steps = [first, *(step for step in _ENLARGEMENTS if step > 2 * first)]
     quick = [(step, _crosses_in_doubles) for step in steps if step < 1e-3]
     exact = [(step, _crosses_as_written) for step in steps]
     for step, crosses in exact if len(loop.D) <= _SMALL else quick + exact:

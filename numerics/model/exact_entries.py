@@ -23,6 +23,8 @@ UNSIGNED = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?"
 DECIMAL = re.compile(rf"[+-]?{UNSIGNED}")
 COMPLEX = re.compile(rf"\(?(?:[+-]?{UNSIGNED} *(?=[+-]))?[+-]? *{UNSIGNED}\*?[ijIJ]\)?")
 NOT_FINITE = re.compile(r"[+-]?\.?(?:nan|inf|infinity)", re.IGNORECASE)
+# Up to 10^±300, or with 1000 bits above and below the bar, a number is surely within doubles.
+_SAFE_EXPONENT, _SAFE_BITS = 300, 1000
 _FORTRAN_EXPONENT = str.maketrans("dD", "ee")
 _OUT_OF_RANGE = "is outside the range of doubles, about 5e-324 to 1.8e308 in size"
 
@@ -71,7 +73,9 @@ def count_axes(value: Any) -> int:
         first = value[0] if value else None
         return 2 if isinstance(first, list | tuple) or _shape(first) else 1
     shape = _shape(value)
-    return min(len(shape), 2) if shape else 2 * hasattr(value, "rows")
+    if shape:
+        return min(len(shape), 2)
+    return 2 if hasattr(value, "rows") else 0
 
 
 def check_size(name: str, rows: int, columns: int, limit: int = MAX_SIZE, unit: str = "") -> None:
@@ -160,7 +164,7 @@ def _number(entry: Any) -> fmpq:
 
 
 def _from_text(text: str) -> fmpq:
-    if len(text) > 2 * MAX_DIGITS + 20:
+    if len(text) > 2 * MAX_DIGITS + 20:  # a fraction, with room for signs and spaces
         raise _Fault(f"is past the limit of {MAX_DIGITS} digits")
     text = (text if text.isascii() else text.translate(PLAIN_SIGNS)).strip()
     if DECIMAL.fullmatch(text):
@@ -201,7 +205,7 @@ def _from_decimal(value: Decimal) -> fmpq:
         raise _Fault("is not a finite number")
     if not value:
         return fmpq()
-    if abs(value.adjusted()) > 300 and abs(float(value)) in (0, math.inf):
+    if abs(value.adjusted()) > _SAFE_EXPONENT and abs(float(value)) in (0, math.inf):
         raise _Fault(_OUT_OF_RANGE)
     if len(str(value)) > MAX_DIGITS:
         raise _Fault(f"is past the limit of {MAX_DIGITS} digits")
@@ -209,8 +213,9 @@ def _from_decimal(value: Decimal) -> fmpq:
 
 
 def _in_range(value: fmpq) -> fmpq:
+    """The value, unless it has too many digits, or its double would overflow or vanish."""
     bits = value.height_bits()
-    if bits > 1000:
+    if bits > _SAFE_BITS:
         if bits > MAX_DIGITS * math.log2(10):
             raise _Fault(f"is past the limit of {MAX_DIGITS} digits")
         try:

@@ -49,7 +49,11 @@ def checked(system: System, gain: Any, until: Any, now: float, place: str) -> De
 
 
 def frozen(system: System, gain_at: Callable[[float], Any], horizon: float, count: int) -> Schedule:
-    """A function of time, held at its midpoint value over each of `count` equal pieces."""
+    """A function of time, held at its midpoint value over each of `count` equal pieces.
+
+    That is the midpoint rule: gain_at((a + b) / 2) on [a, b]. Neighbours with equal gains are
+    merged.
+    """
     edges = np.linspace(0.0, horizon, count + 1).tolist()
     schedule: list[Decision] = []
     for begin, end in pairwise(edges):

@@ -201,6 +201,8 @@ class _Builder:
         }
         for key, step in steps.items():
             try:
+                if key in ("A", "B") and given[key] is None:
+                    raise InputError(f"{key} is missing.")
                 self.exact[key] = step(key, given[key])
                 self.floats[key] = _doubles(key, self.exact[key])
                 if key == "R" and given[key] is not None:
@@ -215,16 +217,12 @@ class _Builder:
         return int(self.exact["A"].nrows())
 
     def _dynamics(self, key: str, given: Any) -> fmpq_mat:
-        if given is None:
-            raise InputError("A is missing.")
         A = exact_matrix(key, given)
         if A.nrows() != A.ncols():
             raise InputError(f"A must be square, but is {_size(A)}.")
         return A
 
     def _input(self, key: str, given: Any) -> fmpq_mat:
-        if given is None:
-            raise InputError("B is missing.")
         B = exact_matrix(key, given)
         if count_axes(given) == 1 and self.states > 1:
             B = B.transpose()
@@ -307,12 +305,18 @@ def _doubles(key: str, matrix: fmpq_mat) -> Array:
 
 
 def _precision(given: Any) -> float:
+    """The relative rounding of the user's own numbers, which may be singles."""
     single = getattr(getattr(given, "dtype", None), "char", "") == "f"
     return float(np.finfo(np.float32).eps) if single else EPS
 
 
 def _require_nearly_symmetric(key: str, weight: fmpq_mat, precision: float) -> None:
-    """Allow what rounding leaves in a few products of this size, or in printing 15 digits."""
+    """Allow what rounding leaves in a few products of this size, or in printing 15 digits.
+
+    For an n×n weight W, the test is max |Wᵢⱼ − Wⱼᵢ| ≤ (100 + 4n) · precision · max |Wᵢⱼ|. The term
+    in n is for sums of n products, and the 100 for printing. Both figures are generous tuning
+    choices.
+    """
     floats = _doubles(key, weight)
     scaled = floats / (np.abs(floats).max() or 1.0)
     gaps = np.abs(scaled - scaled.T)
@@ -325,6 +329,13 @@ def _require_nearly_symmetric(key: str, weight: fmpq_mat, precision: float) -> N
 
 
 def _require_positive_definite(R: fmpq_mat, floats: Array) -> None:
+    """Refuse a symmetric R unless R ≻ 0.
+
+    With a unit diagonal, a positive definite matrix has no entry above 1, so an entry of 2 refutes
+    it. Otherwise its norm is below 2n, and doubles give the least eigenvalue to about n² EPS.
+    Outside 100 times that (a safety factor) they decide, and inside it exact arithmetic does, if R
+    is small enough.
+    """
     size, diagonal = len(floats), np.diag(floats)
     if diagonal.min() > 0:
         # Scaling to a unit diagonal keeps the sign, and lets doubles decide a graded matrix.
