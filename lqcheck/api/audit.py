@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from lqcheck.api.options import checked_seed
-from lqcheck.api.result import Result
 from lqcheck.checks.context import Run
 from lqcheck.checks.results import Check
 from lqcheck.checks.spec import run_all
 from lqcheck.checks.universal.catalog import LEVEL, audit_specs
 from lqcheck.numerics.types import Progress, silent
+from lqcheck.results.result import Result
 
 
 @dataclass(frozen=True)

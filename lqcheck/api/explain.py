@@ -8,7 +8,6 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from lqcheck.api.result import Result
 from lqcheck.lessons import catalog
 from lqcheck.lessons.arguments import arguments
 from lqcheck.lessons.parts import Argument, Exercise, Formula, LessonStep, Status
@@ -16,6 +15,7 @@ from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.readers.load import load
+from lqcheck.results.result import Result
 from lqcheck.theory.statements import TITLES, statement_name
 
 MAX_DIMENSION = 150
@@ -64,7 +64,7 @@ class Lesson(Result):
 
     def to_latex(self) -> str:
         """The Beamer document that `--latex` prints."""
-        from lqcheck.lessons.slides import slides
+        from lqcheck.slides.beamer import slides
 
         return slides(self)
 

@@ -11,7 +11,6 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 from threadpoolctl import threadpool_limits
 
-from lqcheck.api.result import Result
 from lqcheck.files import PathLike, check_destination, write_whole
 from lqcheck.numerics.bounds.theorem_margin import TheoremTerms, theorem_margins
 from lqcheck.numerics.errors import InputError, UndecidedError
@@ -39,6 +38,7 @@ from lqcheck.numerics.types import Array, Progress, silent
 from lqcheck.readers.certificate import certificate_text
 from lqcheck.readers.gain import read_gain
 from lqcheck.readers.load import load
+from lqcheck.results.result import Result
 
 
 @dataclass(frozen=True)

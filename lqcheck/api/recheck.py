@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from lqcheck.api.result import Result
 from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.margins.certificate_check import flaw
 from lqcheck.numerics.rigorous import rational
 from lqcheck.numerics.types import Array
 from lqcheck.readers.certificate import VERSION, read_certificate
+from lqcheck.results.result import Result
 
 
 @dataclass(frozen=True, eq=False)

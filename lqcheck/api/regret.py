@@ -12,7 +12,6 @@ import numpy as np
 from scipy import stats
 
 from lqcheck.api.options import checked_seed, whole_number
-from lqcheck.api.result import Result
 from lqcheck.checks.evidence.regret_residuals import Sample, rms
 from lqcheck.checks.policies import user_policy
 from lqcheck.checks.results import Check, Verdict
@@ -29,6 +28,7 @@ from lqcheck.numerics.types import Progress, silent
 from lqcheck.readers.load import load
 from lqcheck.readers.schedule import read_schedule
 from lqcheck.readers.trajectory import read_trajectory
+from lqcheck.results.result import Result
 
 CONFIDENCE = 0.95
 SCHEDULE_REPLICATES, POLICY_REPLICATES = 1000, 50

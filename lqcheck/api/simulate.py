@@ -8,7 +8,6 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from lqcheck.api.result import Result
 from lqcheck.api.simulate_options import check_placement, make_experiment
 from lqcheck.files import PathLike, write_whole
 from lqcheck.numerics.experiments import exponents
@@ -21,6 +20,7 @@ from lqcheck.numerics.model.system import System
 from lqcheck.numerics.simulator.episodes import Method
 from lqcheck.numerics.types import Array, Progress, silent
 from lqcheck.readers.load import load
+from lqcheck.results.result import Result
 
 Interval = tuple[float, float]
 
@@ -82,7 +82,7 @@ class Simulation(Result):
 
     def export(self, path: PathLike) -> None:
         """Write every replicate to a .csv or .npz file."""
-        from lqcheck.api.simulate_export import exporter
+        from lqcheck.exports import exporter
 
         write_whole(path, exporter(path)(self), self.system.files)
 

@@ -8,7 +8,6 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from lqcheck.api.options import checked_seed
-from lqcheck.api.result import Result
 from lqcheck.checks import hypotheses
 from lqcheck.checks.context import Context
 from lqcheck.checks.evidence.algorithm_runs import Study
@@ -25,6 +24,7 @@ from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.numerics.types import Array, Progress, silent
 from lqcheck.readers.load import load
+from lqcheck.results.result import Result
 from lqcheck.theory import formulas as f
 
 MAX_DIMENSION = 150

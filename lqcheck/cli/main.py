@@ -9,7 +9,7 @@ import click
 
 from lqcheck.numerics.errors import LqcheckError
 from lqcheck.terminal import spelling
-from lqcheck.terminal.text import printable
+from lqcheck.text import printable
 
 COMMANDS = ("verify", "margin", "recheck", "regret", "simulate", "audit", "explain")
 

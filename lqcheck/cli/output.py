@@ -18,8 +18,8 @@ from lqcheck.numerics.errors import InputError
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from lqcheck.api.result import Result
     from lqcheck.numerics.types import Progress
+    from lqcheck.results.result import Result
 
 
 class _OutputFile(click.ParamType):

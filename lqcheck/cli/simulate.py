@@ -91,7 +91,7 @@ def command(
 
 def _check_formats(plot: Path | None, exports: Sequence[Path]) -> None:
     """Refuse before the work what could not be written after it."""
-    from lqcheck.api.simulate_export import exporter
+    from lqcheck.exports import exporter
 
     for path in exports:
         exporter(path)

@@ -7,7 +7,7 @@ from typing import Any
 from lqcheck.lessons.parts import Exercise, Formula
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.model.system import System
-from lqcheck.terminal.text import nearest
+from lqcheck.text import nearest
 
 DIGITS = 4
 

@@ -9,14 +9,15 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from lqcheck.api.result import Result
-from lqcheck.pages import graph, sections, values, wording
+from lqcheck.pages import graph, sections, values
+from lqcheck.pages import prose as wording
 from lqcheck.pages.mathml import typeset
 from lqcheck.pages.slider import slider
 from lqcheck.pages.views import view
+from lqcheck.results.result import Result
 from lqcheck.terminal import checks
 from lqcheck.terminal.console import count
-from lqcheck.terminal.text import above, below, nearest, printable
+from lqcheck.text import above, below, nearest, printable
 from lqcheck.theory.statements import statement_name
 
 

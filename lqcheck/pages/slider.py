@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from lqcheck.plots.jordan_split import Split, margin, split
-from lqcheck.terminal.text import nearest
+from lqcheck.text import nearest
 
 SIZES = (2, 3, 4)
 ERRORS = np.geomspace(1e-3, 1.2, 60)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lqcheck.terminal.text import nearest
+from lqcheck.text import nearest
 
 MOST_ROWS = 12  # and columns
 _LONGEST = 2000  # characters of any other value

@@ -12,16 +12,16 @@ from lqcheck.api.falsify import Falsification
 from lqcheck.api.margin import Margin
 from lqcheck.api.recheck import Recheck
 from lqcheck.api.regret import Regret
-from lqcheck.api.result import Result
 from lqcheck.api.simulate import Simulation
 from lqcheck.api.verify import Verification
-from lqcheck.lessons import wording as lesson
 from lqcheck.pages import pictures
 from lqcheck.pages.graph import graph
 from lqcheck.pages.sections import sections
+from lqcheck.results.result import Result
 from lqcheck.terminal import margin, recheck, regret, simulate, verify
 from lqcheck.theory import formulas as f
 from lqcheck.theory.derivations.catalog import derivations
+from lqcheck.wording import explain as lesson
 
 _GAP = sp.Symbol("gap", positive=True)
 _SYMBOLS = {

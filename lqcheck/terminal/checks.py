@@ -13,7 +13,7 @@ from rich.text import Text
 
 from lqcheck.checks.results import Check, Measurement, Verdict
 from lqcheck.terminal.console import count
-from lqcheck.terminal.text import above, nearest, printable
+from lqcheck.text import above, nearest, printable
 from lqcheck.theory.statements import TITLES
 
 STYLES = {

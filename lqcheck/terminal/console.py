@@ -4,7 +4,7 @@ from rich.console import Console
 from rich.text import Text
 
 from lqcheck.numerics.model.system import System
-from lqcheck.terminal.text import printable
+from lqcheck.text import printable
 
 WIDTH = 100
 _NARROWEST = 80  # a narrower table would cut its numbers short; the terminal wraps it instead

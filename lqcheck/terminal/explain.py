@@ -6,9 +6,9 @@ from rich.console import Console
 from rich.text import Text
 
 from lqcheck.api.explain import Lesson
-from lqcheck.lessons import wording
 from lqcheck.lessons.parts import STATUS_WORDS, Argument, LessonStep
 from lqcheck.terminal.console import show_system
+from lqcheck.wording import explain as wording
 
 _STYLES = {"checked": "green", "assumed": "yellow", "false": "bold red", "unproved": "bold magenta"}
 _PLAIN_SPACE = r"(?<= )(?<![=≤<≥⪯≻+−/→] )(?![=≤<≥⪯≻+−/→] )"  # next to no operator

@@ -10,7 +10,7 @@ from rich.table import Table
 from lqcheck.api.margin import Margin
 from lqcheck.numerics.margins.witness import Witness
 from lqcheck.terminal.console import show_system
-from lqcheck.terminal.text import above, below, nearest, printable
+from lqcheck.text import above, below, nearest, printable
 
 _ENTRIES_SHOWN = 4
 _LARGEST_GAIN_SHOWN = (4, 7)

@@ -5,7 +5,7 @@ from rich.text import Text
 
 from lqcheck.api.recheck import Recheck
 from lqcheck.terminal.console import count
-from lqcheck.terminal.text import below
+from lqcheck.text import below
 
 
 def statement(result: Recheck) -> str:

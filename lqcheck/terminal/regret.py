@@ -7,7 +7,7 @@ from rich.table import Table
 from lqcheck.api.regret import CONFIDENCE, Interval, Regret
 from lqcheck.terminal.checks import show_checks
 from lqcheck.terminal.console import count, show_system
-from lqcheck.terminal.text import above, below, nearest, printable
+from lqcheck.text import above, below, nearest, printable
 
 ROWS = {
     "regret": "Regret R_T",

@@ -9,7 +9,7 @@ from rich.table import Table
 
 from lqcheck.api.simulate import Interval, Simulation
 from lqcheck.terminal.console import count, show_system
-from lqcheck.terminal.text import nearest, printable
+from lqcheck.text import nearest, printable
 
 ROWS = 12
 

@@ -7,7 +7,7 @@ from lqcheck.api.verify import Quantities, Verification
 from lqcheck.checks.spec import FALSE_ALARM_RATE
 from lqcheck.terminal.checks import show_checks
 from lqcheck.terminal.console import show_system
-from lqcheck.terminal.text import above, below, nearest
+from lqcheck.text import above, below, nearest
 
 BASIS = "The margin, ε₀ and β* take the Jordan basis P with unit eigenvectors."
 

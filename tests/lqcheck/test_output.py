@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import lqcheck
 from lqcheck import InputError
 from lqcheck.files import write_whole
-from lqcheck.terminal.text import above, below, printable
+from lqcheck.text import above, below, printable
 from tests.support import run_cli
 
 

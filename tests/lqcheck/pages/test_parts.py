@@ -9,8 +9,8 @@ import pytest
 import lqcheck
 from lqcheck.pages.graph import HEIGHT, WIDTH, graph
 from lqcheck.pages.mathml import typeset
+from lqcheck.pages.prose import prose
 from lqcheck.pages.sections import Section
-from lqcheck.pages.wording import prose
 from lqcheck.plots.error_field import smallest_errors
 from lqcheck.plots.jordan_split import split
 from lqcheck.theory.derivations.catalog import derivations

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 import lqcheck
-from lqcheck.lessons.tex import formula, literal, prose
+from lqcheck.slides.tex import formula, literal, prose
 from lqcheck.theory.statements import TITLES
 from tests.support import run_cli
 

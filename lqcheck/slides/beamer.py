@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from lqcheck.lessons import wording
 from lqcheck.lessons.parts import STATUS_WORDS, Argument, LessonStep
-from lqcheck.lessons.tex import formula, literal, prose, wrapped
+from lqcheck.slides.tex import formula, literal, prose, wrapped
+from lqcheck.wording import explain as wording
 
 if TYPE_CHECKING:
     from lqcheck.api.explain import Lesson

@@ -13,9 +13,9 @@ from lqcheck.api.falsify import Falsification
 from lqcheck.api.margin import Margin
 from lqcheck.api.recheck import Recheck
 from lqcheck.api.regret import Regret
-from lqcheck.api.result import Result
 from lqcheck.api.simulate import Simulation
 from lqcheck.api.verify import Verification
+from lqcheck.results.result import Result
 from lqcheck.terminal import audit, explain, margin, recheck, regret, simulate, verify
 from lqcheck.terminal.console import WIDTH
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import rich.table
 from markupsafe import Markup, escape
 
-from lqcheck.terminal.text import printable
+from lqcheck.text import printable
 
 _GROUP = r"\{([^{}]+)\}"
 _RULES = (

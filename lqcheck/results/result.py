@@ -37,7 +37,7 @@ class Result(ABC):
 
     def __str__(self) -> str:
         """The report that the command prints."""
-        from lqcheck.terminal.plain import as_text
+        from lqcheck.terminal.report import as_text
 
         return as_text(self)
 

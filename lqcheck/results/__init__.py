@@ -1,0 +1,1 @@
+"""The frozen answers of the commands, one module for each."""
