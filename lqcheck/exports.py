@@ -1,21 +1,17 @@
 """A simulation's replicates as a .csv or .npz file."""
 
-from __future__ import annotations
-
 import csv
 import io
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.simulator.episodes import Method
-
-if TYPE_CHECKING:
-    from lqcheck.api.simulate import Simulation
+from lqcheck.results.simulate import Simulation
 
 FORMAT, VERSION = "lqcheck-simulation", 1
 MEASURED = ("regret", "deviation", "error", "least_squares_error")

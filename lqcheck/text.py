@@ -33,3 +33,7 @@ def printable(text: str) -> str:
         else character
         for character in text
     )
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"

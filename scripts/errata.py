@@ -8,9 +8,9 @@ from pathlib import Path
 from lqcheck.api.audit import Audit, audit
 from lqcheck.checks.results import Check, Verdict
 from lqcheck.checks.spec import concerns_proof
-from lqcheck.terminal.checks import comparison
 from lqcheck.theory.derivations.catalog import derivations
 from lqcheck.theory.statements import TITLES
+from lqcheck.wording.checks import comparison
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "errata.md"
 

@@ -4,9 +4,9 @@ import os
 import shutil
 import subprocess
 import sys
-import tomllib
 import zipfile
 
+import lqcheck
 from lqcheck.cli.main import COMMANDS
 from tests.support import ROOT
 
@@ -55,8 +55,7 @@ def test_the_set_up_script_passes_its_arguments_to_an_installed_copy(tmp_path):
     (tmp_path / "bin").symlink_to(os.path.dirname(sys.executable))
     shutil.copy(ROOT / "pyproject.toml", tmp_path / "installed-core")
     environment = os.environ | {"LQCHECK_VENV": str(tmp_path)}
-    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
-    assert version in run(ROOT / "scripts" / "lqcheck", "--version", env=environment)
+    assert lqcheck.__version__ in run(ROOT / "scripts" / "lqcheck", "--version", env=environment)
 
 
 def test_help_imports_no_heavy_library(tmp_path):

@@ -1,27 +1,13 @@
 """Is the paper right, for all systems?"""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable
 
 from lqcheck.api.options import checked_seed
 from lqcheck.checks.context import Run
-from lqcheck.checks.results import Check
 from lqcheck.checks.spec import run_all
 from lqcheck.checks.universal.catalog import LEVEL, audit_specs
 from lqcheck.numerics.types import Progress, silent
-from lqcheck.results.result import Result
-
-
-@dataclass(frozen=True)
-class Audit(Result):
-    """The verdicts on claims about all systems, and the seed that reproduces them."""
-
-    checks: tuple[Check, ...]
-    seed: int
-
-    def _fields(self) -> Mapping[str, Any]:
-        return {"seed": self.seed, "checks": self.checks}
+from lqcheck.results.audit import Audit
 
 
 def audit(

@@ -1,41 +1,15 @@
 """Is my own bound true? The search of `audit`, for a claim that the user states."""
 
-from dataclasses import dataclass
-from typing import Any
-
-from lqcheck.api.audit import Audit
 from lqcheck.api.options import checked_seed, whole_number
 from lqcheck.checks.context import Run
-from lqcheck.checks.results import Verdict
 from lqcheck.checks.search.claim import Claim
 from lqcheck.checks.search.falsifier import TRIALS, search
 from lqcheck.checks.spec import Spec
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.types import Progress, silent
-
-__all__ = ["Claim", "Falsification", "falsify"]
+from lqcheck.results.falsify import Falsification
 
 MIN_TRIALS, MAX_TRIALS = 100, 1_000_000
-
-
-@dataclass(frozen=True, repr=False)
-class Falsification(Audit):
-    """An audit of one claim. It is true only if the claim holds, and it prints as its report."""
-
-    @property
-    def verdict(self) -> Verdict:
-        return self.checks[0].verdict
-
-    @property
-    def witness(self) -> dict[str, Any] | None:
-        witness = self.checks[0].witness
-        return None if witness is None else dict(witness)
-
-    def __bool__(self) -> bool:
-        return self.verdict is Verdict.HOLDS
-
-    def __repr__(self) -> str:
-        return f"<Falsification: {self.verdict}. {self.checks[0].summary}>"
 
 
 def falsify(

@@ -1,9 +1,6 @@
 """`margin`: how wrong may the model be before this gain destabilizes the plant?"""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,63 +14,21 @@ from lqcheck.numerics.errors import InputError, UndecidedError
 from lqcheck.numerics.jordan import basis as jordan
 from lqcheck.numerics.jordan.structure import largest_block, optimal_structure, structure
 from lqcheck.numerics.margins.bracket import (
-    REAL_BY_DEFAULT,
-    Bracket,
-    bracket,
     close_loop,
-    is_worth_trying,
-    unstable_mode,
+    true_margins,
 )
 from lqcheck.numerics.margins.certificate_check import Certificate
 from lqcheck.numerics.margins.certify import ProvedMargin
 from lqcheck.numerics.margins.complex_radius import spectral_norm
-from lqcheck.numerics.margins.frequency_response import ClosedLoop
-from lqcheck.numerics.margins.witness import Witness
 from lqcheck.numerics.model.exact_entries import exact_number, quoted
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati import enclosure as riccati
-from lqcheck.numerics.riccati.solvability import describe
 from lqcheck.numerics.rigorous import rational
 from lqcheck.numerics.types import Array, Progress, silent
 from lqcheck.readers.certificate import certificate_text
 from lqcheck.readers.gain import read_gain
 from lqcheck.readers.load import load
-from lqcheck.results.result import Result
-
-
-@dataclass(frozen=True)
-class Margins:
-    """Bounds on ‖ΔA‖ + ‖ΔB‖. None stands for a figure that was not obtained; the notes say why."""
-
-    printed: float | None  # Theorem 2 as the paper has it
-    corrected: float | None  # Theorem 2 with the right constant for Jordan blocks
-    certified: float | None  # proved: no error up to this size destabilizes, real or complex
-    complex_radius: float | None  # computed: the smallest complex error that does
-    real_lower: float | None  # computed: no smaller real error does
-    upper: float | None  # proved: the witness, of this size, does
-
-
-@dataclass(frozen=True, eq=False)
-class Margin(Result):
-    """The margins of U = `gain` X on `system`, for the decay rate `delta`."""
-
-    system: System
-    delta: float
-    gain: Array
-    riccati: Array | None  # K; None for the user's own gain
-    riccati_error: float | None  # a bound on K's relative error
-    block_size: int | None
-    theorem: TheoremTerms | None
-    margins: Margins
-    printed_unsafe: bool  # the witness lies within the printed margin
-    witness: Witness | None
-    required: float | None
-    requirement_met: bool | None
-    notes: tuple[str, ...]
-    _closed_loop: Array = field(repr=False)  # A + B·gain, not shifted by delta
-
-    def _fields(self) -> Mapping[str, Any]:
-        return {key: value for key, value in vars(self).items() if not key.startswith("_")}
+from lqcheck.results.margin import Margin, Margins
 
 
 def margin(
@@ -102,7 +57,9 @@ def margin(
         lqr = riccati.solve(system) if own is None else None
         L = rational.from_floats(lqr.L) if lqr else own
         loop = close_loop(system.exact.A, system.exact.B, L, rate)
-        found = _true_margins(system, loop, L, rate, own is not None, real, notes, progress)
+        unproved = fmpq(), fmpq_mat(0, 0), fmpq_mat(0, 0)
+        claim = Certificate(system.exact.A, system.exact.B, L, rate, *unproved)
+        found = true_margins(claim, loop, notes, progress, own=own is not None, real=real)
         progress("Jordan form", 0, 1)
         block_size, forms, terms = _theorem(system, own, loop.L, float(rate), notes)
     proof, witness = found.proof, found.witness
@@ -160,71 +117,6 @@ def _write(path: PathLike, proof: ProvedMargin | None, inputs: tuple[Path, ...])
             "Without a certificate, margin still reports what could be computed."
         )
     write_whole(path, certificate_text(proof.certificate()), inputs)
-
-
-def _true_margins(
-    system: System,
-    loop: ClosedLoop,
-    L: fmpq_mat,
-    rate: fmpq,
-    own: bool,
-    real: bool,
-    notes: list[str],
-    progress: Progress,
-) -> Bracket:
-    claim = Certificate(
-        system.exact.A, system.exact.B, L, rate, fmpq(), fmpq_mat(0, 0), fmpq_mat(0, 0)
-    )
-    search = partial(bracket, claim, loop, real or system.states <= REAL_BY_DEFAULT, progress)
-    found = search() if is_worth_trying(loop) else None
-    was_sharp = loop.sharp
-    if not (found and found.proof) and (mode := unstable_mode(loop)) is not None:
-        _refuse_users_part(system, L, rate, mode, own)
-        notes.append(
-            "The optimal gain exists, but no longer stabilizes the model once it is rounded to "
-            "doubles. So the gain as reported has no margin at all."
-        )
-        nothing = Witness(np.zeros(system.A.shape), np.zeros(system.B.shape), abs(mode.imag), 0.0)
-        return Bracket(0.0, None, 0.0, nothing)
-    if found is None or loop.sharp != was_sharp:
-        found = search()
-    if found.proof is None:
-        notes.append("No proof was found: the closed loop is too ill-conditioned for its size.")
-    elif float(found.proof.margin) < 0.99 * (found.complex_radius or 0):
-        notes.append(
-            "The closed loop is so ill-conditioned that only part of its margin was proved."
-        )
-    if found.real_lower is None and found.complex_radius is not None:
-        notes.append(f"Above {REAL_BY_DEFAULT} states, real_lower is computed on request (--real).")
-    if found.real_lower and found.witness and found.witness.size > 1.01 * found.real_lower:
-        notes.append("The smallest real error that does harm is between real_lower and upper.")
-    if found.witness is None:
-        notes.append("No destabilizing plant could be confirmed.")
-    return found
-
-
-def _refuse_users_part(system: System, L: fmpq_mat, rate: fmpq, mode: complex, own: bool) -> None:
-    """Raise if the loop misses its decay rate because of the user's gain, or the rate asked for."""
-    A, B = system.exact.A, system.exact.B
-    nominal = close_loop(A, B, L, fmpq())
-    unstable = unstable_mode(nominal) if rate else mode
-    if unstable is None:
-        raise InputError(
-            f"The model's own closed loop decays at the rate {-nominal.poles.real.max():.6g}, so "
-            f"delta = {float(rate):.6g} leaves no margin. Ask for a lower rate."
-        )
-    if not own:
-        return
-    message = (
-        f"The gain does not stabilize the model: A + B·gain has an eigenvalue at "
-        f"{describe(unstable)}."
-    )
-    if unstable_mode(close_loop(A, B, -L, fmpq())) is None:
-        message += (
-            " Its negative does. lqcheck's sign convention is U = +gain·X, where MATLAB's lqr and "
-            "python-control use U = −K X: pass −K."
-        )
-    raise InputError(message)
 
 
 def _theorem(

@@ -1,9 +1,12 @@
 """Checks on the options that several commands share."""
 
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model.system import System
+
+MAX_DIMENSION = 150
 
 
 def checked_seed(seed: object) -> int:
@@ -18,3 +21,16 @@ def whole_number(name: str, value: Any, least: int, most: int) -> int:
         span = f"from {least} to {most:,}"
         raise InputError(f"{name} must be a whole number {span}, but is {value!r}.")
     return int(value)
+
+
+def is_real(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def require_size(command: str, system: System, advice: str = "") -> None:
+    """Refuse a system that is too large for the commands that work through every statement."""
+    if (size := max(*system.B.shape, system.noise.shape[1])) > MAX_DIMENSION:
+        raise InputError(
+            f"{command} takes at most {MAX_DIMENSION} states, inputs and noise sources, and this "
+            f"system has {size}. {advice}".strip()
+        )

@@ -1,9 +1,6 @@
 """`recheck`: is this certificate valid?"""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from flint import fmpq
@@ -12,30 +9,8 @@ from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.margins.certificate_check import flaw
 from lqcheck.numerics.rigorous import rational
-from lqcheck.numerics.types import Array
 from lqcheck.readers.certificate import VERSION, read_certificate
-from lqcheck.results.result import Result
-
-
-@dataclass(frozen=True, eq=False)
-class Recheck(Result):
-    """Whether a certificate proves what it states, and what that is.
-
-    The statement: with U = `gain` X, every plant within ‖ΔA‖ + ‖ΔB‖ ≤ `margin` of (`A`, `B`) has
-    all its eigenvalues left of −`delta`.
-    """
-
-    valid: bool
-    reason: str | None  # the step that fails
-    margin: float
-    delta: float
-    A: Array
-    B: Array
-    gain: Array
-    version: int
-
-    def _fields(self) -> Mapping[str, Any]:
-        return vars(self)
+from lqcheck.results.recheck import Recheck
 
 
 def recheck(certificate: PathLike) -> Recheck:

@@ -1,25 +1,24 @@
 """`regret`: where a policy's regret comes from."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import partial
 from itertools import chain
-from numbers import Real
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from scipy import stats
 
-from lqcheck.api.options import checked_seed, whole_number
+from lqcheck.api.options import checked_seed, is_real, whole_number
 from lqcheck.checks.evidence.regret_residuals import Sample, rms
 from lqcheck.checks.policies import user_policy
-from lqcheck.checks.results import Check, Verdict
+from lqcheck.checks.results import Verdict
 from lqcheck.numerics.errors import InputError, UndecidedError
 from lqcheck.numerics.model.policy import Policy
 from lqcheck.numerics.model.schedule import Schedule, frozen, wrong_sign
 from lqcheck.numerics.model.system import System
-from lqcheck.numerics.regret.decomposition import Decomposition, Running
+from lqcheck.numerics.regret.decomposition import Decomposition
 from lqcheck.numerics.regret.expectations import expectations, expected_regret
 from lqcheck.numerics.regret.log_replay import replay
 from lqcheck.numerics.regret.sample_paths import Paths, sample_paths
@@ -28,58 +27,14 @@ from lqcheck.numerics.types import Progress, silent
 from lqcheck.readers.load import load
 from lqcheck.readers.schedule import read_schedule
 from lqcheck.readers.trajectory import read_trajectory
-from lqcheck.results.result import Result
+from lqcheck.results.regret import CONFIDENCE, Interval, Regret
 
-CONFIDENCE = 0.95
 SCHEDULE_REPLICATES, POLICY_REPLICATES = 1000, 50
 MOST_REPLICATES = 1_000_000
 FUNCTION_PIECES = 500
 # Work is replicates × steps × (states + 4): about 10⁷ of it takes a second.
 _DEFAULT_WORK, _MOST_WORK = 1e8, 1e10
 _TERMS = ("regret", "alpha", "deviation", "terminal", "martingale", "residual")
-
-
-@dataclass(frozen=True)
-class Interval:
-    """A Monte Carlo mean, with Student's 95% interval."""
-
-    mean: float
-    low: float
-    high: float
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Regret(Result):
-    """R_T = α_T + M_T, where α_T is `deviation` + `terminal`. What does not apply is None.
-
-    `regret` to `tolerance` belong to one path: the log, or the first replicate. `means` has an
-    Interval for each of its terms. Exact expectations need gains that are fixed in advance.
-    """
-
-    system: System
-    kind: Literal["schedule", "function", "policy", "trajectory"]
-    horizon: float
-    seed: int | None = None
-    replicates: int = 0
-    steps: int | None = None
-    expected_regret: float | None = None
-    expected_alpha: float | None = None
-    expected_deviation: float | None = None
-    expected_terminal: float | None = None
-    regret: float | None = None
-    alpha: float | None = None
-    deviation: float | None = None
-    terminal: float | None = None
-    martingale: float | None = None
-    residual: float | None = None
-    tolerance: float | None = None
-    means: Mapping[str, Interval] | None = None
-    checks: tuple[Check, ...]
-    notes: tuple[str, ...] = ()
-    _running: Running | None = field(default=None, repr=False)
-
-    def _fields(self) -> Mapping[str, Any]:
-        return {f.name: getattr(self, f.name) for f in fields(self) if not f.name.startswith("_")}
 
 
 def regret(
@@ -261,7 +216,6 @@ def _means(sample: Sample) -> dict[str, Interval] | None:
 
 
 def _time(name: str, value: Any) -> float:
-    real: bool = isinstance(value, Real) and not isinstance(value, bool)
-    if not (real and 1e-100 <= value <= 1e100):
+    if not (is_real(value) and 1e-100 <= value <= 1e100):
         raise InputError(f"{name} must be a positive time, from 1e-100 to 1e100, not {value!r}.")
     return float(value)

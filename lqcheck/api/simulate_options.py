@@ -1,9 +1,8 @@
 """The options of `simulate`, checked against their limits and turned into an experiment."""
 
-from numbers import Real
 from typing import Any
 
-from lqcheck.api.options import checked_seed, whole_number
+from lqcheck.api.options import checked_seed, is_real, whole_number
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.experiments.experiment import LONGEST_HORIZON, Experiment
 from lqcheck.numerics.learning.bayesian_start import WARMUP
@@ -66,8 +65,7 @@ def check_placement(workers: Any, scheduler: Any) -> None:
 
 
 def _number(name: str, value: Any, least: float, most: float) -> float:
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    if not (is_number and least <= value <= most):
+    if not (is_real(value) and least <= value <= most):
         raise InputError(f"{name} must be a number from {least:g} to {most:g}, but is {value!r}.")
     return float(value)
 

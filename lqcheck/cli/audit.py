@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+import lqcheck
 from lqcheck.cli.output import Output, html_option, json_option, progress_bar, seed_option
 from lqcheck.cli.verdicts import details_option, exit_by_verdicts, only_option, strict_option
 
@@ -23,11 +24,8 @@ def command(
     Checks each statement's derivation and searches for counterexamples. Refuting a printed form
     that has a known correction is a finding, and leaves the exit status 0.
     """
-    from lqcheck.api.audit import audit
-    from lqcheck.terminal.audit import show
-
     output = Output(as_json, html)
     with progress_bar() as progress:
-        result = audit(only=only, seed=seed, progress=progress)
-    output.emit(result, lambda console: show(console, result, details))
+        result = lqcheck.audit(only=only, seed=seed, progress=progress)
+    output.emit(result, details=details)
     exit_by_verdicts(result.checks, strict=strict)

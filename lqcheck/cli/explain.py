@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
+import lqcheck
 from lqcheck.cli.output import Output, html_option, json_option
 from lqcheck.cli.system_options import with_optional_system
 from lqcheck.theory.statements import TITLES
-
-if TYPE_CHECKING:
-    from lqcheck.numerics.model.system import System
 
 _STATEMENTS = "\b\nID is one of:\n" + "\n".join(f"  {id:15}{title}" for id, title in TITLES.items())
 
@@ -24,7 +21,11 @@ _STATEMENTS = "\b\nID is one of:\n" + "\n".join(f"  {id:15}{title}" for id, titl
 @json_option
 @html_option
 def command(
-    statement: str | None, system: System | None, latex: bool, as_json: bool, html: Path | None
+    statement: str | None,
+    system: lqcheck.System | None,
+    latex: bool,
+    as_json: bool,
+    html: Path | None,
 ) -> None:
     """Why is it true?
 
@@ -36,12 +37,5 @@ def command(
     if latex and as_json:
         raise click.UsageError("--latex and --json both print the lesson. Give one of them.")
 
-    from lqcheck.api.explain import explain
-    from lqcheck.terminal.explain import show
-
     output = Output(as_json, html, system.files if system else ())
-    lesson = explain(statement, system=system)
-    if latex:
-        output.emit(lesson, lambda console: console.out(lesson.to_latex(), end=""))
-    else:
-        output.emit(lesson, lambda console: show(console, lesson))
+    output.emit(lqcheck.explain(statement, system=system), latex=latex)

@@ -7,10 +7,12 @@ from typing import Any
 
 import click
 
+from lqcheck import __version__
 from lqcheck.numerics.errors import LqcheckError
 from lqcheck.terminal import spelling
 from lqcheck.text import printable
 
+# In the order of `--help`. Each is the `command` of the module with that name.
 COMMANDS = ("verify", "margin", "recheck", "regret", "simulate", "audit", "explain")
 
 
@@ -38,7 +40,7 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="lqcheck")
+@click.version_option(__version__)
 def cli() -> None:
     """Check the results of "Reinforcement Learning Policies in Continuous-Time Linear Systems".
 

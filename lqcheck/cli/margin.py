@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
 
+import lqcheck
 from lqcheck.cli.output import OUTPUT_FILE, Output, html_option, json_option, progress_bar
 from lqcheck.cli.system_options import with_required_system
-
-if TYPE_CHECKING:
-    from lqcheck.numerics.model.system import System
 
 
 @click.command("margin", short_help="How wrong may the model be?")
@@ -23,37 +21,19 @@ if TYPE_CHECKING:
 @click.option("--real", is_flag=True, help="Compute real_lower above 60 states too.")
 @json_option
 @html_option
-def command(
-    system: System,
-    delta: str,
-    gain: str | None,
-    require: str | None,
-    certificate: Path | None,
-    real: bool,
-    as_json: bool,
-    html: Path | None,
-) -> None:
+def command(system: lqcheck.System, as_json: bool, html: Path | None, **options: Any) -> None:
     """Bound the model error ‖ΔA‖ + ‖ΔB‖ that a gain tolerates.
 
     The true margin comes with a proof below it and a destabilizing plant above it, beside what
     Theorem 2 promises. The gain is the optimal one unless --gain is given.
     """
-    from lqcheck.api.margin import margin
     from lqcheck.readers.matrices import is_path
-    from lqcheck.terminal.margin import show
 
+    gain, certificate = options["gain"], options["certificate"]
     gain_file = [Path(gain)] if gain and is_path(gain) else []
     output = Output(as_json, html, (*system.files, *gain_file), certificate)
     with progress_bar() as progress:
-        result = margin(
-            system,
-            delta=delta,
-            gain=gain,
-            require=require,
-            certificate=certificate,
-            real=real,
-            progress=progress,
-        )
-    output.emit(result, lambda console: show(console, result, certificate))
+        result = lqcheck.margin(system, progress=progress, **options)
+    output.emit(result, certificate=certificate)
     if result.requirement_met is False:
         raise click.exceptions.Exit(1)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,8 +16,6 @@ from lqcheck.files import check_destination, write_whole
 from lqcheck.numerics.errors import InputError
 
 if TYPE_CHECKING:
-    from rich.console import Console
-
     from lqcheck.numerics.types import Progress
     from lqcheck.results.result import Result
 
@@ -58,15 +56,17 @@ class Output:
                 raise InputError(f"Two outputs name the same file, {path}.")
             seen.add(path.resolve())
 
-    def emit(self, result: Result, show: Callable[[Console], None]) -> None:
+    def emit(self, result: Result, **options: object) -> None:
+        """Print the result and write its page. `options` go to the command's terminal report."""
         from lqcheck.terminal.console import make_console
+        from lqcheck.terminal.report import show
 
         console = make_console()  # takes its width and colours from the real output
         console.file = report = io.StringIO()
         if self.as_json:
             print(result.to_json(), file=report)
         else:
-            show(console)
+            show(console, result, **options)
         try:
             _print(report.getvalue())
         finally:

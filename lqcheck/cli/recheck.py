@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+import lqcheck
 from lqcheck.cli.output import Output, html_option, json_option
 
 
@@ -16,11 +17,8 @@ def command(file: Path, as_json: bool, html: Path | None) -> None:
 
     Exit status: 0, valid; 1, it does not prove what it states; 2, the file is malformed.
     """
-    from lqcheck.api.recheck import recheck
-    from lqcheck.terminal.recheck import show
-
     output = Output(as_json, html, [file])
-    result = recheck(file)
-    output.emit(result, lambda console: show(console, result))
+    result = lqcheck.recheck(file)
+    output.emit(result)
     if not result.valid:
         raise click.exceptions.Exit(1)

@@ -1,18 +1,14 @@
 """`lqcheck regret`."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
+import lqcheck
 from lqcheck.cli.output import Output, html_option, json_option, progress_bar, seed_option
 from lqcheck.cli.system_options import with_required_system
 from lqcheck.cli.verdicts import details_option, exit_by_verdicts, strict_option
-
-if TYPE_CHECKING:
-    from lqcheck.numerics.model.system import System
 
 _FILE = click.Path(path_type=Path)
 
@@ -29,9 +25,7 @@ _FILE = click.Path(path_type=Path)
 @strict_option
 @json_option
 @html_option
-def command(
-    system: System, details: bool, strict: bool, as_json: bool, html: Path | None, **options: Any
-) -> None:
+def command(details: bool, strict: bool, as_json: bool, html: Path | None, **options: Any) -> None:
     """Split regret into the squared deviation, the terminal correction and the martingale.
 
     With --gains, exact expectations stand beside Monte Carlo means. With --trajectory, the noise
@@ -41,12 +35,9 @@ def command(
     given = [options[name] for name in ("gains", "trajectory") if options[name] is not None]
     if len(given) != 1:
         raise click.UsageError("Give exactly one of --gains and --trajectory.")
-    output = Output(as_json, html, [*system.files, *given])
-
-    from lqcheck.api.regret import regret
-    from lqcheck.terminal.regret import show
+    output = Output(as_json, html, [*options["system"].files, *given])
 
     with progress_bar() as progress:
-        result = regret(system, progress=progress, **options)
-    output.emit(result, lambda console: show(console, result, details))
+        result = lqcheck.regret(progress=progress, **options)
+    output.emit(result, details=details)
     exit_by_verdicts(result.checks, strict=strict)

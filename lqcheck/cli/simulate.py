@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
+import lqcheck
 from lqcheck.cli.output import (
     OUTPUT_FILE,
     Output,
@@ -17,9 +18,6 @@ from lqcheck.cli.output import (
     seed_option,
 )
 from lqcheck.cli.system_options import with_required_system
-
-if TYPE_CHECKING:
-    from lqcheck.numerics.model.system import System
 
 
 @click.command("simulate")
@@ -59,7 +57,7 @@ if TYPE_CHECKING:
 @html_option
 @with_required_system
 def command(
-    system: System,
+    system: lqcheck.System,
     plot: Path | None,
     exports: tuple[Path, ...],
     as_json: bool,
@@ -70,21 +68,18 @@ def command(
 
     Ctrl-C stops the run, reports the replicates that had finished, and exits with status 130.
     """
-    from lqcheck.api.simulate import simulate
-    from lqcheck.terminal.simulate import show
-
     output = Output(as_json, html, system.files, plot, *exports)
     _check_formats(plot, exports)
     given = {name: value for name, value in options.items() if value is not None}
     with progress_bar() as progress:
-        result = simulate(system, progress=progress, **given)
+        result = lqcheck.simulate(system, progress=progress, **given)
     try:
         for path in exports:
             result.export(path)
         if plot:
             result.plot(plot)
     finally:
-        output.emit(result, lambda console: show(console, result))
+        output.emit(result)
     if result.interrupted:
         raise KeyboardInterrupt
 

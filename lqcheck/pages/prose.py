@@ -1,9 +1,7 @@
-"""The terminal's sentences and tables, as a page shows them. A user's text never passes here."""
+"""The shared sentences, as a page shows them. A user's text never passes here."""
 
 import re
-from dataclasses import dataclass
 
-import rich.table
 from markupsafe import Markup, escape
 
 from lqcheck.text import printable
@@ -20,25 +18,9 @@ _RULES = (
 )
 
 
-@dataclass(frozen=True)
-class Table:
-    headings: tuple[str, ...]
-    numeric: tuple[bool, ...]
-    rows: tuple[tuple[str, ...], ...]
-
-
 def prose(text: str) -> Markup:
     """Plain text with R_T, g^μ and `code` set as a subscript, a superscript and code."""
     safe = str(escape(printable(text)))
     for pattern, replacement in _RULES:
         safe = pattern.sub(replacement, safe)
     return Markup(safe)
-
-
-def table(source: rich.table.Table) -> Table:
-    columns = source.columns
-    return Table(
-        tuple(str(column.header) for column in columns),
-        tuple(column.justify == "right" for column in columns),
-        tuple(zip(*([str(cell) for cell in column.cells] for column in columns), strict=True)),
-    )

@@ -3,22 +3,21 @@
 import base64
 import hashlib
 from functools import cache
-from importlib import metadata, resources
+from importlib import import_module, resources
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from lqcheck import __version__
 from lqcheck.pages import graph, sections, values
-from lqcheck.pages import prose as wording
 from lqcheck.pages.mathml import typeset
+from lqcheck.pages.prose import prose
 from lqcheck.pages.slider import slider
-from lqcheck.pages.views import view
 from lqcheck.results.result import Result
-from lqcheck.terminal import checks
-from lqcheck.terminal.console import count
-from lqcheck.text import above, below, nearest, printable
+from lqcheck.text import above, below, count, nearest, printable
 from lqcheck.theory.statements import statement_name
+from lqcheck.wording import checks
 
 
 def page(result: Result) -> str:
@@ -32,20 +31,17 @@ def notebook_cell(result: Result) -> str:
 
 
 def _render(result: Result, frame: str, prefix: str) -> str:
-    shown = view(result)
-    chains = [chain for part in shown.values.get("sections", ()) for chain in part.derivations]
-    return (
-        _environment()
-        .get_template(f"{shown.command}.html")
-        .render(
-            shown.values,
-            **vars(shown),
-            result=result,
-            system=getattr(result, "system", None),
-            frame=frame,
-            anchor=lambda name: prefix + name.replace("/", "--"),
-            on_page={chain.id: chain for chain in shown.values.get("chains", chains)},
-        )
+    shown = import_module(f"lqcheck.pages.views.{result._command}").view(result)
+    chains = [chain for part in shown.get("sections", ()) for chain in part.derivations]
+    template = _environment().get_template(f"{result._command}.html")
+    return template.render(
+        shown,
+        command=result._command,
+        result=result,
+        system=getattr(result, "system", None),
+        frame=frame,
+        anchor=lambda name: prefix + name.replace("/", "--"),
+        on_page={chain.id: chain for chain in shown.get("chains", chains)},
     )
 
 
@@ -65,8 +61,7 @@ def _environment() -> Environment:
         "below": below,
         "nearest": nearest,
         "count": count,
-        "prose": wording.prose,
-        "table": wording.table,
+        "prose": prose,
         "statement_name": statement_name,
         "typeset": typeset,
         "exact": values.exact,
@@ -77,7 +72,7 @@ def _environment() -> Environment:
         "style": _asset("report.css"),
         "script": script,
         "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        "version": metadata.version("lqcheck"),
+        "version": __version__,
         "about_checks": checks,
         "standings": sections.STANDINGS,
         "node_size": (graph.WIDTH, graph.HEIGHT),

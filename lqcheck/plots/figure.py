@@ -65,3 +65,10 @@ def render(figure: Figure, kind: str = "svg") -> bytes:
 
 def save(figure: Figure, path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
     write_whole(path, render(figure, image_format(path)), inputs)
+
+
+def legend_below(figure: Figure, panel: Axes) -> None:
+    """Move the panel's legend under the figure."""
+    if legend := panel.get_legend():
+        legend.remove()
+    figure.legend(loc="outside lower center", ncols=2, fontsize=9, frameon=False)

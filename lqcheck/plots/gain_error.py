@@ -5,8 +5,7 @@ from matplotlib.figure import Figure
 
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.types import Array
-from lqcheck.plots.figure import BLUE, INK, RED, label, new_figure
-from lqcheck.plots.legend import legend_below
+from lqcheck.plots.figure import BLUE, INK, RED, label, legend_below, new_figure
 
 
 def gain_error_figure(errors: Array, beta_star: float, radius: float) -> Figure:

@@ -1,20 +1,13 @@
 """The bounds on a margin side by side, on a logarithmic scale."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.plots.figure import BLUE, GREEN, INK, RED, label, new_figure
-from lqcheck.plots.legend import legend_below
-from lqcheck.terminal.margin import rows
-
-if TYPE_CHECKING:
-    from lqcheck.api.margin import Margin
+from lqcheck.plots.figure import BLUE, GREEN, INK, RED, label, legend_below, new_figure
+from lqcheck.results.margin import Margin
+from lqcheck.wording.margin import rows
 
 _MARKERS = {"proved": ("o", INK), "computed": ("D", BLUE), "UNSAFE": ("X", RED)}
 _SMALLEST, _LARGEST = 1e-150, 1e150  # a logarithmic axis overflows well before doubles do

@@ -1,9 +1,7 @@
 """Where model errors can move the closed loop's eigenvalues, and where the witness moves them."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,11 +10,8 @@ from matplotlib.figure import Figure
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.types import EPS, Array, ComplexArray
 from lqcheck.plots.error_field import smallest_errors
-from lqcheck.plots.figure import BLUE, INK, RED, label, new_figure
-from lqcheck.plots.legend import legend_below
-
-if TYPE_CHECKING:
-    from lqcheck.api.margin import Margin
+from lqcheck.plots.figure import BLUE, INK, RED, label, legend_below, new_figure
+from lqcheck.results.margin import Margin
 
 SHARES = (0.25, 0.5, 1.0)  # of the witness's size, at which the regions are drawn
 OVERSHOOT = 1.25  # the eigenvalues are followed up to this multiple of the witness

@@ -1,9 +1,5 @@
 """A simulation's figure: the paper's two normalized panels, above the same data on log-log axes."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,9 +8,7 @@ from matplotlib.ticker import NullFormatter
 from lqcheck.numerics.experiments.exponents import quantile
 from lqcheck.numerics.types import Array
 from lqcheck.plots.figure import BLUE, GREY, INK, ORANGE, RED, label, new_figure
-
-if TYPE_CHECKING:
-    from lqcheck.api.simulate import Simulation
+from lqcheck.results.simulate import Simulation
 
 MOST_CURVES = 100
 LINEAR_UP_TO = 1e3  # a longer run gets a logarithmic time axis

@@ -4,8 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from lqcheck.numerics.regret.decomposition import Running
-from lqcheck.plots.figure import BLUE, GREEN, GREY, INK, RED, label, new_figure
-from lqcheck.plots.legend import legend_below
+from lqcheck.plots.figure import BLUE, GREEN, GREY, INK, RED, label, legend_below, new_figure
 
 
 def regret_figure(path: Running) -> Figure:

@@ -4,8 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from lqcheck.numerics.types import Array
-from lqcheck.plots.figure import BLUE, GREY, INK, RED, label, new_figure
-from lqcheck.plots.legend import legend_below
+from lqcheck.plots.figure import BLUE, GREY, INK, RED, label, legend_below, new_figure
 
 
 def rate_figure(times: Array, values: Array, opens: float, title: str, power: float) -> Figure:

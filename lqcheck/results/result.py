@@ -3,10 +3,9 @@
 import dataclasses
 import json
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from enum import Enum
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -15,12 +14,20 @@ from lqcheck.numerics.model.system import System
 SCHEMA = 1
 
 
-class Result(ABC):
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class Result:
     """The frozen answer of one command."""
 
-    @abstractmethod
-    def _fields(self) -> Mapping[str, Any]:
-        """The fields of the JSON document. Dataclasses, arrays and a System may be among them."""
+    # Names the modules that show this result, in `terminal` and `pages.views`, and its template.
+    _command: ClassVar[str]
+
+    def _fields(self) -> dict[str, Any]:
+        """The fields of the JSON document. Dataclasses, arrays and a System may be among them.
+
+        By default these are all but the private ones, and those with the metadata `rows`.
+        """
+        public = (f for f in dataclasses.fields(self) if not f.name.startswith("_"))
+        return {f.name: getattr(self, f.name) for f in public if "rows" not in f.metadata}
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints. A number that is not finite becomes None."""

@@ -1,16 +1,11 @@
 """A lesson as a Beamer document. TeX breaks a long derivation into slides, between its steps."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 from lqcheck.lessons.parts import STATUS_WORDS, Argument, LessonStep
+from lqcheck.results.explain import Lesson
 from lqcheck.slides.tex import formula, literal, prose, wrapped
 from lqcheck.wording import explain as wording
-
-if TYPE_CHECKING:
-    from lqcheck.api.explain import Lesson
 
 _PREAMBLE = r"""\documentclass[aspectratio=169,10pt,t]{beamer}
 \setbeamertemplate{navigation symbols}{}

@@ -1,8 +1,8 @@
-"""The report of `audit`, and of a user's own claim."""
+"""The report of `audit`."""
 
 from rich.console import Console
 
-from lqcheck.api.audit import Audit
+from lqcheck.results.audit import Audit
 from lqcheck.terminal.checks import show_checks
 
 

@@ -1,7 +1,6 @@
 """A list of checks as a table, a summary and, on request, every measurement."""
 
 import json
-from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -11,10 +10,10 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from lqcheck.checks.results import Check, Measurement, Verdict
-from lqcheck.terminal.console import count
-from lqcheck.text import above, nearest, printable
+from lqcheck.checks.results import Check, Verdict
+from lqcheck.text import printable
 from lqcheck.theory.statements import TITLES
+from lqcheck.wording import checks as words
 
 STYLES = {
     Verdict.PROVED: "bold green",
@@ -23,8 +22,6 @@ STYLES = {
     Verdict.INCONCLUSIVE: "yellow",
     Verdict.NOT_APPLICABLE: "dim",
 }
-RELATIONS = {"<=": "≤", ">=": "≥", "=": "="}
-NEGATIONS = {"<=": ">", ">=": "<", "=": "≠"}
 
 
 def show_checks(console: Console, checks: Sequence[Check], details: bool = False) -> None:
@@ -35,32 +32,6 @@ def show_checks(console: Console, checks: Sequence[Check], details: bool = False
         console.print(_table(checks))
         console.print()
     _show_summary(console, checks)
-
-
-def comparison(measurement: Measurement) -> str:
-    """A measurement against its limit, such as "3.251 = 3.253 ± 0.04", or with ≠ if missed."""
-    text = nearest(measurement.observed, 4)
-    if measurement.limit is not None:
-        relation = (RELATIONS if measurement.met else NEGATIONS)[measurement.relation]
-        text += f" {relation} {nearest(measurement.limit, 4)}"
-    if measurement.tolerance:
-        sign = {"<=": "+", ">=": "−", "=": "±"}[measurement.relation]
-        text += f" {sign} {above(measurement.tolerance, 2)}"
-    return text
-
-
-def key_measurement(check: Check) -> Measurement | None:
-    """The one measurement to show of a check, or None where its summary says more."""
-    limited = [m for m in check.measurements if m.limit is not None]
-    if check.verdict in (Verdict.INCONCLUSIVE, Verdict.NOT_APPLICABLE) or not limited:
-        return None
-    return next((m for m in limited if not m.met), limited[0])
-
-
-def tally(checks: Sequence[Check]) -> str:
-    found = Counter(check.verdict for check in checks)
-    parts = ", ".join(f"{found[verdict]} {verdict}" for verdict in Verdict if found[verdict])
-    return f"{count(len(checks), 'check')}: {parts}."
 
 
 def _table(checks: Sequence[Check]) -> Table:
@@ -79,11 +50,11 @@ def _table(checks: Sequence[Check]) -> Table:
 
 
 def _evidence(check: Check) -> Text:
-    shown = key_measurement(check)
+    shown = words.key_measurement(check)
     if shown is None:
         return _text(check.summary)
     return Text.assemble(
-        _text(f"{shown.name}: {comparison(shown)}"), "\n", _text(f"({shown.reason})", "dim")
+        _text(f"{shown.name}: {words.comparison(shown)}"), "\n", _text(f"({shown.reason})", "dim")
     )
 
 
@@ -91,7 +62,7 @@ def _show_details(console: Console, check: Check) -> None:
     console.print(Text.assemble(_text(check.id, "bold"), f" ({check.form}): ", _verdict(check)))
     lines: list[RenderableType] = [_text(f"Claim: {check.claim}"), _text(check.summary)]
     for measurement in check.measurements:
-        lines.append(_text(f"• {measurement.name}: {comparison(measurement)}"))
+        lines.append(_text(f"• {measurement.name}: {words.comparison(measurement)}"))
         lines.append(Padding(_text(measurement.reason, "dim"), (0, 0, 0, 2), expand=False))
     if check.assumes:
         lines.append(_text(f"Assumed: {'; '.join(check.assumes)}"))
@@ -109,7 +80,7 @@ def _show_details(console: Console, check: Check) -> None:
 
 
 def _show_summary(console: Console, checks: Sequence[Check]) -> None:
-    console.print(tally(checks), style="bold")
+    console.print(words.tally(checks), style="bold")
     findings = [c for c in checks if c.verdict is Verdict.REFUTED and not c.failed]
     if findings:
         console.print("Refuted as printed, with a known correction:")
@@ -126,5 +97,5 @@ def _verdict(check: Check) -> Text:
     return Text(check.verdict.value, STYLES[check.verdict])
 
 
-def _text(words: str, style: str = "") -> Text:
-    return Text(printable(words), style)
+def _text(text: str, style: str = "") -> Text:
+    return Text(printable(text), style)

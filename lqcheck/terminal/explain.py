@@ -5,8 +5,8 @@ import re
 from rich.console import Console
 from rich.text import Text
 
-from lqcheck.api.explain import Lesson
 from lqcheck.lessons.parts import STATUS_WORDS, Argument, LessonStep
+from lqcheck.results.explain import Lesson
 from lqcheck.terminal.console import show_system
 from lqcheck.wording import explain as wording
 
@@ -24,7 +24,10 @@ _BREAKS = (
 _MARGIN = 15  # a step's label and status
 
 
-def show(console: Console, lesson: Lesson) -> None:
+def show(console: Console, lesson: Lesson, latex: bool = False) -> None:
+    if latex:
+        console.out(lesson.to_latex(), end="")
+        return
     if lesson.system:
         show_system(console, lesson.system)
     console.print(lesson.heading, style="bold underline")

@@ -3,24 +3,13 @@
 from rich.console import Console
 from rich.text import Text
 
-from lqcheck.api.recheck import Recheck
-from lqcheck.terminal.console import count
-from lqcheck.text import below
-
-
-def statement(result: Recheck) -> str:
-    """What the certificate claims, as a sentence."""
-    states, inputs = result.B.shape
-    outcome = f"decaying faster than the rate {below(result.delta)}" if result.delta else "stable"
-    return (
-        f"For the plant and gain in the file ({count(states, 'state')}, {count(inputs, 'input')}), "
-        f"every model error with ‖ΔA‖ + ‖ΔB‖ ≤ {below(result.margin)} leaves the loop {outcome}."
-    )
+from lqcheck.results.recheck import Recheck
+from lqcheck.wording import recheck as words
 
 
 def show(console: Console, result: Recheck) -> None:
     if result.valid:
-        console.print(Text.assemble(("Valid. ", "bold green"), statement(result)))
+        console.print(Text.assemble(("Valid. ", "bold green"), words.statement(result)))
         return
     console.print(Text.assemble(("Invalid. ", "bold red"), result.reason or ""))
-    console.print(f"Not proved: {statement(result)}")
+    console.print(f"Not proved: {words.statement(result)}")

@@ -1,122 +1,22 @@
 """The report of `lqcheck simulate`."""
 
-import math
-
-import numpy as np
-from rich import box
 from rich.console import Console
-from rich.table import Table
 
-from lqcheck.api.simulate import Interval, Simulation
-from lqcheck.terminal.console import count, show_system
-from lqcheck.text import nearest, printable
-
-ROWS = 12
+from lqcheck.results.simulate import Simulation
+from lqcheck.terminal.console import show_system, table
+from lqcheck.text import printable
+from lqcheck.wording import simulate as words
 
 
 def show(console: Console, result: Simulation) -> None:
     show_system(console, result.system)
-    console.print(setting(result))
-    console.print(history(result))
-    for line in (divergence(result), projection(result), jumps(result)):
+    console.print(words.setting(result))
+    console.print(table(words.history(result)))
+    for line in (words.divergence(result), words.projection(result), words.jumps(result)):
         if line:
             console.print(line)
     if result.fit_window:
-        console.print(exponents(result))
-        console.print(fit_note(result))
+        console.print(table(words.exponents(result)))
+        console.print(words.fit_note(result))
     for note in result.notes:
         console.print(printable(note), style="yellow")
-
-
-def setting(result: Simulation) -> str:
-    sigma = f"σ = {result.sigma0:g} throughout" if result.persistent else f"σ₀ = {result.sigma0:g}"
-    oracle = (
-        f"Oracle: a ball of radius {result.oracle_radius:g} around the truth."
-        if result.oracle == "paper"
-        else f"No oracle: random gains until T = {result.warmup:g}, then a draw from the posterior."
-    )
-    return (
-        f"Algorithm 1, {count(result.replicates, 'replicate')} to T = {result.horizon:g}, "
-        f"γ = {result.gamma:g}, {sigma}, seed {result.seed}.\n{oracle}"
-    )
-
-
-def history(result: Simulation) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    headings = "T", "median regret", "÷ √T", "median error", "projected", "jumped", "diverged"
-    for heading in headings:
-        table.add_column(heading, justify="right")
-    for k in np.unique(np.linspace(0, len(result.times) - 1, ROWS).round().astype(int)).tolist():
-        regret = result.median_regret[k]
-        table.add_row(
-            nearest(result.times[k], 3),
-            *(nearest(value, 3) for value in (regret, regret / math.sqrt(result.times[k]))),
-            nearest(result.median_error[k], 3),
-            f"{result.projected_share[k]:.0%}" if result.oracle == "paper" else "–",
-            f"{result.jumped_share[k]:.0%}",
-            str(round(result.diverged_share[k] * result.replicates)),
-        )
-    return table
-
-
-def divergence(result: Simulation) -> str:
-    if not result.diverged:
-        return "No replicate diverged."
-    line = f"{result.diverged} of {count(result.replicates, 'replicate')} diverged."
-    line += " The medians count them as infinite."
-    if result.oracle == "paper":
-        return line
-    if early := round(result.diverged_share[0] * result.replicates):
-        return f"{line}\n{early} did so under the random gains: a shorter --warmup may help."
-    return f"{line}\nA smaller --sigma0 may help."
-
-
-def projection(result: Simulation) -> str | None:
-    if result.oracle == "none":
-        return None
-    share = f"The oracle projected {result.projected.mean():.0%} of the estimates"
-    if result.projection_stops is None:
-        return f"{share}, and was still projecting at the horizon."
-    return f"{share}, and at most 5% at each update from T = {result.projection_stops:.3g} on."
-
-
-def jumps(result: Simulation) -> str:
-    jumped = np.flatnonzero(result.jumped_share)
-    if not len(jumped):
-        return "No episode was jumped."
-    return (
-        f"{result.jumped_share.mean():.0%} of the episodes were jumped. "
-        f"The first of them ends at T = {result.times[jumped[0]]:.3g}."
-    )
-
-
-def exponents(result: Simulation) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    table.add_column("Exponent of")
-    for heading in ("fitted", "95% interval", "the paper's, without logs"):
-        table.add_column(heading, justify="right")
-    claims = ("1", "–", "-1") if result.persistent else ("0.5", "-0.5", "–")
-    fits = (
-        ("regret", result.regret_exponent, result.regret_interval),
-        ("squared error", result.squared_error_exponent, result.squared_error_interval),
-        (
-            "squared error of least squares",
-            result.least_squares_exponent,
-            result.least_squares_interval,
-        ),
-    )
-    for (name, value, interval), claim in zip(fits, claims, strict=True):
-        table.add_row(name, "no fit" if value is None else f"{value:.3f}", _span(interval), claim)
-    return table
-
-
-def fit_note(result: Simulation) -> str:
-    start, end = result.fit_window or (math.nan, math.nan)
-    return f"Slopes of the medians on log-log axes, for T from {start:.3g} to {end:.3g}."
-
-
-def _span(interval: Interval | None) -> str:
-    """Rounded outward, to the decimals of the fitted value."""
-    if interval is None:
-        return "–"
-    return f"{np.floor(1000 * interval[0]) / 1000:.3f} to {np.ceil(1000 * interval[1]) / 1000:.3f}"

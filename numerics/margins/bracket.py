@@ -2,11 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.errors import InputError, UndecidedError
 from lqcheck.numerics.linear.lyapunov import solve_lyapunov
 from lqcheck.numerics.margins.certificate_check import Certificate
 from lqcheck.numerics.margins.certify import ProvedMargin, certify
@@ -14,6 +15,7 @@ from lqcheck.numerics.margins.complex_radius import Peak, peaks
 from lqcheck.numerics.margins.frequency_response import ClosedLoop
 from lqcheck.numerics.margins.real_radius import real_radius
 from lqcheck.numerics.margins.witness import Witness, find_witness
+from lqcheck.numerics.riccati.solvability import describe
 from lqcheck.numerics.rigorous import polynomials, rational
 from lqcheck.numerics.rigorous.arb_balls import shows_unstable
 from lqcheck.numerics.rigorous.double_balls import BallMatrix
@@ -108,3 +110,69 @@ def bracket(
         # A bound that the witness contradicts gives way to the next weaker one.
         lower = max(least, next(bound for bound in (lower, radius, least) if bound <= most))
     return Bracket(min(max(radius, least), most), proof, lower, witness)
+
+
+def true_margins(
+    claim: Certificate,
+    loop: ClosedLoop,
+    notes: list[str],
+    progress: Progress,
+    *,
+    own: bool,
+    real: bool,
+) -> Bracket:
+    """The bracket of any loop, stable or not. `notes` gains the reason for each gap in it.
+
+    `own` says that the gain is the user's, and not the optimal one rounded to doubles. `real` asks
+    for real perturbations above `REAL_BY_DEFAULT` states too.
+    """
+    search = partial(bracket, claim, loop, real or len(loop.D) <= REAL_BY_DEFAULT, progress)
+    found = search() if is_worth_trying(loop) else None
+    was_sharp = loop.sharp
+    if not (found and found.proof) and (mode := unstable_mode(loop)) is not None:
+        _refuse_users_part(claim, mode, own)
+        notes.append(
+            "The optimal gain exists, but no longer stabilizes the model once it is rounded to "
+            "doubles. So the gain as reported has no margin at all."
+        )
+        nothing = Witness(np.zeros(loop.D.shape), np.zeros(loop.L.T.shape), abs(mode.imag), 0.0)
+        return Bracket(0.0, None, 0.0, nothing)
+    if found is None or loop.sharp != was_sharp:
+        found = search()
+    if found.proof is None:
+        notes.append("No proof was found: the closed loop is too ill-conditioned for its size.")
+    elif float(found.proof.margin) < 0.99 * (found.complex_radius or 0):
+        notes.append(
+            "The closed loop is so ill-conditioned that only part of its margin was proved."
+        )
+    if found.real_lower is None and found.complex_radius is not None:
+        notes.append(f"Above {REAL_BY_DEFAULT} states, real_lower is computed on request (--real).")
+    if found.real_lower and found.witness and found.witness.size > 1.01 * found.real_lower:
+        notes.append("The smallest real error that does harm is between real_lower and upper.")
+    if found.witness is None:
+        notes.append("No destabilizing plant could be confirmed.")
+    return found
+
+
+def _refuse_users_part(claim: Certificate, mode: complex, own: bool) -> None:
+    """Raise if the loop misses its decay rate because of the user's gain, or the rate asked for."""
+    A, B, L, rate = claim.A, claim.B, claim.gain, claim.delta
+    nominal = close_loop(A, B, L, fmpq())
+    unstable = unstable_mode(nominal) if rate else mode
+    if unstable is None:
+        raise InputError(
+            f"The model's own closed loop decays at the rate {-nominal.poles.real.max():.6g}, so "
+            f"delta = {float(rate):.6g} leaves no margin. Ask for a lower rate."
+        )
+    if not own:
+        return
+    message = (
+        f"The gain does not stabilize the model: A + B·gain has an eigenvalue at "
+        f"{describe(unstable)}."
+    )
+    if unstable_mode(close_loop(A, B, -L, fmpq())) is None:
+        message += (
+            " Its negative does. lqcheck's sign convention is U = +gain·X, where MATLAB's lqr and "
+            "python-control use U = −K X: pass −K."
+        )
+    raise InputError(message)

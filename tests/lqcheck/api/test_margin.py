@@ -212,7 +212,7 @@ def test_slow_poles_that_rounding_hides_get_the_precision_they_need():
 
 
 def test_a_loop_that_is_tried_first_and_is_unstable_is_still_refused(monkeypatch):
-    monkeypatch.setattr("lqcheck.api.margin.is_worth_trying", lambda loop: True)
+    monkeypatch.setattr("lqcheck.numerics.margins.bracket.is_worth_trying", lambda loop: True)
     with pytest.raises(lqcheck.InputError, match="eigenvalue at 2"):
         lqcheck.margin("integrator", gain=[[2]])
 

@@ -1,0 +1,17 @@
+"""The page of `simulate`."""
+
+from typing import Any
+
+from lqcheck.pages.pictures import picture
+from lqcheck.plots.rates import rates_figure
+from lqcheck.results.simulate import Simulation
+from lqcheck.wording import simulate as words
+
+
+def view(result: Simulation) -> dict[str, Any]:
+    caption = (
+        "Above, the error and the regret of each replicate, divided by the rates of Theorem 4. "
+        "Below, their medians on log-log axes, where a rate is a slope."
+    )
+    rates = picture("The rates of Algorithm 1", caption, lambda: rates_figure(result), wide=True)
+    return {"words": words, "pictures": [rates]}
