@@ -13,10 +13,33 @@ from lqcheck.results.audit import Audit
 def audit(
     *, only: str | Iterable[str] | None = None, seed: int = 0, progress: Progress = silent
 ) -> Audit:
-    """Check each statement's derivation, and search for counterexamples to it.
+    """Check each statement's derivation, and search all systems for counterexamples to it.
 
-    `only` names statements, such as "theorem-2", or single checks. A check's result depends on
-    `seed` alone, and not on which others run.
+    Parameters
+    ----------
+    only : str or iterable of str, optional
+        Statements, such as "theorem-2", or ids of single checks. By default all are run.
+    seed : int, default 0
+        A check's result depends on this alone, and not on which other checks run.
+    progress : callable, optional
+        Called now and then with a description, the units done and the units in all.
+
+    Returns
+    -------
+    Audit
+        A verdict for each check. A refuted statement is a result, and raises nothing.
+
+    Raises
+    ------
+    InputError
+        If `only` names no statement or check, or the seed is not a whole number, 0 or more.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> report = lqcheck.audit(only="lemma-4")
+    >>> any(check.failed for check in report.checks)
+    False
     """
     seed = checked_seed(seed)
     return Audit(run_all(audit_specs(only), Run(seed=seed, level=LEVEL, progress=progress)), seed)

@@ -11,15 +11,43 @@ from lqcheck.lessons.arguments import arguments
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati.enclosure import solve
-from lqcheck.readers.load import load
+from lqcheck.readers.load import SystemLike, load
 from lqcheck.results.explain import Lesson
 from lqcheck.theory.statements import TITLES
 
 
-def explain(id: str, *, system: Any = None) -> Lesson:
-    """The lesson on one statement, such as "theorem-2".
+def explain(id: str, *, system: SystemLike | None = None) -> Lesson:
+    """Teach one statement of the paper: its claim, key idea, checked steps and an exercise.
 
-    With `system`, which is anything that `load` takes, the steps show that system's numbers.
+    Parameters
+    ----------
+    id : str
+        The statement, such as "theorem-2" or "lemma-4".
+    system : System, path, built-in name, tuple or state-space object, optional
+        Anything that `load` takes. The steps then show this system's numbers, and so where a
+        bound is loose.
+
+    Returns
+    -------
+    Lesson
+        Print it to read it, or call `to_html` or `to_latex` for a page or slides.
+
+    Raises
+    ------
+    InputError
+        If there is no such statement, or the system is malformed or has more than 150 states,
+        inputs or noise sources.
+    UnsolvableError
+        If the Riccati equation has no stabilizing solution.
+    UndecidedError
+        If precision ran out before that equation was solved.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> lesson = lqcheck.explain("lemma-4", system="integrator")
+    >>> lesson.hypotheses[0]
+    'Q and R are positive definite.'
     """
     _require_known(id)
     outline = catalog.outline(id)

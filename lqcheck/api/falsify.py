@@ -15,10 +15,37 @@ MIN_TRIALS, MAX_TRIALS = 100, 1_000_000
 def falsify(
     claim: Claim, *, trials: int = TRIALS, seed: int = 0, progress: Progress = silent
 ) -> Falsification:
-    """Search about `trials` systems for a counterexample to `claim`.
+    """Search generated systems for a counterexample to a bound of your own.
 
-    The verdict is `refuted` only with a rational witness confirmed in ball arithmetic, `holds` if
-    none was found, and `inconclusive` if few systems met the hypotheses or balls could not tell.
+    Parameters
+    ----------
+    claim : Claim
+        The inequality, and where to look.
+    trials : int, optional
+        About how many systems to try, from 100 to 1,000,000.
+    seed : int, default 0
+        The same seed gives the same search.
+    progress : callable, optional
+        Called now and then with a description, the units done and the units in all.
+
+    Returns
+    -------
+    Falsification
+        Its verdict is `refuted` only with a rational witness confirmed in ball arithmetic. It is
+        `holds` if none was found, which is no proof, and `inconclusive` if few systems met the
+        hypotheses or ball arithmetic could not tell.
+
+    Raises
+    ------
+    InputError
+        If `claim` is not a well-formed Claim, or `trials` or `seed` is out of range.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> claim = lqcheck.Claim("‖K‖ ≤ 1", lambda case: (case.norm(case.K), 1), states=[1])
+    >>> print(lqcheck.falsify(claim, trials=100).verdict)
+    refuted
     """
     if not isinstance(claim, Claim):
         raise InputError(f"falsify takes a Claim, but was given {type(claim).__name__}.")

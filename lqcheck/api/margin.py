@@ -20,32 +20,73 @@ from lqcheck.numerics.margins.bracket import (
 from lqcheck.numerics.margins.certificate_check import Certificate
 from lqcheck.numerics.margins.certify import ProvedMargin
 from lqcheck.numerics.margins.complex_radius import spectral_norm
-from lqcheck.numerics.model.exact_entries import exact_number, quoted
+from lqcheck.numerics.model.exact_entries import MatrixLike, NumberLike, exact_number, quoted
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati import enclosure as riccati
 from lqcheck.numerics.rigorous import rational
 from lqcheck.numerics.types import Array, Progress, silent
 from lqcheck.readers.certificate import certificate_text
 from lqcheck.readers.gain import read_gain
-from lqcheck.readers.load import load
+from lqcheck.readers.load import SystemLike, load
 from lqcheck.results.margin import Margin, Margins
 
 
 def margin(
-    system: Any,
+    system: SystemLike,
     *,
-    delta: Any = 0,
-    gain: Any = None,
-    require: Any = None,
+    delta: NumberLike = 0,
+    gain: MatrixLike | PathLike | None = None,
+    require: NumberLike | None = None,
     certificate: PathLike | None = None,
     real: bool = False,
     progress: Progress = silent,
 ) -> Margin:
     """Bound the model error ‖ΔA‖ + ‖ΔB‖ that a state feedback tolerates, from both sides.
 
-    `delta` is the decay rate that the true loop must keep. `gain` is a matrix, or its file, for
-    U = gain X; by default it is the optimal gain. `require` is an error that should be certified.
-    `certificate` is a file to write the proof to. `real` asks for `real_lower` above 60 states.
+    Parameters
+    ----------
+    system : System, path, built-in name, tuple or state-space object
+        The plant and its costs: anything that `load` takes.
+    delta : number or str, default 0
+        The decay rate that the true loop must keep. With 0, it need only stay stable.
+    gain : matrix or path, optional
+        Your own feedback U = gain·X, which has the opposite sign to MATLAB's K. By default it is
+        the optimal gain.
+    require : number or str, optional
+        An error that should be certified. The answer is in `requirement_met`.
+    certificate : path, optional
+        A file to write the proof to, for `recheck`.
+    real : bool, default False
+        Compute `real_lower` above 60 states too, where it is slow.
+    progress : callable, optional
+        Called now and then with a description, the units done and the units in all.
+
+    Returns
+    -------
+    Margin
+        A proved safe error, a plant that is proved to do harm, and what Theorem 2 promises.
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed, the gain does not stabilize the model, the model itself does
+        not decay at the rate `delta`, or the certificate cannot be written.
+    UnsolvableError
+        If no gain is given and the Riccati equation has no stabilizing solution.
+    UndecidedError
+        If precision ran out, or a certificate was asked for and no proof was found.
+
+    Examples
+    --------
+    >>> import lqcheck
+
+    For dX = U dt under U = −2X, the loop is ΔA − 2(1 + ΔB). An error of 1 in B undoes it.
+
+    >>> result = lqcheck.margin("integrator", gain=[[-2]], require=0.5)
+    >>> 0.99 < result.margins.certified <= 1 <= result.margins.upper < 1.01
+    True
+    >>> result.requirement_met
+    True
     """
     system, rate = load(system), _size("delta", delta)
     required = None if require is None else _size("require", require)

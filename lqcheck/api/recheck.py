@@ -14,7 +14,34 @@ from lqcheck.results.recheck import Recheck
 
 
 def recheck(certificate: PathLike) -> Recheck:
-    """Verify a file that `margin` wrote. A malformed file raises InputError."""
+    """Verify a certificate that `margin` wrote, without trusting the search that found it.
+
+    Parameters
+    ----------
+    certificate : path
+        The certificate's file.
+
+    Returns
+    -------
+    Recheck
+        Whether it proves what it states. One that does not is a result, and raises nothing.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or is not a well-formed certificate.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     proof = pathlib.Path(folder, "proof.json")
+    ...     _ = lqcheck.margin("integrator", certificate=proof)
+    ...     result = lqcheck.recheck(proof)
+    >>> result.valid
+    True
+    """
     if not isinstance(certificate, str | os.PathLike):
         raise InputError(f"recheck takes a file's path, not a {type(certificate).__name__}.")
     found = read_certificate(certificate)

@@ -1,7 +1,7 @@
 """`regret`: where a policy's regret comes from."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
@@ -14,7 +14,9 @@ from lqcheck.api.options import checked_seed, is_real, whole_number
 from lqcheck.checks.evidence.regret_residuals import Sample, rms
 from lqcheck.checks.policies import user_policy
 from lqcheck.checks.results import Verdict
+from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError, UndecidedError
+from lqcheck.numerics.model.exact_entries import MatrixLike
 from lqcheck.numerics.model.policy import Policy
 from lqcheck.numerics.model.schedule import Schedule, frozen, wrong_sign
 from lqcheck.numerics.model.system import System
@@ -24,7 +26,7 @@ from lqcheck.numerics.regret.log_replay import replay
 from lqcheck.numerics.regret.sample_paths import Paths, sample_paths
 from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.numerics.types import Progress, silent
-from lqcheck.readers.load import load
+from lqcheck.readers.load import SystemLike, load
 from lqcheck.readers.schedule import read_schedule
 from lqcheck.readers.trajectory import read_trajectory
 from lqcheck.results.regret import CONFIDENCE, Interval, Regret
@@ -36,13 +38,15 @@ FUNCTION_PIECES = 500
 _DEFAULT_WORK, _MOST_WORK = 1e8, 1e10
 _TERMS = ("regret", "alpha", "deviation", "terminal", "martingale", "residual")
 
+Gains = PathLike | Mapping[str, Any] | Sequence[Any] | Callable[[float], MatrixLike]
+
 
 def regret(
-    system: Any,
+    system: SystemLike,
     *,
-    gains: Any = None,
+    gains: Gains | None = None,
     policy: Policy | None = None,
-    trajectory: Any = None,
+    trajectory: PathLike | Mapping[str, Any] | tuple[Any, Any, Any] | None = None,
     horizon: float | None = None,
     step: float | None = None,
     replicates: int | None = None,
@@ -50,15 +54,56 @@ def regret(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Regret:
-    """Split regret into the squared deviation, the terminal correction and the martingale.
+    """Split a policy's regret into the squared deviation, terminal correction and martingale.
 
-    Give one of these three. Gains act as U = L X.
+    Give exactly one of `gains`, `policy` and `trajectory`. Gains act as U = L X, and simulated
+    paths start at the system's x0.
 
-    - `gains`: a schedule (a file, or a list of Decisions), or a function of time with a `horizon`.
-    - `policy`: an adaptive Policy, with a `horizon`.
-    - `trajectory`: a log (a file, or a tuple t, x, u). With `hold`, each input lasts one step.
+    Parameters
+    ----------
+    system : System, path, built-in name, tuple or state-space object
+        The plant and its costs: anything that `load` takes.
+    gains : path, mapping, list of Decision, or callable, optional
+        Gains that are fixed in advance: a schedule, or a function from the time to a gain.
+    policy : Policy, optional
+        An adaptive policy, which chooses its gains from what it observes.
+    trajectory : path, mapping or tuple (t, x, u), optional
+        A log of times, states and inputs. Its noise is recovered and tested against the model.
+    horizon : float, optional
+        The length of a run. A function and a policy need it; a schedule and a log have their own.
+    step : float, optional
+        The longest step of a simulated path. By default it follows from the fastest mode.
+    replicates : int, optional
+        How many paths to simulate. By default 1000 for `gains` and 50 for a `policy`, or fewer if
+        they are long.
+    hold : bool, default False
+        Whether each input of the log was held until the next sample.
+    seed : int, default 0
+        The same seed gives the same paths.
+    progress : callable, optional
+        Called now and then with a description, the units done and the units in all.
 
-    Simulated paths start at the system's x0, and have no step longer than `step`.
+    Returns
+    -------
+    Regret
+        The terms, with checks that they add up as Theorem 3 says.
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed, past a limit, or does not go with the others.
+    UnsolvableError
+        If the Riccati equation has no stabilizing solution.
+    UndecidedError
+        If precision ran out, as it does when the paths of a policy overflow.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> schedule = [{"until": 1, "gain": [[-2]]}]
+    >>> result = lqcheck.regret("integrator", gains=schedule, replicates=10)
+    >>> abs(result.expected_regret - result.expected_alpha) < 1e-9
+    True
     """
     if sum(given is not None for given in (gains, policy, trajectory)) != 1:
         raise InputError("Give exactly one of gains, policy and trajectory.")

@@ -17,12 +17,12 @@ from lqcheck.numerics.learning.randomized_estimates import GAMMA
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.simulator.episodes import Method
 from lqcheck.numerics.types import Array, Progress, silent
-from lqcheck.readers.load import load
+from lqcheck.readers.load import SystemLike, load
 from lqcheck.results.simulate import Simulation
 
 
 def simulate(
-    system: Any,
+    system: SystemLike,
     *,
     horizon: float = 1e14,
     replicates: int = 40,
@@ -36,14 +36,61 @@ def simulate(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Simulation:
-    """Run Algorithm 1 beside the optimal policy, on the same noise, up to `horizon`.
+    """Run Algorithm 1 beside the optimal policy on the same noise, and fit its rates.
 
-    With `oracle="paper"`, estimates are projected on a ball around the truth, and `sigma0` is 0.2
-    unless given. With `"none"`, the policy finds a stabilizing gain in `warmup` (25) units of time,
-    never sees the truth, and `sigma0` is 0.05. `persistent` keeps σ_n at `sigma0`.
+    The result does not depend on `workers` or `scheduler`. On Ctrl-C it holds the replicates that
+    had finished, and is `interrupted`.
 
-    The result does not depend on `workers`, the local processes, or on `scheduler`, the address of
-    a Dask cluster. On Ctrl-C it holds the replicates that had finished, and is `interrupted`.
+    Parameters
+    ----------
+    system : System, path, built-in name, tuple or state-space object
+        The plant and its costs: anything that `load` takes.
+    horizon : float, default 1e14
+        The length of a run. The work grows only with its logarithm.
+    replicates : int, default 40
+        The number of independent runs. Intervals need 8.
+    oracle : {"paper", "none"}, default "paper"
+        With "paper", estimates are projected on a ball around the truth. With "none", the policy
+        finds a stabilizing gain from data, and never sees the truth.
+    sigma0 : float, optional
+        The size of the randomization: by default 0.2, or 0.05 with no oracle.
+    gamma : float, default 1.2
+        The ratio between one update time and the one before.
+    persistent : bool, default False
+        Keep the randomization at `sigma0`, as in Proposition 1, and do not let it fade.
+    warmup : float, optional
+        With no oracle, the time spent under random gains: by default 25.
+    seed : int, default 0
+        The same seed gives the same runs.
+    workers : int, optional
+        The number of local processes: by default up to all cores.
+    scheduler : str, optional
+        The address of a Dask cluster to run on instead.
+    progress : callable, optional
+        Called now and then with a description, the units done and the units in all.
+
+    Returns
+    -------
+    Simulation
+        Every replicate, their medians, and the exponents fitted to those.
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed or past a limit, or the system has no noise.
+    UnsolvableError
+        If the Riccati equation has no stabilizing solution.
+    UndecidedError
+        If precision ran out before that equation was solved.
+    LqcheckError
+        If the cluster cannot be used.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> runs = lqcheck.simulate("integrator", horizon=100, replicates=2, workers=1)
+    >>> runs.replicates, runs.diverged
+    (2, 0)
     """
     check_placement(workers, scheduler)
     system = load(system)

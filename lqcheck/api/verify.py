@@ -19,22 +19,51 @@ from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.jordan.basis import block_size
 from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.numerics.types import Progress, silent
-from lqcheck.readers.load import load
+from lqcheck.readers.load import SystemLike, load
 from lqcheck.results.verify import Quantities, Verification
 from lqcheck.theory import formulas as f
 
 
 def verify(
-    system: Any = "x29a",
+    system: SystemLike = "x29a",
     *,
     only: str | Iterable[str] | None = None,
     seed: int = 0,
     progress: Progress = silent,
 ) -> Verification:
-    """Derive the paper's bounds, and hold them against this system and runs of Algorithm 1 on it.
+    """Hold the paper's statements against one system, and against runs of Algorithm 1 on it.
 
-    `system` is anything that `load` takes. `only` names statements, such as "theorem-2", or single
-    checks. A check's result depends on `seed` alone, and not on which others run.
+    Parameters
+    ----------
+    system : System, path, built-in name, tuple or state-space object
+        The plant and its costs: anything that `load` takes. The default is the paper's aircraft.
+    only : str or iterable of str, optional
+        Statements, such as "theorem-2", or ids of single checks. By default all are run.
+    seed : int, default 0
+        A check's result depends on this alone, and not on which other checks run.
+    progress : callable, optional
+        Called now and then with a description, the units done and the units in all.
+
+    Returns
+    -------
+    Verification
+        A verdict for each check. A refuted statement is a result, and raises nothing.
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed, or the system has more than 150 states, inputs or noise
+        sources.
+    UnsolvableError
+        If the Riccati equation has no stabilizing solution.
+    UndecidedError
+        If precision ran out before that equation was solved.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> lqcheck.verify("integrator", only="lemma-4").passed
+    True
     """
     specs, seed, system = select(catalog.SPECS, only), checked_seed(seed), load(system)
     require_size("verify", system, "margin takes larger systems.")

@@ -5,9 +5,11 @@ import os
 import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
+from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model.exact_entries import MatrixLike
 from lqcheck.numerics.model.system import MatrixError, System, record_reading
 from lqcheck.readers.builtin import SYSTEMS
 from lqcheck.readers.documents import TYPED, parse
@@ -18,14 +20,24 @@ from lqcheck.readers.plant import FoundSystem, discrete_time, find_plant
 from lqcheck.theory.statements import TITLES
 
 
+class StateSpace(Protocol):
+    """A state-space object of python-control or SciPy, neither of which has to be imported."""
+
+    @property
+    def B(self) -> Any: ...
+
+
+SystemLike = System | PathLike | Mapping[str, Any] | tuple[Any, ...] | StateSpace
+
+
 def load(
-    source: Any = None,
+    source: SystemLike | None = None,
     *,
-    A: Any = None,
-    B: Any = None,
-    Q: Any = None,
-    R: Any = None,
-    noise: Any = None,
+    A: MatrixLike | PathLike | None = None,
+    B: MatrixLike | PathLike | None = None,
+    Q: MatrixLike | PathLike | None = None,
+    R: MatrixLike | PathLike | None = None,
+    noise: MatrixLike | PathLike | None = None,
 ) -> System:
     """Read a system from a file, a built-in name or a Python object.
 

@@ -12,7 +12,44 @@ from lqcheck.theory.statements import statement_name
 
 @dataclass(frozen=True, repr=False)
 class Lesson(Result):
-    """One statement, taught. `erratum` says how the printed form differs, where it does."""
+    """One statement of the paper, taught, as `explain` returns it.
+
+    Attributes
+    ----------
+    id, title : str
+        The statement's id, such as "lemma-4", and its name in words.
+    system : System or None
+        The system whose numbers the steps show, if one was given.
+    claim : str
+        What the statement says, in words.
+    formula : Formula
+        The same as a formula, with `text` and `latex`.
+    erratum : str or None
+        How the printed form differs, where it does.
+    hypotheses : tuple of str
+        What the statement takes for granted.
+    idea : str
+        The key idea of the proof.
+    letters : str
+        The meaning of the letters that only this lesson uses.
+    derivations : tuple of Argument
+        The derivations in teaching order, each up to its first step that fails.
+    example : str
+        The statement on a plant with one state.
+    breakage : str
+        What goes wrong without a hypothesis.
+    exercise : Exercise
+        A `question` and its `answer`, which was computed in two ways.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> lesson = lqcheck.explain("lemma-4")
+    >>> lesson.steps[0].label
+    '1.1'
+    >>> lesson.exercise.true
+    False
+    """
 
     _command = "explain"
 
@@ -32,10 +69,12 @@ class Lesson(Result):
 
     @property
     def steps(self) -> tuple[LessonStep, ...]:
+        """The steps of all derivations, in order."""
         return tuple(step for argument in self.derivations for step in argument.steps)
 
     @property
     def heading(self) -> str:
+        """The statement's name in the paper, and its title."""
         return f"{statement_name(self.id)}: {self.title}"
 
     @property

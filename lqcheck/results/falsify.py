@@ -9,7 +9,27 @@ from lqcheck.results.audit import Audit
 
 @dataclass(frozen=True, repr=False)
 class Falsification(Audit):
-    """An audit of one claim. It is true only if the claim holds, and it prints as its report."""
+    """The audit of one claim by `falsify`. In an `if`, it is true when the claim holds.
+
+    Attributes
+    ----------
+    checks : tuple of Check
+        The one check, with the search's summary and measurements.
+    seed : int
+        The seed that reproduces the search.
+    verdict : Verdict
+        `refuted`, `holds` or `inconclusive`.
+    witness : dict or None
+        The counterexample in exact numbers, if the claim was refuted.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> claim = lqcheck.Claim("‖K‖ ≤ 1", lambda case: (case.norm(case.K), 1), states=[1])
+    >>> found = lqcheck.falsify(claim, trials=100)
+    >>> bool(found), "A" in found.witness
+    (False, True)
+    """
 
     _command = "falsify"
 

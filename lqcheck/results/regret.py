@@ -14,7 +14,15 @@ CONFIDENCE = 0.95
 
 @dataclass(frozen=True)
 class Interval:
-    """A Monte Carlo mean, with Student's 95% interval."""
+    """A Monte Carlo mean, with Student's 95% interval.
+
+    Attributes
+    ----------
+    mean : float
+        The mean over the paths.
+    low, high : float
+        The ends of the interval.
+    """
 
     mean: float
     low: float
@@ -23,10 +31,50 @@ class Interval:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Regret(Result):
-    """R_T = α_T + M_T, where α_T is `deviation` + `terminal`. What does not apply is None.
+    """A regret split as R_T = α_T + M_T, as `regret` returns it. What does not apply is None.
 
-    `regret` to `tolerance` belong to one path: the log, or the first replicate. `means` has an
-    Interval for each of its terms. Exact expectations need gains that are fixed in advance.
+    Attributes
+    ----------
+    system : System
+        The plant and its costs.
+    kind : {"schedule", "function", "policy", "trajectory"}
+        What was given.
+    horizon : float
+        The length T of a run.
+    seed : int or None
+        The seed of the simulated paths.
+    replicates : int
+        The number of paths.
+    steps : int or None
+        The number of steps of one path: the log, or the first replicate.
+    expected_regret, expected_alpha, expected_deviation, expected_terminal : float or None
+        The exact expectations of the terms below. They need gains that are fixed in advance.
+    regret : float or None
+        R_T on that one path: its cost, less that of the optimal policy on the same noise.
+    alpha : float or None
+        α_T on that path, which is `deviation` + `terminal`.
+    deviation : float or None
+        The integral of the squared distance from the optimal input, weighted by R.
+    terminal : float or None
+        The correction for the cost that is still to come at T.
+    martingale : float or None
+        M_T, whose mean is zero.
+    residual, tolerance : float or None
+        R_T − α_T − M_T on that path, and how large the quadrature's error allows it to be.
+    means : mapping of str to Interval, or None
+        For `regret` to `residual`, the `mean` over the paths and its 95% interval `low`, `high`.
+    checks : tuple of Check
+        Whether the terms add up, and whether a log fits the model.
+    notes : tuple of str
+        How the input was read, and any warnings.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> optimal = [{"until": 1, "gain": [[-1]]}]
+    >>> result = lqcheck.regret("integrator", gains=optimal, replicates=10)
+    >>> result.kind, abs(result.expected_regret) < 1e-9
+    ('schedule', True)
     """
 
     _command = "regret"

@@ -34,6 +34,7 @@ class Result:
         return {"schema": SCHEMA, **plain(self._fields())}
 
     def to_json(self) -> str:
+        """The text that `--json` prints."""
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
 
     def to_html(self) -> str:

@@ -16,6 +16,23 @@ class Quantities:
     """The paper's quantities on one system, in doubles. None where one is undefined or too hard.
 
     `epsilon_0`, `beta_star` and `margin` take the Jordan basis with unit eigenvectors.
+
+    Attributes
+    ----------
+    optimal_cost : float
+        The least average cost, tr(KCCᵀ).
+    gain_norm, riccati_norm : float
+        ‖L‖ and ‖K‖, of the optimal gain and the Riccati solution.
+    decay_rate : float or None
+        The rate ρ at which the optimal closed loop decays.
+    block_size : int or None
+        The size μ of that loop's largest Jordan block.
+    margin : float or None
+        The margin of the corrected Theorem 2, as δ → 0.
+    epsilon_0 : float or None
+        The paper's radius ε₀ of models around the truth.
+    beta_star : float or None
+        Lemma 3's bound β* on the error in the gain, for each unit of error in the model.
     """
 
     optimal_cost: float
@@ -23,14 +40,35 @@ class Quantities:
     riccati_norm: float
     decay_rate: float | None = None
     block_size: int | None = None
-    margin: float | None = None  # the corrected Theorem 2, as δ → 0
+    margin: float | None = None
     epsilon_0: float | None = None
     beta_star: float | None = None
 
 
 @dataclass(frozen=True)
 class Verification(Result):
-    """The verdicts on one system, and the seed that reproduces them."""
+    """The verdicts on one system, as `verify` returns them.
+
+    Attributes
+    ----------
+    system : System
+        The system that was checked.
+    seed : int
+        The seed that reproduces the verdicts.
+    quantities : Quantities
+        The paper's constants on this system.
+    checks : tuple of Check
+        Each claim with its verdict and measurements.
+    passed : bool
+        Whether no claim that should be true was refuted.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> report = lqcheck.verify("integrator", only="lemma-4")
+    >>> report.checks[0].statement, round(report.quantities.gain_norm, 6)
+    ('lemma-4', 1.0)
+    """
 
     _command = "verify"
 

@@ -2,14 +2,20 @@
 
 import math
 import re
+from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 from numbers import Complex, Rational, Real
-from typing import Any
+from typing import Any, SupportsFloat
 
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
+from numpy.typing import ArrayLike
 
 from lqcheck.numerics.errors import InputError
+
+# What a caller may give. Text, such as "0.1" or "1/3", is read exactly as written.
+NumberLike = SupportsFloat | str
+MatrixLike = ArrayLike | Sequence[Any] | fmpq_mat | NumberLike
 
 MAX_SIZE = 500  # rows or columns of one matrix
 MAX_DIGITS = 4000  # of one number

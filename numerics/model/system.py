@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.numerics.model.exact_entries import count_axes, exact_matrix, quoted
+from lqcheck.numerics.model.exact_entries import MatrixLike, count_axes, exact_matrix, quoted
 from lqcheck.numerics.rigorous import rational
 from lqcheck.numerics.types import EPS, Array
 
@@ -131,13 +131,13 @@ class System:
 
     def __init__(
         self,
-        A: Any,
-        B: Any,
-        Q: Any = None,
-        R: Any = None,
+        A: MatrixLike,
+        B: MatrixLike,
+        Q: MatrixLike | None = None,
+        R: MatrixLike | None = None,
         *,
-        noise: Any = None,
-        x0: Any = None,
+        noise: MatrixLike | None = None,
+        x0: MatrixLike | None = None,
         name: str = "system",
         source: str = "",
     ) -> None:
