@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from flint import arb
@@ -26,6 +27,12 @@ def mean_equals(name: str, samples: Array, expected: float, level: float) -> Mea
         quantile += abs(skew) * (2 * quantile**2 + 1) / (6 * math.sqrt(count))
     reason = f"{quantile:.1f} standard errors, n = {count}, level {level:.0e}"
     return Measurement(name, float(samples.mean()), expected, quantile * error, reason, "=")
+
+
+def widened(test: Measurement, bias: float, why: str = "") -> Measurement:
+    """A statistical test that also allows for a systematic error of up to `bias`."""
+    reason = f"{test.reason}; plus {why}" if why else test.reason
+    return replace(test, tolerance=(test.tolerance or 0.0) + bias, reason=reason)
 
 
 def enclosed(name: str, observed: arb, relation: Relation, limit: arb | float) -> Measurement:

@@ -29,17 +29,6 @@ Unsettled = Callable[[Replicate], NDArray[np.bool_]]  # one entry for each of a 
 
 
 @dataclass(frozen=True)
-class AlgorithmRun:
-    """The estimates of one run, indexed by episode: each was adopted at its time."""
-
-    times: Array
-    A: Array
-    B: Array
-    gains: Array
-    projected: NDArray[np.bool_]
-
-
-@dataclass(frozen=True)
 class Study:
     """Independent replicates, and the window of their times in which rates are fitted."""
 
@@ -56,20 +45,8 @@ class Study:
         return np.array([column(replicate)[self.window] for replicate in self.replicates], float)
 
 
-def paper_runs(context: Context) -> tuple[AlgorithmRun, ...]:
-    """A few runs, as long as precision and the size of the system allow."""
-    experiment, replicates = context.shared(paper_pilots)
-    n = context.system.states
-    return tuple(
-        AlgorithmRun(
-            experiment.times, r.parameters[..., :n], r.parameters[..., n:], r.gains, r.projected
-        )
-        for r in replicates
-        if r.parameters is not None and r.gains is not None
-    )
-
-
 def paper_pilots(context: Context) -> tuple[Experiment, tuple[Replicate, ...]]:
+    """A few runs with their estimates, as long as precision and the size of the system allow."""
     experiment = longest_experiment(context, SCHEDULE)
     while PILOTS * experiment.work > PILOT_WORK and experiment.horizon > 2:
         experiment = replace(experiment, horizon=experiment.horizon / 2)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from lqcheck.checks.results import Measurement, Outcome, Verdict
-from lqcheck.checks.tolerances import judge_statistical, mean_equals
+from lqcheck.checks.tolerances import judge_statistical, mean_equals, widened
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.regret.decomposition import Decomposition, Parts, side_by_side
 from lqcheck.numerics.types import Array
@@ -101,8 +101,8 @@ def order(sample: Sample, level: float) -> Measurement | None:
     slopes = np.diff(np.log2(residuals), axis=0)
     fit = mean_equals("order of the residual in the step", slopes.mean(axis=0), 1.0, level)
     curvature = float(np.ptp(slopes.mean(axis=1)))
-    reason = f"{fit.reason}; plus the change of slope from one doubling to the next"
-    return replace(fit, tolerance=(fit.tolerance or 0.0) + curvature, reason=reason, relation=">=")
+    why = "the change of slope from one doubling to the next"
+    return replace(widened(fit, curvature, why), relation=">=")
 
 
 def sampled_mean(
@@ -113,7 +113,5 @@ def sampled_mean(
     Paths are exact, so the only bias is the trapezoid rule's. That is of second order: a third of
     the change from `fine` to `coarse`, where the step is doubled. The whole change is allowed.
     """
-    test = mean_equals(name, fine, expected, level)
-    allowance = abs(float((coarse - fine).mean())) + rounding
-    tolerance = (test.tolerance or 0.0) + allowance
-    return replace(test, tolerance=tolerance, reason=f"{test.reason}; plus the step's bias")
+    bias = abs(float((coarse - fine).mean())) + rounding
+    return widened(mean_equals(name, fine, expected, level), bias, "the step's bias")

@@ -7,9 +7,7 @@ corrected form asks for that also E < λmin(Q) / (2‖K*‖‖B*‖β*).
 Each is tested at the worst model that a gradient ascent on the boundary finds.
 """
 
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -17,11 +15,16 @@ import sympy as sp
 from lqcheck.checks import hypotheses, tolerances
 from lqcheck.checks.context import Context
 from lqcheck.checks.derivation_checks import general_proof
-from lqcheck.checks.evidence.nearby_models import SOLVER_ERROR, solver_errors, worst_within
-from lqcheck.checks.optimum import BITS, Optimum, describe, model_error, optimum, with_dynamics
+from lqcheck.checks.evidence.nearby_models import (
+    SOLVER_ERROR,
+    confirmation,
+    solver_errors,
+    worst_within,
+)
+from lqcheck.checks.optimum import optimum
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
-from lqcheck.numerics.bounds.constants import Constants, ball_constants, constants
+from lqcheck.numerics.bounds.constants import constants
 from lqcheck.numerics.riccati.sensitivity import (
     Direction,
     SolvedModel,
@@ -49,8 +52,8 @@ def riccati_bound(context: Context, bound: sp.Expr = f.UNIFORM_RICCATI_NORM) -> 
         Measurement("largest ‖K‖", largest, known.of(bound), blur, SOLVER_ERROR),
         Measurement("ε₀", known.epsilon_0, None, None, "P has unit eigenvectors"),
     )
-    confirm = partial(
-        _confirm, context, model, f.radius, lambda at, exact: arb_balls.norm(at.K) > exact.of(bound)
+    confirm = confirmation(
+        context, model, f.radius, lambda at, exact, _: arb_balls.norm(at.K) > exact.of(bound)
     )
     return tolerances.judge_rounded(measurements, "‖K‖ stays within its bound.", confirm)
 
@@ -68,12 +71,11 @@ def decay_bound(context: Context, rate: sp.Expr = f.UNIFORM_DECAY) -> Outcome:
     measurement = Measurement(
         "least decay rate", -abscissa, known.of(rate), blur, EIGENVALUE_ERROR, ">="
     )
-    confirm = partial(
-        _confirm,
+    confirm = confirmation(
         context,
         model,
         f.radius,
-        lambda at, exact: arb_balls.proves_unstable(at.D, -exact.of(rate).lower() * (1 - EPS)),
+        lambda at, exact, _: arb_balls.proves_unstable(at.D, -exact.of(rate).lower() * (1 - EPS)),
     )
     return tolerances.judge_rounded([measurement], "Each model's own loop decays in time.", confirm)
 
@@ -94,12 +96,8 @@ def stabilization(context: Context, radius: sp.Expr = f.radius) -> Outcome:
         Measurement("radius", reach, None, None, "P has unit eigenvectors"),
     )
     truth = context.shared(optimum)
-    confirm = partial(
-        _confirm,
-        context,
-        model,
-        radius,
-        lambda at, _: arb_balls.proves_unstable(truth.A + truth.B * at.L),
+    confirm = confirmation(
+        context, model, radius, lambda at, *_: arb_balls.proves_unstable(truth.A + truth.B * at.L)
     )
     summary = "The worst model found within the radius has a gain that stabilizes the system."
     return tolerances.judge_rounded(measurements, summary, confirm)
@@ -112,19 +110,6 @@ def _eigenvalue_error(context: Context, D: Array, B: Array) -> float:
     error = float(len(D) * EPS * np.linalg.norm(D, 2) * np.linalg.norm(gradient) + on_gain)
     tolerances.require_resolution(error / max(abs(abscissa), EPS * error), "a nearby decay rate")
     return error
-
-
-@arb_balls.precision(BITS)
-def _confirm(
-    context: Context,
-    found: SolvedModel,
-    radius: sp.Expr,
-    violates: Callable[[Optimum, Constants], bool],
-) -> dict[str, Any] | None:
-    truth, model = context.system, with_dynamics(context.system, found.A, found.B)
-    exact = ball_constants(truth)
-    inside = model_error(model, truth) < exact.of(radius)
-    return describe(model, truth) if inside and violates(Optimum(model), exact) else None
 
 
 _DEFINITE = (hypotheses.positive_definite_q,)

@@ -7,7 +7,6 @@ The figure reported is the share of the bound that is used, ‖L − L*‖ / (β
 Riccati solver's error in L, over β* E.
 """
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,9 +26,9 @@ from lqcheck.checks.optimum import BITS, Optimum, describe, model_error, optimum
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
 from lqcheck.numerics import evaluate
-from lqcheck.numerics.bounds.constants import ball_constants, ball_norms, constants
+from lqcheck.numerics.bounds.constants import ball_norms, constants
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.riccati.enclosure import enclose, quick_solve, solve
+from lqcheck.numerics.riccati.enclosure import quick_solve, solve
 from lqcheck.numerics.riccati.sensitivity import (
     Direction,
     SolvedModel,
@@ -65,7 +64,7 @@ def at_estimates(context: Context, beta: sp.Expr = f.BETA_STAR) -> Outcome:
 
 def general_form(context: Context, beta: sp.Expr = pf.BETA_GENERAL) -> Outcome:
     """Inside κ* and beyond it. The lemma needs one point between; the best of five is taken."""
-    system, known = context.system, constants(context.system)
+    known = constants(context.system)
     cases = []
     for share in (0.1, 4):
         model = _steepest_model(context, known.epsilon_0 * share)
@@ -73,7 +72,7 @@ def general_form(context: Context, beta: sp.Expr = pf.BETA_GENERAL) -> Outcome:
         values = {pf.model_riccati_norm: sizes[-1], pf.segment_riccati_norm: max(sizes)}
         values |= known.values | {pf.model_error: model.error}
         bound = evaluate.scalar(beta, values) * model.error
-        cases.append((float(np.linalg.norm(model.L - solve(system).L, 2)) / bound, bound, model))
+        cases.append((model.gain_error / bound, bound, model))
     used, bound, _ = max(cases, key=lambda case: case[0])
     blur = context.shared(solver_errors)[1] / bound
     tolerances.require_resolution(blur, "the change in the gain")
@@ -89,8 +88,7 @@ def gain_errors(context: Context) -> Array | None:
     """A row (E, ‖L − L*‖) for each estimate that this run has judged."""
     if not (models := context.finished(_estimates_within)):
         return None
-    optimal = solve(context.system).L
-    return np.array([(model.error, np.linalg.norm(model.L - optimal, 2)) for model in models])
+    return np.array([(model.error, model.gain_error) for model in models])
 
 
 def _estimates_within(context: Context) -> list[Estimate]:
@@ -106,7 +104,7 @@ def _steepest_model(context: Context, radius: float) -> Estimate:
         return size, model.pull_back(on_L=gradient)
 
     model = worst_within(context, change, radius, "steepest gain")[1]
-    return Estimate(model.A, model.B, model.L, nearby_models.distance(context, model.A, model.B))
+    return Estimate.of(context, model.A, model.B, model.L)
 
 
 def _riccati_norm(context: Context, model: Estimate, step: float) -> float:
@@ -122,28 +120,21 @@ def _judge(
     extras: tuple[Measurement, ...],
     summary: str,
 ) -> Outcome:
-    constant, optimal = constants(context.system).of(beta), solve(context.system).L
+    constant, truth = constants(context.system).of(beta), context.shared(optimum)
     blur = context.shared(solver_errors)[1] / constant
     resolved = [model for model in models if blur < 1e-3 * model.error]
     if not resolved:
         raise UndecidedError("No model within κ* was far enough for doubles to resolve its gain.")
-
-    def share(model: Estimate) -> float:
-        return float(np.linalg.norm(model.L - optimal, 2)) / (constant * model.error)
-
-    worst = max(resolved, key=share)
-    used = Measurement(USED, share(worst), 1.0, blur / worst.error, SOLVER_ERROR)
-    confirm = partial(_confirm, context, worst.A, worst.B, beta)
+    worst = max(resolved, key=lambda model: model.gain_error / model.error)
+    share = worst.gain_error / (constant * worst.error)
+    used = Measurement(USED, share, 1.0, blur / worst.error, SOLVER_ERROR)
+    confirm = nearby_models.confirmation(
+        context,
+        worst,
+        f.radius,
+        lambda at, exact, error: arb_balls.norm(at.L - truth.L) > exact.of(beta) * error,
+    )
     return tolerances.judge_rounded([used, *extras], summary, confirm)
-
-
-@arb_balls.precision(BITS)
-def _confirm(context: Context, A: Array, B: Array, beta: sp.Expr) -> dict[str, Any] | None:
-    truth, model = context.system, with_dynamics(context.system, A, B)
-    known, error = ball_constants(truth), model_error(model, truth)
-    change = arb_balls.norm(enclose(model).L - enclose(truth).L)
-    violated = error < known.epsilon_0 and change > known.of(beta) * error
-    return describe(model, truth) if violated else None
 
 
 @arb_balls.precision(BITS)

@@ -11,7 +11,7 @@ each time in which the loop forgets. That sum has the integral's mean, whatever 
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from lqcheck.checks.derivation_checks import general_proof
 from lqcheck.checks.hypotheses import some_noise
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
-from lqcheck.checks.tolerances import judge_statistical, mean_equals
+from lqcheck.checks.tolerances import judge_statistical, mean_equals, widened
 from lqcheck.numerics.linear.flow import apply, dot, propagate
 from lqcheck.numerics.linear.lyapunov import solve_lyapunov
 from lqcheck.numerics.linear.stationary import Stationary, stationary
@@ -78,15 +78,14 @@ def _limits(
     size = len(claimed)
     weights = {"mean variance, standardized": np.eye(size) / size}
     for i, direction in enumerate(rng.standard_normal((DIRECTIONS, size)), 1):
-        weights[f"variance along direction {i}"] = np.outer(direction, direction) / dot(
-            direction, direction
-        )
+        projector = np.outer(direction, direction) / dot(direction, direction)
+        weights[f"variance along direction {i}"] = projector
     measurements = []
     for name, weight in weights.items():
         samples = np.tensordot(runs.averages[-1], weight)
         test = mean_equals(name, samples, float(np.tensordot(claimed, weight)), level)
         bias = (runs.start_bias + runs.law.error) * float(np.abs(weight).sum())
-        measurements.append(replace(test, tolerance=(test.tolerance or 0.0) + bias))
+        measurements.append(widened(test, bias))
     return measurements
 
 
@@ -97,11 +96,9 @@ def _rate(errors: Array, exponent: float, level: float) -> Measurement:
     correlation that lasts up to 1.5 memories is cut at both ends, and the skew is of that order.
     """
     span = math.log(WINDOWS[-1] / WINDOWS[0])
-    test = mean_equals(
-        "exponent of the error", np.log(errors[-1] / errors[0]) / span, exponent, level
-    )
-    tolerance = (test.tolerance or 0.0) + 1.5 / WINDOWS[0] / span
-    return replace(test, tolerance=tolerance, reason=f"{test.reason}; plus O(1/T)")
+    slopes = np.log(errors[-1] / errors[0]) / span
+    test = mean_equals("exponent of the error", slopes, exponent, level)
+    return widened(test, 1.5 / WINDOWS[0] / span, "O(1/T)")
 
 
 def _runs(context: Context) -> _Runs:

@@ -5,11 +5,9 @@ The gain that is tried is the optimal one of a second plant.
 
 import sympy as sp
 
-from lqcheck.checks.context import Run
 from lqcheck.checks.search.arithmetic import Matrix, Number
 from lqcheck.checks.search.case import Case
 from lqcheck.checks.search.claim import Claim
-from lqcheck.checks.spec import Spec
 from lqcheck.checks.universal.searched import searched
 from lqcheck.numerics import evaluate
 from lqcheck.theory import formulas as f
@@ -19,14 +17,11 @@ def plant_size(case: Case) -> Number:
     return case.norm(case.A) + case.norm(case.B)
 
 
-def stable_loop(case: Case, gain: Matrix) -> Matrix:
+def cost_to_go(case: Case, gain: Matrix) -> Matrix:
+    """The P for which the gain costs xᵀPx. A case whose loop it leaves unstable is left out."""
     loop = case.A + case.B @ gain
     case.assume(case.abscissa(loop) < 0)
-    return loop
-
-
-def cost_to_go(case: Case, gain: Matrix) -> Matrix:
-    return case.lyapunov(stable_loop(case, gain), case.Q + gain.T @ case.R @ gain)
+    return case.lyapunov(loop, case.Q + gain.T @ case.R @ gain)
 
 
 def extra_cost_claim(integrand: sp.Expr = f.DEVIATION) -> Claim:
@@ -42,6 +37,4 @@ def extra_cost_claim(integrand: sp.Expr = f.DEVIATION) -> Claim:
     return Claim(text, bound, within=plant_size)
 
 
-SPECS: tuple[Spec[Run], ...] = (
-    searched("lemma-4/extra-cost", "printed", extra_cost_claim(), trials=400),
-)
+SPECS = (searched("lemma-4/extra-cost", "printed", extra_cost_claim(), trials=400),)

@@ -4,9 +4,7 @@ No search can refute a limit that holds almost surely. The checks are those of `
 generated systems: measured, and not proved.
 """
 
-from lqcheck.checks.context import Run
 from lqcheck.checks.on_system import lemma5_covariance
-from lqcheck.checks.spec import Spec
 from lqcheck.checks.universal.generated import on_generated
 
-SPECS: tuple[Spec[Run], ...] = on_generated(lemma5_covariance.SPECS)
+SPECS = on_generated(lemma5_covariance.SPECS)

@@ -3,9 +3,7 @@
 The rank and the walk are those of `verify`, here on generated systems.
 """
 
-from lqcheck.checks.context import Run
 from lqcheck.checks.on_system import lemma6_equal_gains
-from lqcheck.checks.spec import Spec
 from lqcheck.checks.universal.generated import on_generated
 
-SPECS: tuple[Spec[Run], ...] = on_generated(lemma6_equal_gains.SPECS)
+SPECS = on_generated(lemma6_equal_gains.SPECS)

@@ -68,7 +68,7 @@ def excitation(run: Run, others: int = 0) -> Outcome:
 
 def dimension_count(run: Run, exponent: sp.Expr, window: sp.Expr) -> Outcome:
     """Whether the codimension over `window` episodes is at least `exponent`, in each dimension."""
-    rng, least = run.rng("dimension count"), None
+    rng, met = run.rng("dimension count"), []
     for n, m in sorted(product(range(1, LARGEST + 1), repeat=2), key=sum):
         sizes = {f.d_X: n, f.d_U: m}
         w = int(window.subs(sizes))
@@ -80,10 +80,10 @@ def dimension_count(run: Run, exponent: sp.Expr, window: sp.Expr) -> Outcome:
             witness = {"d_X": n, "d_U": m, "episodes": w, "claimed": claimed, "true": found}
             summary = f"Over {w} episodes the codimension is {found}, and not {claimed} or more."
             return Outcome(Verdict.REFUTED, summary, (measurement,), witness)
-        if least is None or found - claimed <= least[0]:
-            least = found - claimed, measurement
+        met.append((found - claimed, measurement))
+    _, tightest = min(reversed(met), key=lambda case: case[0])  # the largest size, at a tie
     summary = f"By exact rank, for every d_X and d_U up to {LARGEST}."
-    return Outcome(Verdict.PROVED, summary, (least[1],) if least else (), assumes=("Lemma 6",))
+    return Outcome(Verdict.PROVED, summary, (tightest,), assumes=("Lemma 6",))
 
 
 def codimension(n: int, m: int, w: int, rng: np.random.Generator) -> int:

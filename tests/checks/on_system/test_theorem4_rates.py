@@ -102,9 +102,10 @@ def test_what_cannot_be_decided_says_why(system, verdict, words):
 
 
 def test_the_shared_runs_approach_the_truth(x29a):
-    for run in x29a.shared(algorithm_runs.paper_runs):
-        errors = np.linalg.norm(run.A - x29a.system.A, axis=(1, 2))
-        assert len(run.times) == len(run.B) == len(run.gains) == len(run.projected)
+    experiment, runs = x29a.shared(algorithm_runs.paper_pilots)
+    for run in runs:
+        errors = np.linalg.norm(run.parameters[..., :4] - x29a.system.A, axis=(1, 2))
+        assert len(experiment.times) == len(errors) == len(run.gains) == len(run.projected)
         assert errors[-1] < errors[0] / 100
 
 
