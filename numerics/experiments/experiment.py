@@ -20,7 +20,7 @@ from lqcheck.numerics.simulator.episodes import (
 from lqcheck.numerics.simulator.long_episode import shortest_jump
 from lqcheck.numerics.types import EPS, Array
 
-LONGEST_HORIZON = 1e26
+LONGEST_HORIZON = 1e26  # here noise, a share T^-½ of the data, is still some 450 roundings
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,12 @@ class Experiment:
 
     @cached_property
     def work(self) -> float:
-        """A replicate's cost, in updates of a small system. One takes about a millisecond."""
+        """A replicate's cost, in updates of a small system. One takes about a millisecond.
+
+        An update is a fixed overhead plus terms in n² and n³, and is paid again by each stepped
+        episode for its one-step law. A step costs about n (n + 8) ns. The figures are rough: they
+        only choose the number of workers, and the size of a study.
+        """
         n, spectrum = len(self.plant.A), self.plant.schur.eigenvalues
         durations = np.diff(self.times, prepend=0.0)
         if self.jumps:
@@ -86,6 +91,7 @@ class Experiment:
         return policy, run
 
     def replicate(self, index: int, *, estimates: bool = False) -> Replicate:
+        """Run the replicate `index`. With `estimates`, also record each model and its gain."""
         record = _blank(len(self.times), self.plant, estimates)
         policy, run = self.start(index)
         row, regret, deviation = 0, 0.0, 0.0

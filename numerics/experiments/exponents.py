@@ -1,4 +1,9 @@
-"""The exponent p of a quantity that behaves as T^p, with an interval."""
+"""The exponent p of a quantity that behaves as T^p, and the window of T in which to fit it.
+
+An exponent is a least-squares slope on log-log axes, with an interval over independent replicates.
+The power law is only a limit: while the oracle projects, or early regret still dominates, the slope
+is another. So the window opens late, and `inherited` tells when it has not opened late enough.
+"""
 
 from dataclasses import dataclass
 
@@ -10,15 +15,17 @@ from lqcheck.numerics.types import Array
 
 STRAY_PROJECTIONS = 0.05  # projection has stopped once its share stays at or below this
 FIT_SPAN = 1e3  # the window's end over its start, at most
-LEAST_SPAN = 10.0
-LEAST_POINTS = 4
+LEAST_SPAN = 10.0  # and at least: over less than a decade, noise sets the slope
+LEAST_POINTS = 4  # twice the parameters of a line
 LEAST_REPLICATES = 8  # for an interval: a bootstrap of fewer is far too narrow
 MOST_INHERITED = 0.25  # √T growth leaves less than this where a window opens past T = 256
-RESAMPLES = 400
+RESAMPLES = 400  # so that ten lie beyond each end of a 95% interval
 
 
 @dataclass(frozen=True)
 class Exponent:
+    """A fitted exponent, and the ends of its interval."""
+
     value: float
     low: float
     high: float
@@ -38,6 +45,7 @@ def median_slope(times: Array, values: Array, level: float) -> Exponent:
     """
     ordered = np.sort(slopes(times, values))
     count = len(ordered)
+    # The number of slopes below the true median is binomial, and `bdtr` is its distribution.
     rank = int((bdtr(np.arange(count), count, 0.5) <= level).sum())
     low, high = (ordered[rank - 1], ordered[-rank]) if rank else (-np.inf, np.inf)
     return Exponent(float(np.median(ordered)), float(low), float(high))
@@ -56,7 +64,7 @@ def slope_of_median(times: Array, values: Array, rng: np.random.Generator) -> Ex
     draws = np.array(
         [_slope_or_nan(times, values[rng.integers(count, size=count)]) for _ in range(RESAMPLES)]
     )
-    outside = RESAMPLES // 40
+    outside = RESAMPLES // 40  # 2.5% at each end
     low = np.sort(np.nan_to_num(draws, nan=-np.inf))[outside]
     high = np.sort(np.nan_to_num(draws, nan=np.inf))[-1 - outside]
     return Exponent(value, float(low), float(high))

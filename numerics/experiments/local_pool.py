@@ -41,6 +41,7 @@ def run_locally(experiment: Experiment, indices: Iterable[int], workers: int) ->
         for worker in _start(min(workers, left) - 1, stack):
             threading.Thread(target=feed, args=(worker, _take(waiting)), daemon=True).start()
         for _ in range(left):
+            # Pass on a worker's answer if one is ready or nothing waits. Otherwise work here.
             own = _take(waiting) if answers.empty() else None
             index, replicate = answers.get() if own is None else (own, None)
             yield index, replicate or run_replicate(experiment, index)

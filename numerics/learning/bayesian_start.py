@@ -11,7 +11,7 @@ from lqcheck.numerics.model.policy import Decision, Observation
 from lqcheck.numerics.types import Array
 
 WARMUP = 25.0  # the paper's
-RANDOM_GAINS = 25
+RANDOM_GAINS = 25  # one for each unit of time in the paper's warm-up
 DRAWS = 100  # from the posterior, until one has an optimal gain
 
 
@@ -35,7 +35,8 @@ class StabilizeThenLearn(RandomizedEstimates):
 
     def _choose(self, seen: Observation) -> Decision:
         size = float(np.linalg.norm(seen.state))
-        self._stabilized |= self.model is not None and size <= self._largest
+        if self.model is not None and size <= self._largest:
+            self._stabilized = True
         self._largest = max(self._largest, size)
         if self._stabilized:
             return super()._choose(seen)
@@ -48,5 +49,9 @@ class StabilizeThenLearn(RandomizedEstimates):
         return Decision(self.model.gain if self.model else self.gain, until)
 
     def _draw(self) -> Estimate | None:
-        draws = (self.data.posterior_draw(self.noise, self.rng) for _ in range(DRAWS))
-        return next(filter(None, (Estimate.solved(d, self.Q, self.R, None) for d in draws)), None)
+        """A model from the posterior that has an optimal gain. None if `DRAWS` tries give none."""
+        for _ in range(DRAWS):
+            parameters = self.data.posterior_draw(self.noise, self.rng)
+            if model := Estimate.solved(parameters, self.Q, self.R, None):
+                return model
+        return None

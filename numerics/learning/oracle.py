@@ -6,11 +6,10 @@ Such models can lie in every ball: beside a Jordan block, eigenvectors are as il
 one likes. So the condition is evaluated, in doubles, at each model before it is used.
 """
 
-import functools
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import sympy as sp
 from scipy.linalg import lapack
 
 from lqcheck.numerics.errors import UndecidedError
@@ -18,11 +17,16 @@ from lqcheck.numerics.riccati.doubles import refined
 from lqcheck.numerics.riccati.enclosure import quick_solve
 from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 from lqcheck.numerics.types import EPS, Array
+from lqcheck.theory import formulas as f
 
 DECAY_SHARE = 0.01  # δ₀, as a share of the optimal loop's decay rate
 PROBES = 20  # the models on the sphere that are tried when the radius is chosen
 PROBES_MISSED = 2  # how many of them may fail the condition
-HALVINGS = 60
+HALVINGS = 60  # more than a double has bits, so the last model tried is the truth to rounding
+
+# The corrected margin of a diagonalizable loop, compiled from the formula in `theory`.
+_FORMULA = f.MARGIN["corrected"].subs(f.mu, 1)
+_margin = sp.lambdify((f.rho, f.delta, f.condition, f.gain_norm), _FORMULA, "math")
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,8 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Oracle:
+    """The models within `radius` of the truth, in Frobenius norm, that meet Theorem 2 at δ₀."""
+
     truth: Estimate
     Q: Array
     R: Array
@@ -76,7 +82,11 @@ class Oracle:
         return Estimate.solved(self.truth.parameters + offset, self.Q, self.R, self.truth)
 
     def margin(self, model: Estimate) -> float:
-        """The corrected Theorem 2 at δ₀, for the model's loop with unit eigenvectors."""
+        """The corrected Theorem 2 at δ₀, for the model's loop with unit eigenvectors.
+
+        That is (ρ − δ₀) / (cond(P) max(1, ‖L‖)). It is zero if the loop decays no faster than δ₀,
+        or if its eigenvectors are dependent to rounding.
+        """
         n = len(self.Q)
         values, vectors = np.linalg.eig(
             model.parameters[:, :n] + model.parameters[:, n:] @ model.gain
@@ -85,11 +95,15 @@ class Oracle:
         stretch = np.linalg.svd(vectors, compute_uv=False)
         if decay <= self.delta or stretch[-1] <= n * EPS * stretch[0]:
             return 0.0
-        return _margin()(decay, self.delta, stretch[0] / stretch[-1], _norm(model.gain))
+        return _margin(decay, self.delta, stretch[0] / stretch[-1], _norm(model.gain))
 
 
 def ball_oracle(plant: SimulatedPlant) -> Oracle:
-    """The oracle with about the largest ball on whose sphere nine models in ten meet Theorem 2."""
+    """The oracle with about the largest ball on whose sphere nine models in ten meet Theorem 2.
+
+    The search starts at ρ / max(1, ‖L*‖), which the truth's margin cannot exceed, and shrinks the
+    radius by the share that the probes' margin falls short.
+    """
     truth = Estimate.solved(plant.truth, plant.Q, plant.R, None)
     decay = -float(plant.schur.eigenvalues.real.max())
     if truth is None or decay <= 0:
@@ -106,6 +120,7 @@ def ball_oracle(plant: SimulatedPlant) -> Oracle:
         room = _room(oracle, probes)
         if room > 1:
             return oracle
+        # At least a tenth off, so that the search ends; at most tenfold, as a failed probe gives 0.
         radius *= min(0.9, max(0.1, room))
     raise UndecidedError(
         "Theorem 2's margin is too small here for an oracle S₀ that doubles can tell from the "
@@ -133,14 +148,3 @@ def _room(oracle: Oracle, probes: Array) -> float:
 
 def _norm(matrix: Array) -> float:
     return float(lapack.dgesvd(matrix, compute_uv=False)[1][0])
-
-
-@functools.cache
-def _margin() -> Callable[[float, float, float, float], float]:
-    """The corrected margin of a diagonalizable loop, compiled from the formula in `theory`."""
-    import sympy as sp
-
-    from lqcheck.theory import formulas as f
-
-    arguments = f.rho, f.delta, f.condition, f.gain_norm
-    return sp.lambdify(arguments, f.MARGIN["corrected"].subs(f.mu, 1), "math")

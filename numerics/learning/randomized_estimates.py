@@ -4,12 +4,11 @@ At each time γⁿ it adds a Gaussian matrix Θ_n to the least-squares estimate 
 sum on the oracle S₀, and applies that model's optimal gain until γⁿ⁺¹.
 """
 
-import functools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import sympy as sp
 
 from lqcheck.numerics.learning.least_squares import LeastSquares
 from lqcheck.numerics.learning.oracle import Estimate, Oracle, ball_oracle
@@ -17,9 +16,12 @@ from lqcheck.numerics.model.policy import Decision, Observation
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 from lqcheck.numerics.types import Array
+from lqcheck.theory import formulas as f
 
 GAMMA = 1.2  # the paper's
 SIGMA_0 = 0.2  # the paper gives none
+
+_sigma = sp.lambdify((f.episode, f.gamma, f.sigma_0), f.SIGMA_N, "math")
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,12 @@ class Schedule:
     persistent: bool = False  # Proposition 1: σ_n = σ₀ for every n
 
     def sigma(self, n: int) -> float:
-        return self.sigma0 if self.persistent else _sigma()(n, self.gamma, self.sigma0)
+        """σ_n, the standard deviation of each entry of Θ_n."""
+        return self.sigma0 if self.persistent else _sigma(n, self.gamma, self.sigma0)
 
     def next_update(self, time: float) -> int:
         """The least n ≥ 0 with γⁿ > `time`."""
+        # The logarithm may round either way, so start one short and count up.
         n = max(0, math.floor(math.log(max(time, 1.0), self.gamma)) - 1)
         while self.gamma**n <= time:
             n += 1
@@ -93,12 +97,3 @@ def paper_policy(
     """Algorithm 1 with a ball around the truth as its oracle."""
     schedule = Schedule(sigma0, gamma, persistent)
     return RandomizedEstimates(system.Q, system.R, schedule, ball_oracle(SimulatedPlant.of(system)))
-
-
-@functools.cache
-def _sigma() -> Callable[[int, float, float], float]:
-    import sympy as sp
-
-    from lqcheck.theory import formulas as f
-
-    return sp.lambdify((f.episode, f.gamma, f.sigma_0), f.SIGMA_N, "math")

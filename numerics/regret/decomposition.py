@@ -1,5 +1,9 @@
 """Theorem 3 along sampled paths: R_T = α_T + M_T, each term by its own quadrature.
 
+With V = U − L*X and E_t = exp(D*ᵀt) K exp(D*t), for any gain that leaves the path finite,
+
+    α_T = ∫ VᵀRV dt − 2 ∫ Xᵀ E_{T−t} B V dt,    M_T = 2 ∫ (X − X*)ᵀ (K − E_{T−t}) C dW.
+
 Time integrals use the trapezoid rule, and M_T is a left-point Itô sum. What is left over, the
 residual, is of first order in the step.
 """
@@ -22,7 +26,7 @@ from lqcheck.theory import formulas
 
 SPREADS = 5.0  # the standard deviations of quadrature error that a tolerance allows
 _LARGEST = 1e140  # so that doubles can square a cost, and sum the squares
-_CHUNK_NUMBERS = 500_000
+_CHUNK_NUMBERS = 500_000  # 4 MB of doubles in each temporary array
 
 
 @dataclass(frozen=True)
@@ -54,9 +58,6 @@ class Parts:
     @property
     def residual(self) -> Array:
         return self.regret - self.alpha - self.martingale
-
-    def total(self) -> "Parts":
-        return Parts(*(getattr(self, field.name).sum(axis=0) for field in fields(self)))
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,8 @@ class Decomposition:
         return Parts(integrals[0], integrals[1], integrals[2], martingale, variation)
 
     def totals(self, stride: int = 1) -> Parts:
-        return self.by_step(stride).total()
+        """The integrals from 0 to T, on every `stride`-th point of the grid."""
+        return Parts(*(term.sum(axis=0) for term in vars(self.by_step(stride)).values()))
 
     def running(self, most_points: int = 500) -> Running:
         """The running integrals of the first replicate, thinned."""
@@ -156,9 +158,11 @@ class Decomposition:
         return np.asarray(relative * size + subtraction)
 
     def _starts(self, stride: int) -> np.ndarray:
+        """The first step of each group of `stride`."""
         return np.arange(max(1, len(self.paths.shocks) // stride)) * stride
 
     def _fill(self, first: int, last: int) -> None:
+        """Evaluate the integrands on the steps from `first` up to `last`."""
         paths, points = self.paths, slice(first, last + 1)
         flow = self._flow(paths.times[-1] - paths.times[points])
         remaining = (flow.swapaxes(1, 2) @ self._lqr.K @ flow)[:, None]

@@ -19,8 +19,8 @@ from lqcheck.numerics.rigorous.high_precision import frobenius, identity
 from lqcheck.numerics.types import Array
 from lqcheck.theory import formulas
 
-MOST_STATES = 40
-_DEGREE = 10
+MOST_STATES = 40  # a product of series takes some hundred products of matrices of balls
+_DEGREE = 10  # with 2‖F‖ < 1/2, the remainder is of the order of 2⁻¹⁰ / 10! = 3·10⁻¹⁰
 _BITS = 256
 
 
@@ -34,7 +34,11 @@ class EnclosedExpectations:
 def enclose_expectations(
     system: System, gain: Array, start: Array, terms: Terms
 ) -> EnclosedExpectations:
-    """Both expectations under U = `gain` X, with the binary values of `gain` and `start`."""
+    """Both expectations under U = `gain` X, with the binary values of `gain` and `start`.
+
+    They are ∫ tr(W S) dt for S = E XXᵀ and the weight W of each. The horizon is a power of two with
+    T (‖D‖ + ‖D*‖) < 1/4, and time is rescaled to [0, 1]. The gain need not stabilize.
+    """
     if system.states > MOST_STATES:
         raise UndecidedError(f"Ball arithmetic confirms this for at most {MOST_STATES} states.")
     with precision(_BITS):
@@ -85,6 +89,7 @@ class _Series:
         return _Series([c.transpose() for c in self.coefficients])
 
     def mean_trace(self) -> arb:
+        """The integral of the trace over [0, 1]."""
         return sum(c.trace() / (j + 1) for j, c in enumerate(self.coefficients))
 
 

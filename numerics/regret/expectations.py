@@ -8,11 +8,11 @@ Theorem 3's integrand against S. Neither uses the other, nor any step of the the
 
 import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
-from scipy.linalg import expm
 
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.evaluate import matrix
@@ -62,8 +62,17 @@ class Expectations:
 def expectations(
     system: System, schedule: Schedule, start: Array | None = None, terms: Terms = THEOREM_3
 ) -> Expectations:
+    """E R_T, and the two integrals of E α_T: the squared deviation and the terminal correction."""
     regret = expected_regret(system, schedule, start)
-    return Expectations(regret, *expected_alpha(system, schedule, start, terms))
+    rule = _TerminalRule(system, schedule[-1].until, terms.terminal)
+    deviation, moments = _along(
+        system, schedule, start, lambda L: matrix(terms.deviation, _as_quadratic_form(system, L))
+    )
+    terminal = Expectation(0.0, 0.0)
+    with np.errstate(all="ignore"):
+        for (gain, begin, end), moment in zip(pieces(schedule), moments, strict=True):
+            terminal += _finite(rule.integrate(gain, moment, begin, end))
+    return Expectations(regret, deviation, _chained(terminal, system, schedule))
 
 
 def expected_cost(system: System, gain: Array, horizon: float, start: Array | None = None) -> float:
@@ -77,36 +86,22 @@ def expected_regret(system: System, schedule: Schedule, start: Array | None = No
     return _cost(system, schedule, start) + -_cost(system, optimal, start)
 
 
-def expected_alpha(
-    system: System, schedule: Schedule, start: Array | None = None, terms: Terms = THEOREM_3
-) -> tuple[Expectation, Expectation]:
-    """The two integrals of E α_T: the squared deviation and the terminal correction."""
-    moment = _first_moment(system, start)
-    rule = _TerminalRule(system, schedule[-1].until, terms.terminal)
-    deviation = terminal = Expectation(0.0, 0.0)
-    with np.errstate(all="ignore"):
-        for gain, begin, end in pieces(schedule):
-            weight = matrix(terms.deviation, _as_quadratic_form(system, gain))
-            part, following = _integral(system, gain, weight, moment, end - begin)
-            deviation += part
-            terminal += _finite(rule.integrate(gain, moment, begin, end))
-            moment = following
-    return _chained(deviation, system, schedule), _chained(terminal, system, schedule)
-
-
-def _first_moment(system: System, start: Array | None) -> Array:
-    start = system.x0 if start is None else start
-    return np.outer(start, start)
-
-
 def _cost(system: System, schedule: Schedule, start: Array | None) -> Expectation:
-    moment, total = _first_moment(system, start), Expectation(0.0, 0.0)
+    return _along(system, schedule, start, lambda L: system.Q + L.T @ system.R @ L)[0]
+
+
+def _along(
+    system: System, schedule: Schedule, start: Array | None, weight: Callable[[Array], Array]
+) -> tuple[Expectation, list[Array]]:
+    """∫ tr(`weight`(L) S) dt over the schedule, and S at the start of each of its pieces."""
+    start = system.x0 if start is None else start
+    moments, total = [np.outer(start, start)], Expectation(0.0, 0.0)
     with np.errstate(all="ignore"):
         for gain, begin, end in pieces(schedule):
-            weight = system.Q + gain.T @ system.R @ gain
-            part, moment = _integral(system, gain, weight, moment, end - begin)
+            part, following = _integral(system, gain, weight(gain), moments[-1], end - begin)
             total += part
-    return _chained(total, system, schedule)
+            moments.append(following)
+    return _chained(total, system, schedule), moments[:-1]
 
 
 def _chained(total: Expectation, system: System, schedule: Schedule) -> Expectation:
@@ -144,16 +139,14 @@ def _integral(
 
 
 def _integrated_covariance(loop: Array, diffusion: Array, step: float) -> Array:
-    """∫₀ʰ ∫₀ᵗ exp(Ds) W exp(Dᵀs) ds dt, for a step that is short for D."""
-    n, scale = len(loop), np.abs(diffusion).max() or 1.0
-    zero = np.zeros((n, n))
-    block = [
-        [-loop * step, np.eye(n), zero],
-        [zero, -loop * step, diffusion / scale],
-        [zero, zero, loop.T * step],
-    ]
-    exponential = expm(np.block(block))
-    return exponential[2 * n :, 2 * n :].T @ exponential[:n, 2 * n :] * (scale * step * step)
+    """∫₀ʰ ∫₀ᵗ exp(Ds) W exp(Dᵀs) ds dt, for a step h that is short for D.
+
+    That is h ∫₀ʰ (1 − s/h) exp(Ds) W exp(Dᵀs) ds. The flow of F = [D, −I/h; 0, D] takes [I; I] to
+    [1 − s/h; 1] exp(Ds), so the integral is the off-diagonal block of a covariance under F.
+    """
+    n = len(loop)
+    drift = np.block([[loop, -np.eye(n) / step], [np.zeros((n, n)), loop]])
+    return step * transition(drift, np.tile(diffusion, (2, 2)), step)[1][:n, n:]
 
 
 class _TerminalRule:
@@ -172,6 +165,7 @@ class _TerminalRule:
         self.panels_left = int(_MOST_WORK / (system.states**3 + 200_000))
 
     def integrate(self, gain: Array, moment: Array, begin: float, end: float) -> Expectation:
+        """The integral from `begin` to `end` under `gain`, where S starts at `moment`."""
         system = self.system
         loop, diffusion = system.A + system.B @ gain, system.noise @ system.noise.T
         modes, values = np.linalg.eigvals(loop), _as_quadratic_form(system, gain)
@@ -218,6 +212,7 @@ class _TerminalRule:
 
 
 def _living_rate(modes: np.ndarray, age: float) -> float:
+    """The largest modulus among the modes that have not died away in the time `age`."""
     return float(np.abs(modes[modes.real * age > -_FORGOTTEN]).max(initial=0.0))
 
 

@@ -17,7 +17,7 @@ from lqcheck.numerics.types import Array
 
 MOST_NUMBERS = 10_000_000  # rows × (1 + states + inputs)
 _MOST_WORK = 1e11  # rows × states³
-_CHUNK_NUMBERS = 500_000
+_CHUNK_NUMBERS = 500_000  # 4 MB of doubles in each temporary array
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,11 @@ def replay(system: System, log: Log) -> Paths:
 
 
 def _follow(loop: Array, steps: Array, forcing: Array) -> Array:
-    """dΔ/dt = DΔ + `forcing` from Δ = 0, by the trapezoid rule, which is stable at any step."""
+    """dΔ/dt = DΔ + `forcing` from Δ = 0, by the trapezoid rule, which is stable at any step.
+
+    For a stable D, a step h is Δ ← (2J − I) Δ + h J `forcing`, with J = (I − hD/2)⁻¹. Logs have few
+    distinct steps, so J is computed once for each.
+    """
     n = len(loop)
     gaps = np.zeros((len(steps) + 1, n))
     chunk = max(1, _CHUNK_NUMBERS // n**2)

@@ -23,7 +23,7 @@ from lqcheck.numerics.types import EPS, Array
 from lqcheck.theory import proof_formulas as p
 from lqcheck.theory.statements import Form
 
-STEPS = 16  # on each side of t₂
+STEPS = 16  # on each side of t₂; few will do, since the quadrature's error cancels
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,10 @@ def _column(vector: Array) -> arb_mat:
 
 
 def _driven(loop: arb_mat, push: arb_mat, time: float) -> tuple[arb_mat, arb_mat]:
-    """exp(Dt), and the state that dX/dt = DX + `push` reaches from 0."""
+    """exp(Dt), and the state that dX/dt = DX + `push` reaches from 0.
+
+    They are the top blocks of the exponential of [D, `push`; 0, 0] t, so D may be singular.
+    """
     rows = [row + extra for row, extra in zip(loop.tolist(), push.tolist(), strict=True)]
     rows = (arb_mat([*rows, [0] * len(rows[0])]) * time).exp().tolist()[:-1]
     return arb_mat([row[:-1] for row in rows]), arb_mat([row[-1:] for row in rows])

@@ -17,7 +17,7 @@ from lqcheck.numerics.simulator.normals import Words, fill, new_stream, ziggurat
 from lqcheck.numerics.types import Array
 
 TILE = 8  # the side of a tile; half of it for the smallest systems
-BLOCK = 64  # the steps held at once
+BLOCK = 64  # the steps held at once: few enough to stay in cache
 
 
 def walk(
@@ -31,7 +31,7 @@ def walk(
     if steps % TILE or not 0 <= rows <= size:
         raise ValueError(f"steps must be a multiple of {TILE}, and rows at most {size}")
     side = TILE if size > TILE // 2 else TILE // 2
-    width = size + -size % side
+    width = size + -size % side  # up to a whole number of tiles
     forward, shock, gram, moment = squares = _aligned(4 * width**2).reshape(4, width, width)
     path, normals = _aligned((BLOCK + 1) * width), _aligned(BLOCK * size + width)
     path[:size], forward[:size, :size], shock[:size, :size] = start, propagator.T, mixing.T
@@ -43,7 +43,8 @@ def walk(
 def _aligned(count: int) -> Array:
     """Zeros that start on a cache line, so that no tile straddles two."""
     room = np.zeros(count + TILE)
-    return room[-room.ctypes.data // room.itemsize % TILE :][:count]
+    first = -room.ctypes.data // room.itemsize % TILE  # the doubles before the next line starts
+    return room[first : first + count]
 
 
 @numba.njit

@@ -20,6 +20,7 @@ def shortest_jump(states: int) -> float:
     """The time constants that an episode must span to be jumped.
 
     The eigenvalues of V stray from those of E V by a share of about √(2 states / time constants).
+    Fifty time constants for each state keep that share to a fifth, and small systems get more.
     """
     return max(200.0, 50.0 * states)
 
@@ -27,7 +28,11 @@ def shortest_jump(states: int) -> float:
 def jump_over(
     pair: Pair, start: Array, duration: float, rng: np.random.Generator
 ) -> Stretch | None:
-    """Advance a stable pair by `duration`. None if the draw is not a possible Gram matrix."""
+    """Advance a stable pair by `duration`. None if the draw is not a possible Gram matrix.
+
+    With Σ the stationary covariance, E V = τΣ + P, where FP + PFᵀ + ξ₀ξ₀ᵀ − Σ = 0. The module's
+    identity is then solved for V − E V, so that the large τΣ is never subtracted.
+    """
     schur, diffusion, n = pair.schur, pair.diffusion, pair.states
     stationary = schur.gramian(diffusion @ diffusion.T)
     expected = duration * stationary + schur.gramian(np.outer(start, start) - stationary)

@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 
 from lqcheck.numerics.types import EPS, Array
 
-LAYERS = 1024
+LAYERS = 1024  # ten bits choose one, which leaves 53 of a word for the position
 Words = NDArray[np.uint64]
 
 
@@ -29,6 +29,7 @@ def ziggurat() -> Array:
     """The half-widths, from the bottom up, of layers of equal area that cover exp(−x²/2).
 
     The base includes the tail, so its width is nominal. The last entry, for the peak, is zero.
+    The tail starts where the layers just reach the peak, which for this many is near 4.
     """
     tail = brentq(lambda start: _stack(start)[1], 3.0, 5.0, xtol=EPS, rtol=4 * EPS)
     return np.array([*_stack(tail)[0], 0.0])
@@ -49,6 +50,7 @@ def fill(out: Array, stream: Words, widths: Array, rng: np.random.Generator) -> 
     """Fill `out` with independent standard normals, and advance `stream`."""
     a, b, c, counter = stream[0], stream[1], stream[2], stream[3]
     for i in range(len(out)):
+        # One round of SFC64, with its published shifts.
         bits = a + b + counter
         counter += np.uint64(1)
         a = b ^ (b >> np.uint64(11))

@@ -45,29 +45,9 @@ class ExactStep:
     def stretch(self, path: Array, increments: Array) -> Stretch:
         """The integrals of one replicate of `paths`."""
         before, n = path[:-1], self.pair.states
-        return self._integrals(path[0], path[-1], before.T @ before, before[:, n:].T @ increments)
+        return self.summed(path[0], path[-1], before.T @ before, before[:, n:].T @ increments)
 
-    def walk(self, start: Array, steps: int, rng: np.random.Generator) -> Stretch:
-        """The integrals of a path that is not kept, in memory that does not grow with `steps`.
-
-        `steps` must be a multiple of the kernel's tile.
-        """
-        from lqcheck.numerics.simulator.kernel import walk
-
-        # With a lower-triangular root, η takes only the first normals, and the kernel draws those.
-        root = np.transpose(np.linalg.qr(covariance_root(self.covariance).T, mode="r"))
-        root = root * np.copysign(1.0, np.diag(root))  # the same signs under every LAPACK
-        size, n, shape = len(start), self.pair.states, self.pair.plant.noise.shape
-        end, squares, moment = walk(self.propagator, root[:size, :size], start, steps, n, rng)
-        if not np.isfinite(squares).all():
-            return Stretch(end, squares, np.full(shape, np.nan))
-
-        # Part of each ΔW is independent of the path. Given the path, its sum against X is Gaussian
-        # with covariance Σ XXᵀ, so it is drawn once here and not at every step.
-        unseen = covariance_root(squares[n:, n:]) @ rng.standard_normal(shape)
-        return self._integrals(start, end, squares, np.hstack([moment, unseen]) @ root[size:].T)
-
-    def _integrals(self, start: Array, end: Array, squares: Array, noise: Array) -> Stretch:
+    def summed(self, start: Array, end: Array, squares: Array, noise: Array) -> Stretch:
         """`squares` is the left-point sum Σ ξξᵀ. Half of each end makes it a trapezoid sum."""
         ends = (np.outer(end, end) - np.outer(start, start)) / 2
         return Stretch(end, self.length * (squares + ends), noise)
@@ -77,7 +57,18 @@ def step_through(
     pair: Pair, start: Array, duration: float, steps: int, rng: np.random.Generator
 ) -> Stretch:
     """Advance the pair by `duration`, in at least `steps` equal steps and in bounded memory."""
-    from lqcheck.numerics.simulator.kernel import TILE
+    from lqcheck.numerics.simulator.kernel import TILE, walk
 
     steps += -steps % TILE  # up to the next multiple
-    return ExactStep(pair, duration / steps).walk(start, steps, rng)
+    size, n, step = len(start), pair.states, ExactStep(pair, duration / steps)
+    # With a lower-triangular root, η takes only the first normals, and the kernel draws just those.
+    root = np.transpose(np.linalg.qr(covariance_root(step.covariance).T, mode="r"))
+    root = root * np.copysign(1.0, np.diag(root))  # the same signs under every LAPACK
+    end, squares, moment = walk(step.propagator, root[:size, :size], start, steps, n, rng)
+    if not np.isfinite(squares).all():
+        return Stretch(end, squares, np.full_like(pair.plant.noise, np.nan))
+
+    # Part of each ΔW is independent of the path. Given the path, its sum against X is Gaussian
+    # with covariance Σ XXᵀ, so it is drawn once here and not at every step.
+    unseen = covariance_root(squares[n:, n:]) @ rng.standard_normal(pair.plant.noise.shape)
+    return step.summed(start, end, squares, np.hstack([moment, unseen]) @ root[size:].T)
