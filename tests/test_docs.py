@@ -12,7 +12,7 @@ from lqcheck.cli.main import COMMANDS, cli
 from tests.samples import BLOCK, run_samples
 from tests.support import ROOT, run_cli
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 ERRATA = (ROOT / "docs" / "errata.md").read_text()
 
 

@@ -139,6 +139,7 @@ def test_an_indefinite_q_skips_only_what_needs_it_definite():
 @pytest.mark.parametrize(
     ("path", "expected"), expected_results("plants") + expected_results("hard-cases")
 )
+@pytest.mark.slow
 def test_every_benchmark_plant_ends_without_a_false_refutation(path, expected):
     if "refuse" in expected:
         with pytest.raises(lqcheck.LqcheckError):

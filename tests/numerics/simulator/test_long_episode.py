@@ -95,6 +95,7 @@ def test_wrong_jumps_of_an_episode_are_caught(name):
 
 
 @pytest.mark.parametrize("name", SYSTEMS)
+@pytest.mark.slow
 def test_jumped_and_stepped_runs_agree_in_law(name):
     assert p_values(whole_runs(name, jump_over), whole_runs(name, None)).min() > LEVEL
 

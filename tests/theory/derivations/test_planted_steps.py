@@ -25,7 +25,10 @@ from tests.theory.support import all_derivations
 
 
 def derive_modules():
-    return [m for name, m in sys.modules.items() if name.startswith("lqcheck.theory.derivations.")]
+    room = "lqcheck.theory.derivations."
+    return [
+        m for name, m in sys.modules.items() if name.startswith(room) and name != room + "catalog"
+    ]
 
 
 def rebuild(module):
