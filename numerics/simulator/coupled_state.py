@@ -33,7 +33,6 @@ class SimulatedPlant:
     noise: Array
     x0: Array
     gain: Array  # L*
-    loop: Array  # D* = A + BL*
 
     @classmethod
     def of(cls, system: System) -> "SimulatedPlant":
@@ -49,14 +48,18 @@ class SimulatedPlant:
     @classmethod
     def at_any_scale(cls, system: System) -> "SimulatedPlant":
         """For a caller that checks its own results for overflow."""
-        lqr = solve(system)
-        matrices = system.A, system.B, system.Q, system.R, system.noise, system.x0, lqr.L, lqr.D
+        matrices = system.A, system.B, system.Q, system.R, system.noise, system.x0, solve(system).L
         return cls(*(np.array(matrix, order="C") for matrix in matrices))
 
     @cached_property
     def truth(self) -> Array:
         """[A B], which a learning policy estimates."""
         return np.hstack([self.A, self.B])
+
+    @cached_property
+    def loop(self) -> Array:
+        """D*, the optimal closed loop."""
+        return self.A + self.B @ self.gain
 
     @cached_property
     def schur(self) -> Schur:
