@@ -1,16 +1,45 @@
 """What a user installs: the wheel, the set-up script, and a quick start."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 import zipfile
+
+import pytest
 
 import lqcheck
 from lqcheck.cli.main import COMMANDS
 from tests.support import ROOT
 
 LAYERS = ("checks", "numerics", "theory")
+
+# Each mistake is followed by the code of the error that mypy must report.
+SCRIPT = """
+from fractions import Fraction
+from pathlib import Path
+import numpy as np
+import lqcheck
+
+plant = lqcheck.System([[0, "1/3"], [0, Fraction(1, 7)]], np.ones(2), Q=2, name=lqcheck.__version__)
+certified: float | None = lqcheck.margin(plant, delta="0.1", gain=Path("L.csv")).margins.certified
+lqcheck.verify((np.eye(2), [0, 1]), only=["lemma-4"])
+lqcheck.regret("x29a", gains=lambda t: [[-t]], horizon=1)
+lqcheck.marginn(plant)  # attr-defined
+lqcheck.margin(plant, detla=0.1)  # call-arg
+lqcheck.margin(plant).margins.certifed  # attr-defined
+lqcheck.margin(3)  # arg-type
+lqcheck.simulate(plant, oracle="nnoe")  # arg-type
+"""
+# These libraries appear in no public signature, and reading them would take most of the time.
+MYPY_SETTINGS = """
+[mypy]
+cache_dir = /dev/null
+[mypy-matplotlib.*,rich.*,hypothesis.*,jinja2.*,sympy.*,scipy.*,numba.*,distributed.*,h5py.*]
+follow_imports = skip
+follow_imports_for_stubs = True
+"""
 
 
 def run(*command, **options):
@@ -31,24 +60,48 @@ def source_files():
                 yield from (f"{prefix}{inside}/{name}" for name in names)
 
 
-def test_a_wheel_built_from_the_sdist_is_whole_and_runs_outside_the_checkout(tmp_path):
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """A folder with the package as pip installs it, from a wheel built from the sdist."""
+    tmp_path = tmp_path_factory.mktemp("wheel")
     source = tmp_path / "source"
     litter = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "dist")
     shutil.copytree(ROOT, source, symlinks=True, ignore=litter)
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, source)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        packed = {name for name in wheel.namelist() if ".dist-info/" not in name}
         wheel.extractall(tmp_path / "site")
+    return tmp_path / "site"
+
+
+def test_a_wheel_built_from_the_sdist_is_whole_and_runs_outside_the_checkout(site, tmp_path):
+    files = (path for path in (site / "lqcheck").rglob("*") if path.is_file())
+    packed = {str(path.relative_to(site)) for path in files if "__pycache__" not in path.parts}
     assert packed == set(source_files())
 
     program = (
         "import lqcheck, lqcheck.theory.formulas as f; print(f.__file__);"
         "print(lqcheck.verify('integrator', only='lemma-4').to_html()[:15].lower())"
     )
-    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    environment = os.environ | {"PYTHONPATH": str(site)}
     where, page = run(sys.executable, "-c", program, cwd=tmp_path, env=environment).splitlines()
-    assert where.startswith(str(tmp_path / "site"))
+    assert where.startswith(str(site))
     assert page == "<!doctype html>"
+
+
+def test_mypy_finds_the_mistakes_in_a_users_script_and_no_others(site, tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    (tmp_path / "mypy.ini").write_text(MYPY_SETTINGS)
+    done = subprocess.run(
+        [sys.executable, "-m", "mypy", "script.py"],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(site)},
+        capture_output=True,
+        text=True,
+    )
+    found = re.findall(r"^script.py:(\d+): error: .*\[(.*)\]$", done.stdout, re.MULTILINE)
+    lines = enumerate(SCRIPT.splitlines(), 1)
+    expected = [(str(number), line.partition("# ")[2]) for number, line in lines if "#" in line]
+    assert found == expected, done.stdout + done.stderr
 
 
 def test_the_set_up_script_passes_its_arguments_to_an_installed_copy(tmp_path):

@@ -9,7 +9,6 @@ from lqcheck.api.options import require_size
 from lqcheck.lessons import catalog
 from lqcheck.lessons.arguments import arguments
 from lqcheck.numerics.errors import InputError
-from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.readers.load import SystemLike, load
 from lqcheck.results.explain import Lesson
@@ -53,7 +52,10 @@ def explain(id: str, *, system: SystemLike | None = None) -> Lesson:
     outline = catalog.outline(id)
     # BLAS threads would change the last digits, and so every residual.
     with threadpool_limits(1):
-        plant = None if system is None else _solvable(load(system))
+        plant = None if system is None else load(system)
+        if plant:
+            require_size("explain", plant)
+            solve(plant)
         return Lesson(
             id=id,
             title=TITLES[id],
@@ -79,9 +81,3 @@ def _require_known(statement: Any) -> None:
     raise InputError(
         f"No statement is called {statement!r:.60}.{hint} The statements are {', '.join(TITLES)}."
     )
-
-
-def _solvable(system: System) -> System:
-    require_size("explain", system)
-    solve(system)
-    return system

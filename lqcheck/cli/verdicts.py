@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import click
 
-if TYPE_CHECKING:
-    from lqcheck.checks.results import Check
+import lqcheck
 
 only_option = click.option(
     "--only",
@@ -23,7 +21,7 @@ details_option = click.option(
 strict_option = click.option("--strict", is_flag=True, help="Exit 1 if a check is inconclusive.")
 
 
-def exit_by_verdicts(checks: Sequence[Check], *, strict: bool) -> None:
+def exit_by_verdicts(checks: Sequence[lqcheck.Check], *, strict: bool) -> None:
     """Exit 1 if a claim that should be true was refuted, or with `strict`, left undecided."""
     if any(check.failed or (strict and check.verdict == "inconclusive") for check in checks):
         click.get_current_context().exit(1)

@@ -23,13 +23,12 @@ def chains(statement: str, outline: Outline) -> list[Derivation]:
 
 
 def arguments(statement: str, outline: Outline, system: System | None) -> Iterator[Argument]:
-    choices = outline.choices(system) if system else {}
     seen: dict[LessonStep, str] = {}
     for index, chain in enumerate(chains(statement, outline), 1):
         notes: tuple[str, ...] = ()
         found: Sequence[Numbers | None] = [None] * len(chain.steps)
         if system:
-            notes, found = numbers.read(chain, choices.get(chain.name, lambda: _NO_CHOICE))
+            notes, found = numbers.read(chain, outline.choices.get(chain.name, _NO_CHOICE), system)
         steps = []
         for place, (step, reading) in enumerate(zip(chain.steps, found, strict=True), 1):
             key = chain.name == outline.key[0] and step.text.startswith(outline.key[1])

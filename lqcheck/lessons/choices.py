@@ -1,7 +1,6 @@
 """The values that several lessons give to a derivation's letters on one system."""
 
 import math
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,7 +21,6 @@ from lqcheck.theory.algebra.quantities import transient
 from lqcheck.theory.algebra.terms import symbol
 
 Values = dict[str, Any]
-Choices = Mapping[str, Callable[[], Choice]]
 
 NODES = 32  # Gauss's rule of this order integrates exp(λt) to rounding while |λ|T ≤ 40
 _FASTEST = 10.0  # so a horizon is this many of the fastest time constants at most

@@ -1,12 +1,10 @@
 """The lesson on ε₀: what is true of every model near the truth, and what is not."""
 
-from functools import cache
-
 import mpmath
 import numpy as np
 
 from lqcheck.lessons import scalar
-from lqcheck.lessons.choices import Choices, Nearby, moving_gain, radius_values, raising_riccati
+from lqcheck.lessons.choices import Nearby, moving_gain, radius_values, raising_riccati
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.numerics.bounds.constants import constants
@@ -102,15 +100,6 @@ def _inside_both(system: System) -> Choice:
     )
 
 
-def _choices(system: System) -> Choices:
-    edge = cache(lambda: _at_the_radius(system))
-    return {
-        "stabilizable": edge,
-        "uniform-bounds": edge,
-        "stabilizing-radius": lambda: _inside_both(system),
-    }
-
-
 OUTLINE = Outline(
     claim="Theorem 2's margin depends on the model, and an algorithm tries many models. ε₀ is one "
     "radius around the truth within which all models are alike: each has a Riccati solution at "
@@ -141,5 +130,9 @@ OUTLINE = Outline(
     example=_example,
     breakage=_breakage,
     problem=_problem,
-    choices=_choices,
+    choices={
+        "stabilizable": _at_the_radius,
+        "uniform-bounds": _at_the_radius,
+        "stabilizing-radius": _inside_both,
+    },
 )

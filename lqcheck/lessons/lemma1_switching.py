@@ -1,13 +1,12 @@
 """The lesson on Lemma 1: the price of switching to the optimal gain a little later."""
 
 import math
-from functools import cache
 
 import sympy as sp
 from scipy.linalg import expm
 
 from lqcheck.lessons import scalar
-from lqcheck.lessons.choices import Choices, costliest_state, doubled_gain, gauss, horizon, weights
+from lqcheck.lessons.choices import costliest_state, doubled_gain, gauss, horizon, weights
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.numerics import evaluate
@@ -90,20 +89,14 @@ def _delayed(system: System) -> Choice:
     )
 
 
-def _choices(system: System) -> Choices:
-    delayed = cache(lambda: _delayed(system))
-    shape = Choice(f"L is {system.inputs} × {system.states} here, so LRL does not exist.")
+def _if_square(system: System) -> Choice:
+    if system.inputs == system.states:
+        return _delayed(system)
+    return Choice(f"L is {system.inputs} × {system.states} here, so LRL does not exist.")
 
-    def noise_term() -> Choice:
-        remark = " S is semidefinite for this L, so the slip does not show."
-        return Choice(delayed().words + remark, delayed().values)
 
-    return {
-        "expansion": delayed,
-        "printed-weight": delayed if system.inputs == system.states else lambda: shape,
-        "printed-linear-term": delayed,
-        "printed-noise-term": noise_term,
-    }
+def _noise_term(system: System) -> Choice:
+    return _delayed(system).remarking("S is semidefinite for this L, so the slip does not show.")
 
 
 OUTLINE = Outline(
@@ -133,5 +126,10 @@ OUTLINE = Outline(
     example=_example,
     breakage=_breakage,
     problem=_problem,
-    choices=_choices,
+    choices={
+        "expansion": _delayed,
+        "printed-weight": _if_square,
+        "printed-linear-term": _delayed,
+        "printed-noise-term": _noise_term,
+    },
 )

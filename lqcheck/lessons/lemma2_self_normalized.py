@@ -7,7 +7,7 @@ import sympy as sp
 from scipy.special import ndtri
 
 from lqcheck.lessons import scalar
-from lqcheck.lessons.choices import Choices, stationary_covariance
+from lqcheck.lessons.choices import stationary_covariance
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.numerics import evaluate
@@ -76,10 +76,6 @@ def _typical(system: System) -> Choice:
     )
 
 
-def _choices(system: System) -> Choices:
-    return {"mixture": lambda: _typical(system)}
-
-
 OUTLINE = Outline(
     claim="A regression on a signal Y collects the noise N = ∫Y dW and the information "
     "V = ∫YYᵀdt. However Y is chosen, even by a policy that reacts to the noise, N is very likely "
@@ -106,5 +102,5 @@ OUTLINE = Outline(
     example=_example,
     breakage=_breakage,
     problem=_problem,
-    choices=_choices,
+    choices={"mixture": _typical},
 )

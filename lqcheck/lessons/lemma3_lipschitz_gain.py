@@ -1,12 +1,9 @@
 """The lesson on Lemma 3: how fast the optimal gain moves with the model."""
 
-from functools import cache
-
 import numpy as np
 
 from lqcheck.lessons import scalar
 from lqcheck.lessons.choices import (
-    Choices,
     Nearby,
     Values,
     moving_gain,
@@ -106,24 +103,14 @@ def _at_the_radius(system: System) -> Choice:
     )
 
 
-def _choices(system: System) -> Choices:
-    def with_transient() -> Choice:
-        energy = transient_integral(riccati.solve(system).D)
-        return Choice(plain(system).words, optimum(system) | {transient_name(): energy})
+def _with_transient(system: System) -> Choice:
+    energy = transient_integral(riccati.solve(system).D)
+    return Choice(plain(system).words, optimum(system) | {transient_name(): energy})
 
-    edge = cache(lambda: _at_the_radius(system))
 
-    def beta_star() -> Choice:
-        remark = " The bound 2‖K‖ enters β* up to three times over, and so does its loss."
-        return Choice(edge().words + remark, edge().values)
-
-    return {
-        "derivative": lambda: _derivative(system),
-        "printed-transient": with_transient,
-        "gramian": lambda: plain(system),
-        "beta-star": beta_star,
-        "general-constant": edge,
-    }
+def _beta_star(system: System) -> Choice:
+    remark = "The bound 2‖K‖ enters β* up to three times over, and so does its loss."
+    return _at_the_radius(system).remarking(remark)
 
 
 OUTLINE = Outline(
@@ -159,5 +146,11 @@ OUTLINE = Outline(
     example=_example,
     breakage=_breakage,
     problem=_problem,
-    choices=_choices,
+    choices={
+        "derivative": _derivative,
+        "printed-transient": _with_transient,
+        "gramian": plain,
+        "beta-star": _beta_star,
+        "general-constant": _at_the_radius,
+    },
 )

@@ -3,7 +3,7 @@
 import math
 
 from lqcheck.lessons import scalar
-from lqcheck.lessons.choices import Choices, doubled_gain, optimum
+from lqcheck.lessons.choices import doubled_gain, optimum
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.numerics.model.system import System
@@ -50,9 +50,9 @@ def _problem() -> Problem:
     )
 
 
-def _choices(system: System) -> Choices:
+def _doubled(system: System) -> Choice:
     values = optimum(system) | {"L₁": doubled_gain(system)[0]}
-    return {"excess-cost": lambda: Choice("L₁ = 2L, twice the optimal gain.", values)}
+    return Choice("L₁ = 2L, twice the optimal gain.", values)
 
 
 OUTLINE = Outline(
@@ -73,5 +73,5 @@ OUTLINE = Outline(
     example=_example,
     breakage=_breakage,
     problem=_problem,
-    choices=_choices,
+    choices={"excess-cost": _doubled},
 )

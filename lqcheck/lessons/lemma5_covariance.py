@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lqcheck.lessons import scalar
-from lqcheck.lessons.choices import Choices, horizon, stationary_covariance
+from lqcheck.lessons.choices import horizon, stationary_covariance
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.lessons.paths import mean_gram
@@ -63,10 +63,6 @@ def _means(system: System) -> Choice:
     )
 
 
-def _choices(system: System) -> Choices:
-    return {"covariance": lambda: _means(system)}
-
-
 OUTLINE = Outline(
     claim="Under a fixed stabilizing gain, the time average of XXᵀ along one path tends to the "
     "stationary covariance Σ, almost surely. So a long episode gathers a predictable amount of "
@@ -86,5 +82,5 @@ OUTLINE = Outline(
     example=_example,
     breakage=_breakage,
     problem=_problem,
-    choices=_choices,
+    choices={"covariance": _means},
 )

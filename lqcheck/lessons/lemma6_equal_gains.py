@@ -3,7 +3,7 @@
 import numpy as np
 
 from lqcheck.lessons import scalar
-from lqcheck.lessons.choices import Choices, plain, weights
+from lqcheck.lessons.choices import plain, weights
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.numerics.linear.lyapunov import solve_lyapunov
@@ -71,10 +71,6 @@ def _faster_loop(system: System) -> Choice:
     )
 
 
-def _choices(system: System) -> Choices:
-    return {"loop-to-model": lambda: _faster_loop(system), "model-to-loop": lambda: plain(system)}
-
-
 OUTLINE = Outline(
     claim="Many plants have the same optimal gain: they form a smooth surface of dimension d_X², "
     "in the space of all d_X(d_X + d_U) entries of [A B]. Theorem 4 uses this to count how "
@@ -96,5 +92,5 @@ OUTLINE = Outline(
     example=_example,
     breakage=_breakage,
     problem=_problem,
-    choices=_choices,
+    choices={"loop-to-model": _faster_loop, "model-to-loop": plain},
 )

@@ -5,16 +5,17 @@ These numbers are doubles. They illustrate what the checker has decided, and dec
 
 import math
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from lqcheck.lessons.outline import DIGITS, Choice, num
+from lqcheck.lessons.outline import DIGITS, Choice, Chooser, num
 from lqcheck.lessons.parts import Numbers
 from lqcheck.lessons.step_values import Reader
 from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.model.system import System
 from lqcheck.numerics.types import EPS
 from lqcheck.theory.algebra.claims import Assertion
 from lqcheck.theory.algebra.printing import text
@@ -31,11 +32,11 @@ UNMET = "A hypothesis fails on this system"
 Readings = tuple[tuple[str, ...], Sequence[Numbers | None]]
 
 
-def read(chain: Derivation, choose: Callable[[], Choice]) -> Readings:
+def read(chain: Derivation, chooser: Chooser, system: System) -> Readings:
     """Notes on the derivation as a whole, and the numbers of each step."""
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         try:
-            choice = choose()
+            choice = chooser(system) if callable(chooser) else chooser
         except UndecidedError as error:
             choice = Choice(str(error))
         except (np.linalg.LinAlgError, ArithmeticError):

@@ -27,6 +27,13 @@ class Choice:
     words: str
     values: Mapping[str, Any] = field(default_factory=dict)
 
+    def remarking(self, remark: str) -> "Choice":
+        return Choice(f"{self.words} {remark}", self.values)
+
+
+# A choice, or how to make it for a system.
+Chooser = Choice | Callable[[System], Choice]
+
 
 @dataclass(frozen=True)
 class Way:
@@ -67,7 +74,7 @@ class Outline:
 
     `key` is a derivation's name and the start of its key step. `slack` has the starts of the steps
     that give room away, as opposed to those that carry earlier losses forward; a lesson without
-    any says nothing of looseness. `choices` maps a system to a Choice for each derivation, by name;
+    any says nothing of looseness. `choices` gives a Choice for each derivation, by name;
     one without values says why it has none.
     """
 
@@ -83,4 +90,4 @@ class Outline:
     example: Callable[[], str]
     breakage: Callable[[], str]
     problem: Callable[[], Problem]
-    choices: Callable[[System], Mapping[str, Callable[[], Choice]]]
+    choices: Mapping[str, Chooser]

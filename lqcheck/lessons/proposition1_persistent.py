@@ -3,10 +3,8 @@
 import numpy as np
 
 from lqcheck.lessons import exploration, scalar
-from lqcheck.lessons.choices import Choices
 from lqcheck.lessons.outline import Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
-from lqcheck.numerics.model.system import System
 from lqcheck.numerics.regret.expectations import expected_cost
 
 SPREAD = 0.5
@@ -48,13 +46,6 @@ def _problem() -> Problem:
     )
 
 
-def _choices(system: System) -> Choices:
-    return {
-        "least-squares": lambda: exploration.least_squares(system),
-        "error-if-excited": lambda: exploration.NO_CONSTANTS,
-    }
-
-
 OUTLINE = Outline(
     claim="If Algorithm 1 keeps its randomization from fading, its least-squares fit converges at "
     "the usual statistical rate: up to logarithms, the squared error falls like 1/T and not like "
@@ -83,5 +74,8 @@ OUTLINE = Outline(
     example=_example,
     breakage=_breakage,
     problem=_problem,
-    choices=_choices,
+    choices={
+        "least-squares": exploration.least_squares,
+        "error-if-excited": exploration.NO_CONSTANTS,
+    },
 )

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from lqcheck.lessons import scalar
-from lqcheck.lessons.choices import Choices, costliest_state, doubled_gain, horizon, optimum, plain
+from lqcheck.lessons.choices import costliest_state, doubled_gain, horizon, optimum, plain
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.lessons.paths import mean_gram
@@ -70,17 +70,7 @@ def _doubled(system: System) -> Choice:
     )
 
 
-def _choices(system: System) -> Choices:
-    fixed = Choice("These steps compare formulas on the double integrator, whatever the system.")
-    return {
-        "average-cost": lambda: _doubled(system),
-        "stability": lambda: plain(system),
-        "uniqueness": lambda: Choice("There is no second solution to put in for K₁."),
-        "printed-input-weight": lambda: fixed,
-        "printed-noise-weight": lambda: fixed,
-        "sampled-weights": lambda: fixed,
-    }
-
+_FIXED = Choice("These steps compare formulas on the double integrator, whatever the system.")
 
 OUTLINE = Outline(
     claim="If you know A and B, the best policy is a constant linear feedback. Solve one quadratic "
@@ -107,5 +97,12 @@ OUTLINE = Outline(
     example=_example,
     breakage=_breakage,
     problem=_problem,
-    choices=_choices,
+    choices={
+        "average-cost": _doubled,
+        "stability": plain,
+        "uniqueness": Choice("There is no second solution to put in for K₁."),
+        "printed-input-weight": _FIXED,
+        "printed-noise-weight": _FIXED,
+        "sampled-weights": _FIXED,
+    },
 )

@@ -1,12 +1,10 @@
 """The lesson on Theorem 2: how wrong a model may be before its gain stops working."""
 
-from functools import cache
-
 import numpy as np
 import sympy as sp
 
 from lqcheck.lessons import scalar
-from lqcheck.lessons.choices import Choices, optimum
+from lqcheck.lessons.choices import optimum
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.numerics import evaluate
@@ -97,14 +95,9 @@ def _worst_error(system: System) -> Choice:
     )
 
 
-def _choices(system: System) -> Choices:
-    worst = cache(lambda: _worst_error(system))
-
-    def block() -> Choice:
-        size = block_size(system)
-        return Choice(f"The closed loop's largest block has μ = {size}.", {"μ": size})
-
-    return {"corrected-chain": worst, "printed-chain": worst, "block-constant": block}
+def _block(system: System) -> Choice:
+    size = block_size(system)
+    return Choice(f"The closed loop's largest block has μ = {size}.", {"μ": size})
 
 
 OUTLINE = Outline(
@@ -136,5 +129,9 @@ OUTLINE = Outline(
     example=_example,
     breakage=_breakage,
     problem=_problem,
-    choices=_choices,
+    choices={
+        "corrected-chain": _worst_error,
+        "printed-chain": _worst_error,
+        "block-constant": _block,
+    },
 )

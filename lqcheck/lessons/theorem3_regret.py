@@ -8,7 +8,6 @@ from scipy.linalg import expm
 
 from lqcheck.lessons import scalar
 from lqcheck.lessons.choices import (
-    Choices,
     Values,
     costliest_state,
     doubled_gain,
@@ -95,13 +94,7 @@ def _without_noise(system: System, name: str) -> Choice:
     return Choice(words, values)
 
 
-def _choices(system: System) -> Choices:
-    names = ("by-ito", "finite-horizon", "variation", "policy-derivative")
-    other = Choice("The step is about any integrand, and uses no system.")
-    return {name: partial(_without_noise, system, name) for name in names} | {
-        "printed-variation": lambda: other
-    }
-
+_ON_A_PATH = ("by-ito", "finite-horizon", "variation", "policy-derivative")
 
 OUTLINE = Outline(
     claim="Run your policy and the optimal one on the same noise. The regret R_T, your cost less "
@@ -134,5 +127,8 @@ OUTLINE = Outline(
     example=_example,
     breakage=_breakage,
     problem=_problem,
-    choices=_choices,
+    choices={
+        **{name: partial(_without_noise, name=name) for name in _ON_A_PATH},
+        "printed-variation": Choice("The step is about any integrand, and uses no system."),
+    },
 )

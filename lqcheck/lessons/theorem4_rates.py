@@ -3,7 +3,6 @@
 import sympy as sp
 
 from lqcheck.lessons import exploration, scalar
-from lqcheck.lessons.choices import Choices
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.numerics.model.system import System
@@ -65,16 +64,9 @@ def _problem() -> Problem:
     )
 
 
-def _choices(system: System) -> Choices:
+def _sizes(system: System) -> Choice:
     sizes = {"d_X": system.states, "d_U": system.inputs, "w": WINDOW}
-    count = Choice(f"d_X = {system.states} and d_U = {system.inputs}, with w = {WINDOW}.", sizes)
-    return {
-        "least-squares": lambda: exploration.least_squares(system),
-        "printed-count": lambda: count,
-        "corrected-count": lambda: count,
-        "error-if-excited": lambda: exploration.NO_CONSTANTS,
-        "regret-if-accurate": lambda: exploration.NO_CONSTANTS,
-    }
+    return Choice(f"d_X = {system.states} and d_U = {system.inputs}, with w = {WINDOW}.", sizes)
 
 
 OUTLINE = Outline(
@@ -106,5 +98,11 @@ OUTLINE = Outline(
     example=_example,
     breakage=_breakage,
     problem=_problem,
-    choices=_choices,
+    choices={
+        "least-squares": exploration.least_squares,
+        "printed-count": _sizes,
+        "corrected-count": _sizes,
+        "error-if-excited": exploration.NO_CONSTANTS,
+        "regret-if-accurate": exploration.NO_CONSTANTS,
+    },
 )

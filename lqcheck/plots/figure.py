@@ -24,12 +24,13 @@ _METADATA: dict[str, dict[str, None]] = {
     "svg": {"Date": None},
     "pdf": {"CreationDate": None},
 }
-_PANEL = 5.2, 3.5  # inches
 
 
-def new_figure(rows: int = 1, columns: int = 1) -> tuple[Figure, list[Axes]]:
-    """A figure and its panels, row by row."""
-    figure = Figure(figsize=(_PANEL[0] * columns, _PANEL[1] * rows), layout="constrained")
+def new_figure(
+    rows: int = 1, columns: int = 1, *, width: float = 5.2, height: float = 3.5
+) -> tuple[Figure, list[Axes]]:
+    """A figure and its panels, row by row. `width` and `height` are one panel's, in inches."""
+    figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
     panels = list(figure.subplots(rows, columns, squeeze=False).flat)
     for panel in panels:
         panel.spines[["top", "right"]].set_visible(False)

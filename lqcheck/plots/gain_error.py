@@ -13,8 +13,7 @@ def gain_error_figure(errors: Array, beta_star: float, radius: float) -> Figure:
     errors = errors[(errors > 0).all(axis=1)]
     if not len(errors):
         raise UndecidedError("Every estimate has the optimal gain, so there is no error to draw.")
-    figure, (panel,) = new_figure()
-    figure.set_size_inches(5.6, 4.2)
+    figure, (panel,) = new_figure(width=5.6, height=4.2)
     ends = np.array([min(errors[:, 0].min(), radius) / 2, radius])
     panel.loglog(ends, beta_star * ends, color=RED, linewidth=1.8, label="the bound β*E")
     panel.loglog(*errors.T, ".", color=BLUE, alpha=0.6, label=f"{len(errors)} estimates")

@@ -18,8 +18,7 @@ def margins_figure(result: Margin) -> Figure:
     drawn = [value for *_, value in table if _drawable(value)]
     if not drawn:
         raise UndecidedError("No margin is positive, so none has a place on a logarithmic scale.")
-    figure, (panel,) = new_figure()
-    figure.set_figheight(4.4)
+    figure, (panel,) = new_figure(height=4.4)
     if result.required and _drawable(result.required):
         drawn.append(result.required)
         panel.axvline(result.required, color=INK, linestyle="--", linewidth=1, label="required")

@@ -53,8 +53,7 @@ def crossing(result: Margin) -> Crossing:
 
 def pseudospectrum_figure(result: Margin) -> Figure:
     path = crossing(result)
-    figure, (panel,) = new_figure()
-    figure.set_figheight(4.4)
+    figure, (panel,) = new_figure(height=4.4)
     whole = bool(np.abs(path.at(0) - path.point).max() <= _WHOLE_VIEW * path.gap)
     across, up = _window(path, whole)
     if result.system.states <= MOST_STATES_SHADED:

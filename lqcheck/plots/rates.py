@@ -9,6 +9,7 @@ from lqcheck.numerics.experiments.exponents import quantile
 from lqcheck.numerics.types import Array
 from lqcheck.plots.figure import BLUE, GREY, INK, ORANGE, RED, label, new_figure
 from lqcheck.results.simulate import Simulation
+from lqcheck.wording.simulate import randomization
 
 MOST_CURVES = 100
 LINEAR_UP_TO = 1e3  # a longer run gets a logarithmic time axis
@@ -37,10 +38,9 @@ def rates_figure(result: Simulation) -> Figure:
 def _title(result: Simulation) -> str:
     # Characters that the font may lack are spelled out.
     name = ascii(result.system.name)[1:-1][:50]
-    noise = f"σ = {result.sigma0:g} throughout" if result.persistent else f"σ₀ = {result.sigma0:g}"
     oracle = "the paper's oracle" if result.oracle == "paper" else "no oracle"
     return (
-        f"Algorithm 1 on {name}, with {oracle}, γ = {result.gamma:g}, {noise}\n"
+        f"Algorithm 1 on {name}, with {oracle}, γ = {result.gamma:g}, {randomization(result)}\n"
         f"{result.diverged} of {result.replicates} replicates diverged"
         + ("; the run was interrupted" if result.interrupted else "")
     )

@@ -8,8 +8,7 @@ from lqcheck.plots.figure import BLUE, GREEN, GREY, INK, RED, label, legend_belo
 
 
 def regret_figure(path: Running) -> Figure:
-    figure, (panel,) = new_figure()
-    figure.set_size_inches(5.6, 4.2)
+    figure, (panel,) = new_figure(width=5.6, height=4.2)
     panel.axhline(0, color=GREY, linewidth=0.8)
     for values, name, colour, style, width in (
         (path.regret, "regret", INK, "-", 2.0),

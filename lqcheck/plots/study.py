@@ -9,8 +9,7 @@ from lqcheck.plots.figure import BLUE, GREY, INK, RED, label, legend_below, new_
 
 def rate_figure(times: Array, values: Array, opens: float, title: str, power: float) -> Figure:
     """`values` has a row for each run. The claim is T^`power`, judged from the time `opens` on."""
-    figure, (panel,) = new_figure()
-    figure.set_figheight(4.2)
+    figure, (panel,) = new_figure(height=4.2)
     panel.set(xscale="log", yscale="log", xlim=(times[0], times[-1]))
     low, median, high = np.quantile(values, (0.1, 0.5, 0.9), axis=0)
     panel.axvspan(opens, times[-1], color=GREY, alpha=0.15, lw=0, label="window of the test")

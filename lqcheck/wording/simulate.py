@@ -11,8 +11,11 @@ from lqcheck.wording.table import Table
 ROWS = 12
 
 
+def randomization(result: Simulation) -> str:
+    return f"σ = {result.sigma0:g} throughout" if result.persistent else f"σ₀ = {result.sigma0:g}"
+
+
 def setting(result: Simulation) -> str:
-    sigma = f"σ = {result.sigma0:g} throughout" if result.persistent else f"σ₀ = {result.sigma0:g}"
     oracle = (
         f"Oracle: a ball of radius {result.oracle_radius:g} around the truth."
         if result.oracle == "paper"
@@ -20,7 +23,7 @@ def setting(result: Simulation) -> str:
     )
     return (
         f"Algorithm 1, {count(result.replicates, 'replicate')} to T = {result.horizon:g}, "
-        f"γ = {result.gamma:g}, {sigma}, seed {result.seed}.\n{oracle}"
+        f"γ = {result.gamma:g}, {randomization(result)}, seed {result.seed}.\n{oracle}"
     )
 
 

@@ -80,7 +80,7 @@ def test_an_outline_names_only_steps_and_derivations_that_exist(statement):
     for start in outline.slack:
         assert any(step.text.startswith(start) for step in found.steps), start
     names = {x.id.partition("/")[2] for x in found.derivations}
-    assert set(outline.choices(lqcheck.load("integrator"))) == names
+    assert set(outline.choices) == names
 
 
 def test_a_step_that_the_checker_loses_is_not_taught_as_checked(monkeypatch):

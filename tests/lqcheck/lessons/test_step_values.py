@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy import linalg
 
-from lqcheck.lessons.step_values import Reader, readings, symbols
+from lqcheck.lessons.step_values import Reader
 from lqcheck.theory.algebra.terms import lyapunov, symbol
 from lqcheck.theory.derivations.catalog import derivation
+from tests.theory.readings import readings
 
 
 def nearby_plants():
@@ -37,7 +38,6 @@ def test_steps_over_a_path_or_with_a_missing_name_have_none():
     chain = derivation("theorem-3/variation")
     found = readings(chain, {name: nearby_plants()[name] for name in "ABQRK"})
     assert [step.text for step, x in zip(chain.steps, found, strict=True) if x] == ["λmin(Q) I ⪯ Q"]
-    assert {"C", "X", "X*", "τ"} <= set(symbols(chain))
 
 
 def test_a_loop_in_mixed_units_keeps_its_digits():

@@ -3,11 +3,11 @@ import pytest
 import sympy as sp
 from scipy import linalg
 
-from lqcheck.lessons.step_values import readings
 from lqcheck.theory.algebra.terms import diagonal, symbol
 from lqcheck.theory.checker import jordan_rules as jordan
 from lqcheck.theory.derivations.catalog import derivation
 from lqcheck.theory.formulas import mu
+from tests.theory.readings import readings
 from tests.theory.support import a, scratch
 
 j, theta = jordan.row, jordan.angle
