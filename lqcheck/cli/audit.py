@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 import lqcheck
-from lqcheck.cli.output import Output, html_option, json_option, progress_bar, seed_option
+from lqcheck.cli.output import Output, output_options, progress_bar, seed_option
 from lqcheck.cli.verdicts import details_option, exit_by_verdicts, only_option, strict_option
 
 
@@ -14,8 +14,7 @@ from lqcheck.cli.verdicts import details_option, exit_by_verdicts, only_option, 
 @details_option
 @strict_option
 @seed_option
-@json_option
-@html_option
+@output_options
 def command(
     only: tuple[str, ...], details: bool, strict: bool, seed: int, as_json: bool, html: Path | None
 ) -> None:

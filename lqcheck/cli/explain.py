@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 import lqcheck
-from lqcheck.cli.output import Output, html_option, json_option
+from lqcheck.cli.output import Output, output_options
 from lqcheck.cli.system_options import with_optional_system
 from lqcheck.theory.statements import TITLES
 
@@ -18,8 +18,7 @@ _STATEMENTS = "\b\nID is one of:\n" + "\n".join(f"  {id:15}{title}" for id, titl
 @click.argument("statement", metavar="ID", required=False)
 @with_optional_system
 @click.option("--latex", is_flag=True, help="Print the lesson as Beamer slides.")
-@json_option
-@html_option
+@output_options
 def command(
     statement: str | None,
     system: lqcheck.System | None,

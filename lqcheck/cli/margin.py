@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import lqcheck
-from lqcheck.cli.output import OUTPUT_FILE, Output, html_option, json_option, progress_bar
+from lqcheck.cli.output import OUTPUT_FILE, Output, output_options, progress_bar
 from lqcheck.cli.system_options import with_required_system
 
 
@@ -19,8 +19,7 @@ from lqcheck.cli.system_options import with_required_system
 @click.option("--require", metavar="E", help="Exit 1 unless an error of E is certified.")
 @click.option("--certificate", type=OUTPUT_FILE, help="Write the proof here.")
 @click.option("--real", is_flag=True, help="Compute real_lower above 60 states too.")
-@json_option
-@html_option
+@output_options
 def command(system: lqcheck.System, as_json: bool, html: Path | None, **options: Any) -> None:
     """Bound the model error ‖ΔA‖ + ‖ΔB‖ that a gain tolerates.
 

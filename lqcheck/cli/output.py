@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -32,11 +32,16 @@ class _OutputFile(click.ParamType):
 
 OUTPUT_FILE = _OutputFile()
 
-json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
-html_option = click.option("--html", type=OUTPUT_FILE, help="Also write an HTML report.")
+_json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+_html_option = click.option("--html", type=OUTPUT_FILE, help="Also write an HTML report.")
 seed_option = click.option(
     "--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Random seed (default 0)."
 )
+
+
+def output_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add --json and --html, which the command receives as `as_json` and `html`."""
+    return _json_option(_html_option(command))
 
 
 class Output:

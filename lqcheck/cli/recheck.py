@@ -5,13 +5,12 @@ from pathlib import Path
 import click
 
 import lqcheck
-from lqcheck.cli.output import Output, html_option, json_option
+from lqcheck.cli.output import Output, output_options
 
 
 @click.command("recheck", short_help="Is this certificate valid?")
 @click.argument("file", type=click.Path(path_type=Path))
-@json_option
-@html_option
+@output_options
 def command(file: Path, as_json: bool, html: Path | None) -> None:
     """Verify a certificate that `lqcheck margin --certificate` wrote.
 

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import lqcheck
-from lqcheck.cli.output import Output, html_option, json_option, progress_bar, seed_option
+from lqcheck.cli.output import Output, output_options, progress_bar, seed_option
 from lqcheck.cli.system_options import with_required_system
 from lqcheck.cli.verdicts import details_option, exit_by_verdicts, strict_option
 
@@ -23,8 +23,7 @@ _FILE = click.Path(path_type=Path)
 @seed_option
 @details_option
 @strict_option
-@json_option
-@html_option
+@output_options
 def command(details: bool, strict: bool, as_json: bool, html: Path | None, **options: Any) -> None:
     """Split regret into the squared deviation, the terminal correction and the martingale.
 

@@ -9,14 +9,7 @@ from typing import Any
 import click
 
 import lqcheck
-from lqcheck.cli.output import (
-    OUTPUT_FILE,
-    Output,
-    html_option,
-    json_option,
-    progress_bar,
-    seed_option,
-)
+from lqcheck.cli.output import OUTPUT_FILE, Output, output_options, progress_bar, seed_option
 from lqcheck.cli.system_options import with_required_system
 
 
@@ -53,8 +46,7 @@ from lqcheck.cli.system_options import with_required_system
     help="Write every replicate: .csv or .npz. May be repeated.",
 )
 @seed_option
-@json_option
-@html_option
+@output_options
 @with_required_system
 def command(
     system: lqcheck.System,

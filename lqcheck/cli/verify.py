@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import lqcheck
-from lqcheck.cli.output import Output, html_option, json_option, progress_bar, seed_option
+from lqcheck.cli.output import Output, output_options, progress_bar, seed_option
 from lqcheck.cli.system_options import with_system
 from lqcheck.cli.verdicts import details_option, exit_by_verdicts, only_option, strict_option
 
@@ -17,8 +17,7 @@ from lqcheck.cli.verdicts import details_option, exit_by_verdicts, only_option, 
 @details_option
 @strict_option
 @seed_option
-@json_option
-@html_option
+@output_options
 def command(details: bool, strict: bool, as_json: bool, html: Path | None, **options: Any) -> None:
     """Check each statement of the paper on one system.
 

@@ -3,7 +3,7 @@
 import base64
 import hashlib
 from functools import cache
-from importlib import import_module, resources
+from importlib import import_module, resources, util
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -31,18 +31,24 @@ def notebook_cell(result: Result) -> str:
 
 
 def _render(result: Result, frame: str, prefix: str) -> str:
-    shown = import_module(f"lqcheck.pages.views.{result._command}").view(result)
+    views = _if_present(f"lqcheck.pages.views.{result._command}")
+    shown = views.view(result) if views else {}
     chains = [chain for part in shown.get("sections", ()) for chain in part.derivations]
     template = _environment().get_template(f"{result._command}.html")
     return template.render(
         shown,
         command=result._command,
         result=result,
+        words=_if_present(f"lqcheck.wording.{result._command}"),
         system=getattr(result, "system", None),
         frame=frame,
         anchor=lambda name: prefix + name.replace("/", "--"),
         on_page={chain.id: chain for chain in shown.get("chains", chains)},
     )
+
+
+def _if_present(module: str) -> Any:
+    return import_module(module) if util.find_spec(module) else None
 
 
 @cache

@@ -1,4 +1,5 @@
-"""One module for each command, whose `view(result)` gives its template what it needs.
+"""What a command's template needs besides `result` and `words`, its module in `wording`.
 
-The template, of the same name, sets `title`. `words` is the command's module in `wording`.
+A command that needs more has a module of its name here, whose `view(result)` gives the values.
+The template has the command's name too, and sets `title`.
 """

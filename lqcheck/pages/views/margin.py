@@ -10,7 +10,6 @@ from lqcheck.plots.pseudospectrum import MOST_STATES_SHADED, pseudospectrum_figu
 from lqcheck.results.margin import Margin
 from lqcheck.theory import formulas as f
 from lqcheck.theory.derivations.catalog import derivations
-from lqcheck.wording import margin as words
 
 _GAP = sp.Symbol("gap", positive=True)
 _SYMBOLS = {
@@ -26,7 +25,7 @@ def view(result: Margin) -> dict[str, Any]:
         for form, m in f.MARGIN.items()
     }
     chains = derivations("theorem-2")
-    return {"words": words, "pictures": _pictures(result), "formulas": formulas, "chains": chains}
+    return {"pictures": _pictures(result), "formulas": formulas, "chains": chains}
 
 
 def _pictures(result: Margin) -> list[Picture]:

@@ -9,7 +9,6 @@ from lqcheck.plots.regret_path import regret_figure
 from lqcheck.results.regret import Regret
 from lqcheck.theory import formulas as f
 from lqcheck.theory.derivations.catalog import derivations
-from lqcheck.wording import regret as words
 
 _ALONG_A_PATH = {f.X: "X_t", f.X_star: "X^{\\star}_t", f.V: "V_t", f.E: "E_{T-t}", f.K: "K"}
 
@@ -26,7 +25,7 @@ def view(result: Regret) -> dict[str, Any]:
         "Martingale": rf"\int_0^T {martingale} C \, dW_t",
         "Where": r"V_t = U_t - L X_t, \qquad E_s = e^{D^{\top} s} K e^{D s}",
     }
-    return {"words": words, "pictures": _pictures(result), "formulas": formulas, "chains": chains}
+    return {"pictures": _pictures(result), "formulas": formulas, "chains": chains}
 
 
 def _pictures(result: Regret) -> list[Picture]:

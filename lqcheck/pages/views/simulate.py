@@ -5,7 +5,6 @@ from typing import Any
 from lqcheck.pages.pictures import picture
 from lqcheck.plots.rates import rates_figure
 from lqcheck.results.simulate import Simulation
-from lqcheck.wording import simulate as words
 
 
 def view(result: Simulation) -> dict[str, Any]:
@@ -14,4 +13,4 @@ def view(result: Simulation) -> dict[str, Any]:
         "Below, their medians on log-log axes, where a rate is a slope."
     )
     rates = picture("The rates of Algorithm 1", caption, lambda: rates_figure(result), wide=True)
-    return {"words": words, "pictures": [rates]}
+    return {"pictures": [rates]}

@@ -10,13 +10,12 @@ from lqcheck.pages.sections import sections
 from lqcheck.plots.gain_error import gain_error_figure
 from lqcheck.plots.study import rate_figure
 from lqcheck.results.verify import Verification
-from lqcheck.wording import verify as words
 
 
 def view(result: Verification) -> dict[str, Any]:
     # The pictures of each statement come from the very runs that its checks judged.
     pictures = {"lemma-3": _gain_error(result), "theorem-4": _rates(result)}
-    return {"words": words, "sections": sections(result.checks), "pictures": pictures}
+    return {"sections": sections(result.checks), "pictures": pictures}
 
 
 def _gain_error(result: Verification) -> list[Picture]:

@@ -226,7 +226,8 @@ def test_an_unmet_hypothesis_is_named_and_no_looseness_is_claimed():
 
 def test_doubles_that_contradict_a_proved_step_take_the_blame():
     values = {name: np.eye(1) for name in "ABQRK"}  # K is not the Riccati solution
-    _, found = numbers.read(derivation("lemma-3/gramian"), lambda: Choice("", values))
+    system = lqcheck.load("integrator")
+    _, found = numbers.read(derivation("lemma-3/gramian"), Choice("", values), system)
     assert any("the fault lies with these doubles" in x.text for x in found)
 
 
