@@ -1,13 +1,14 @@
 """Evaluates the expressions of `theory` on numbers, so that no formula is typed twice."""
 
 import operator
+import sys
 from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import Any
 
 import numpy as np
 import sympy as sp
-from flint import arb, arb_mat
+from flint import arb, arb_mat, ctx
 
 from lqcheck.numerics.types import Array
 
@@ -29,8 +30,9 @@ def ball(expression: sp.Expr, values: Mapping[sp.Symbol, Any]) -> arb:
 
 
 def scalar(expression: sp.Expr, values: Mapping[sp.Symbol, Any]) -> float:
-    """The value of a scalar expression, as a double."""
-    return float(ball(expression, values).mid())
+    """The value of a scalar expression, as a double. The caller's precision has no effect."""
+    with ctx.workprec(sys.float_info.mant_dig):
+        return float(ball(expression, values).mid())
 
 
 def matrix(expression: sp.Expr, values: Mapping[sp.Basic, Any]) -> Array:

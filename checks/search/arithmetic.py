@@ -22,16 +22,6 @@ Number = Any  # a double or a ball
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
-def lyapunov(D: Matrix, W: Matrix, inverse: Callable[[Matrix], Matrix]) -> Matrix:
-    """X with DᵀX + XD + W = 0, as one linear system, in the arithmetic of `inverse`."""
-    n = len(D)
-    system = np.zeros((n, n, n, n), dtype=D.dtype)
-    for i in range(n):
-        system[:, i, :, i] += D.T
-        system[i, :, i, :] += D.T
-    return -(inverse(system.reshape(n * n, n * n)) @ W.reshape(-1)).reshape(n, n)
-
-
 class Doubles:
     """Quick and unproved. What it finds is a candidate, never a verdict."""
 

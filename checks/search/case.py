@@ -6,10 +6,11 @@ from functools import cached_property
 
 import sympy as sp
 
-from lqcheck.checks.search.arithmetic import Matrix, Number, lyapunov
+from lqcheck.checks.search.arithmetic import Matrix, Number
 from lqcheck.checks.search.loops import Loop
 from lqcheck.numerics.errors import InputError
 from lqcheck.theory import formulas
+from lqcheck.theory.counterexamples.small_matrices import kronecker_lyapunov
 
 
 class Excluded(Exception):
@@ -105,7 +106,7 @@ class Case:
 
     def lyapunov(self, D: Matrix, W: Matrix) -> Matrix:
         """X with DᵀX + XD + W = 0."""
-        return lyapunov(D, W, self.inverse)
+        return kronecker_lyapunov(D, W, self.inverse)
 
     def max(self, *numbers: Number) -> Number:
         """Unlike Python's `max`, this is decided in balls even at a tie."""

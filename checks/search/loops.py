@@ -9,12 +9,13 @@ from flint import fmpq_mat
 
 from lqcheck.checks.search.arithmetic import Balls, Doubles, Matrix
 from lqcheck.checks.search.ball import to_array
-from lqcheck.checks.search.points import Point, build, exact_inverse, exact_parts
+from lqcheck.checks.search.points import Point, build, exact_parts
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.jordan import basis as jordan
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati.enclosure import enclose, quick_solve
 from lqcheck.numerics.rigorous.rational import as_written
+from lqcheck.theory.counterexamples.small_matrices import exact_inverse
 
 
 class RoughLoop:

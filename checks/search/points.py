@@ -9,11 +9,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from flint import fmpq_mat
 
-from lqcheck.checks.search.arithmetic import Matrix, lyapunov
+from lqcheck.checks.search.arithmetic import Matrix
 from lqcheck.numerics.rigorous.rational import as_written
 from lqcheck.numerics.types import Array
+from lqcheck.theory.counterexamples.small_matrices import kronecker_lyapunov
 
 POSITIVE = frozenset({"q", "r", "rates", "share", "free"})
 
@@ -76,17 +76,13 @@ def build(
     else:
         D = parts["D"]
     L = parts["L"]
-    K = lyapunov(D, Q + L.T @ R @ L, inverse)
+    K = kronecker_lyapunov(D, Q + L.T @ R @ L, inverse)
     B = -inverse(K) @ L.T @ R
     return {"A": D - B @ L, "B": B, "Q": Q, "R": R, "K": K, "L": L, **known}
 
 
 def exact_parts(point: Point) -> dict[str, Matrix]:
     return {name: np.frompyfunc(as_written, 1, 1)(part) for name, part in point.parts.items()}
-
-
-def exact_inverse(M: Matrix) -> Matrix:
-    return np.array(fmpq_mat(M.tolist()).inv().tolist(), dtype=object)
 
 
 def _weight(diagonal: Matrix, shear: Matrix) -> Matrix:

@@ -11,8 +11,11 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from scipy import integrate, linalg
+from scipy import linalg
 
+from lqcheck.numerics.bounds.transient_energy import transient_integral
+from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.linear.lyapunov import solve_lyapunov
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.algebra.quantities import Expression, Measured, contents, varies
 from lqcheck.theory.algebra.terms import Term, diagonal, horizon
@@ -59,7 +62,7 @@ class Reader:
                         map(text, symbol.shape), self.value(symbol).shape, strict=True
                     )
             return self.value(left), self.value(right)
-        except LookupError:
+        except (LookupError, UndecidedError):
             return None
 
     def value(self, expression: Expression) -> Any:
@@ -109,25 +112,6 @@ def _is_symbol(expression: Expression) -> bool:
     return isinstance(expression, Term) and expression.kind == "symbol"
 
 
-def _transient(D: Any) -> float:
-    def square(t: float) -> float:
-        return float(np.linalg.norm(linalg.expm(D * t), 2) ** 2)
-
-    scale = -1 / np.linalg.eigvals(D).real.max()
-    return float(
-        integrate.quad(
-            square, 0, 40 * scale, points=scale * np.logspace(-6, 1, 8), full_output=True
-        )[0]
-    )
-
-
-def _lyapunov(D: Any, W: Any) -> Any:
-    """Balanced first, since a plant in mixed units would otherwise lose every digit."""
-    balanced, (scale, _) = linalg.matrix_balance(D, permute=False, separate=True)
-    weights = np.outer(scale, scale)
-    return linalg.solve_continuous_lyapunov(balanced.T, -W * weights) / weights
-
-
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "named": lambda M: M,
     "mean": lambda M: M,
@@ -138,10 +122,10 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "inverse": np.linalg.inv,
     "flow": lambda D, t: linalg.expm(D * t),
     "trace": lambda M: np.trace(M).reshape(1, 1),
-    "lyapunov": _lyapunov,
+    "lyapunov": solve_lyapunov,
     "norm": lambda M: np.linalg.norm(M, 2),
     "least": lambda M: np.linalg.eigvalsh((M + M.T) / 2)[0],
     "abscissa": lambda M: np.linalg.eigvals(M).real.max(),
-    "transient": _transient,
+    "transient": transient_integral,
     "resolvent": lambda n, g: 1 / linalg.svdvals(g * np.eye(int(n)) - np.eye(int(n), k=1))[-1],
 }

@@ -13,7 +13,6 @@ import sympy as sp
 from scipy.linalg import lapack
 
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.riccati.doubles import refined
 from lqcheck.numerics.riccati.enclosure import quick_solve
 from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 from lqcheck.numerics.types import EPS, Array
@@ -42,10 +41,9 @@ class Estimate:
         cls, parameters: Array, Q: Array, R: Array, near: "Estimate | None"
     ) -> "Estimate | None":
         """None if no stabilizing solution is found. A model `near` it speeds the search."""
-        problem = parameters[:, : len(Q)], parameters[:, len(Q) :], Q, R
+        A, B = parameters[:, : len(Q)], parameters[:, len(Q) :]
         try:
-            warm = refined(*problem, near.riccati) if near else None
-            K, L = warm or quick_solve(*problem, near.riccati if near else None)
+            K, L = quick_solve(A, B, Q, R, near.riccati if near else None)
         except UndecidedError:
             return None
         return cls(parameters, K, L)

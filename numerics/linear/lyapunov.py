@@ -1,14 +1,20 @@
-"""The Lyapunov equation DᵀX + XD + W = 0 in doubles, by Bartels and Stewart's method."""
+"""Lyapunov equations in doubles, by the method of Bartels and Stewart (1972).
+
+In a Schur basis the equation is triangular, and yields to substitution. `Lyapunov` is the solver to
+use. `Schur.gramian` is its bare core, for inner loops on small matrices. The solution exists and is
+unique if no two eigenvalues sum to zero, as for any stable matrix. Nothing here checks that.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack, schur
+from scipy.linalg import lapack
 
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.types import Array, ComplexArray
 
 _UNBLOCKED = 48  # LAPACK's own triangular solver is the faster one up to this size
+_WORKSPACE = 64  # doubles a row: enough for LAPACK to reduce a large matrix in blocks
 
 
 @dataclass(frozen=True)
@@ -21,13 +27,20 @@ class Schur:
 
     @classmethod
     def of(cls, matrix: Array) -> "Schur":
-        form, _, real, imaginary, basis, _, failed = lapack.dgees(lambda *_: False, matrix)
+        form, _, real, imaginary, basis, _, failed = lapack.dgees(
+            lambda *_: False, matrix, lwork=_WORKSPACE * len(matrix)
+        )
         if failed:
             raise UndecidedError("The eigenvalues of a closed loop could not be computed.")
         return cls(form, basis, real + 1j * imaginary)
 
+    @property
+    def abscissa(self) -> float:
+        """The largest real part of an eigenvalue."""
+        return float(self.eigenvalues.real.max())
+
     def gramian(self, forcing: Array) -> Array:
-        """The V with FV + VFᵀ + `forcing` = 0, where F is this matrix."""
+        """The V with FV + VFᵀ + `forcing` = 0, where F is this matrix and `forcing` symmetric."""
         rotated = self.basis.T @ forcing @ self.basis
         solution, scale, _ = lapack.dtrsyl(self.form, self.form, rotated, tranb="T")
         solution = self.basis @ solution @ self.basis.T
@@ -35,22 +48,19 @@ class Schur:
 
 
 class Lyapunov:
-    """D in balanced Schur form, ready for many right-hand sides."""
+    """The equation DᵀX + XD + W = 0 for one D, ready for many W.
+
+    A plant in mixed units would lose every digit, so D is balanced first. That scales by powers of
+    two, and rounds nothing.
+    """
 
     def __init__(self, D: Array) -> None:
         if not np.isfinite(D).all():
             raise UndecidedError("The closed loop overflows double precision.")
         scale = balancing(D)
-        try:
-            self._T, U = schur(D * scale / scale[:, None], check_finite=False)
-        except np.linalg.LinAlgError as error:
-            raise UndecidedError("The closed loop's Schur form did not converge.") from error
-        self._right, self._left = U * scale[:, None], U / scale[:, None]
-
-    @property
-    def abscissa(self) -> float:
-        """The largest real part of an eigenvalue of D."""
-        return float(np.diag(self._T).max())
+        schur = Schur.of(D * scale / scale[:, None])
+        self._T, self.abscissa = schur.form, schur.abscissa
+        self._right, self._left = schur.basis * scale[:, None], schur.basis / scale[:, None]
 
     def solve(self, W: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -70,13 +80,17 @@ def balancing(M: Array) -> Array:
 
 
 def _sylvester(S: Array, T: Array, C: Array) -> Array:
-    """SᵀY + YT = C for quasi-triangular S and T, halved until matrix products do the work."""
+    """The Y with SᵀY + YT = C, for quasi-triangular S and T.
+
+    A large problem is halved until matrix products do the work (Jonsson and Kågström, 2002).
+    """
     if max(C.shape) <= _UNBLOCKED:
         Y, scale, _ = lapack.dtrsyl(S, T, C, trana="T")
         return np.asarray(Y / scale)
     if len(S) < len(T):
         return _sylvester(T, S, C.T).T
     k = len(S) // 2
-    k += bool(S[k, k - 1])  # a 2×2 block stays whole
+    if S[k, k - 1] != 0:  # the 2×2 block of a complex pair must stay whole
+        k += 1
     top = _sylvester(S[:k, :k], T, C[:k])
     return np.vstack([top, _sylvester(S[k:, k:], T, C[k:] - S[:k, k:].T @ top)])

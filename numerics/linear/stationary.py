@@ -29,7 +29,11 @@ class Stationary:
 
 
 def stationary(loop: Array, noise: Array) -> Stationary:
-    """Raises UndecidedError where doubles cannot follow the loop for as long as it remembers."""
+    """The covariance V with DV + VDᵀ + CCᵀ = 0, for a stable D = `loop` and C = `noise`.
+
+    The memory starts at half the slowest time constant, and doubles until it covers the transient.
+    Raises UndecidedError where doubles cannot follow the loop for as long as it remembers.
+    """
     diffusion = noise @ noise.T
     decay = -float(np.linalg.eigvals(loop).real.max())
     if not decay > 0:

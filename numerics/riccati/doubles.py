@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 
 import numpy as np
 from scipy.linalg import schur, solve_continuous_are
@@ -11,11 +12,16 @@ from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.linear.lyapunov import Lyapunov, Schur, balancing
 from lqcheck.numerics.types import EPS, Array
 
-MOST_STATES = 48  # past this, the blocked solvers that start from scratch are faster
-MOST_STEPS = 6  # too few for the linear convergence toward a loop with a mode on the axis
-_NEWTON_STEPS = 30
-_DOUBLINGS = 40
+_WARM_UP_TO = 48  # states; past this, the blocked solvers that start from scratch are faster
+_WARM_STEPS = 6  # too few for the linear convergence toward a loop with a mode on the axis
+_NEWTON_STEPS = 30  # enough to halve an error down to √ε, which takes 26
+_DOUBLINGS = 40  # 2⁴⁰ steps in all, for a mode that is 10¹² times slower than the rest
 _DOUBLING_FROM = 48  # states; below this the Schur method is as fast
+_SETTLED = np.sqrt(EPS)  # Newton's method squares its error, so only rounding is left after this
+
+# Toward a mode on the axis, each Newton step halves the decay rate. At a true solution the rate
+# stays as it is. This share lies between the two.
+_DECAY_KEPT = 0.75
 
 
 def hamiltonian(A: Array, G: Array, Q: Array) -> tuple[Array, Array]:
@@ -30,7 +36,11 @@ def hamiltonian(A: Array, G: Array, Q: Array) -> tuple[Array, Array]:
 
 
 def schur_solution(A: Array, G: Array, Q: Array) -> Array:
-    """The stabilizing X with AᵀX + XA − XGX + Q = 0, from the stable subspace (Laub, 1979)."""
+    """The stabilizing X with AᵀX + XA − XGX + Q = 0, from the stable subspace (Laub, 1979).
+
+    G and Q are symmetric. The Hamiltonian must have n eigenvalues left of the axis, and their
+    subspace must be spanned by some [I; X]. Otherwise this raises UndecidedError.
+    """
     n = len(A)
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, ValueError):
         H, scale = hamiltonian(A, G, Q)
@@ -49,7 +59,8 @@ def doubling_solution(A: Array, G: Array, Q: Array) -> Array:
     """
     unit = np.eye(len(A))
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
-        # The geometric mean of the moduli of the Hamiltonian's eigenvalues.
+        # The geometric mean of the moduli of the Hamiltonian's eigenvalues, and a tenth more, so
+        # that A − shift·I is not singular where that mean is an eigenvalue of A.
         shift = np.exp(np.linalg.slogdet(hamiltonian(A, G, Q)[0])[1] / (2 * len(A))) * 1.1
         reciprocal = np.linalg.inv(A - shift * unit)
         core = 2 * shift * np.linalg.inv(A - shift * unit + G @ reciprocal.T @ Q)
@@ -59,6 +70,7 @@ def doubling_solution(A: Array, G: Array, Q: Array) -> Array:
             carried = factors @ E
             step = E.T @ X @ carried
             E, G, X = E @ carried, G + E @ factors @ G @ E.T, X + (step + step.T) / 2
+            # The next step would be about the square of this one, and so lost in rounding.
             if not np.abs(step).max() > 1e-9 * np.abs(X).max():
                 break
         if np.isfinite(X).all():
@@ -68,9 +80,11 @@ def doubling_solution(A: Array, G: Array, Q: Array) -> Array:
 
 def approximations(A: Array, G: Array, Q: Array) -> Iterator[Array]:
     """Unchecked solutions of AᵀX + XA − XGX + Q = 0, by the faster method first."""
-    for method in (doubling_solution, schur_solution)[len(A) < _DOUBLING_FROM :]:
+    if len(A) >= _DOUBLING_FROM:
         with suppress(UndecidedError):
-            yield method(A, G, Q)
+            yield doubling_solution(A, G, Q)
+    with suppress(UndecidedError):
+        yield schur_solution(A, G, Q)
 
 
 def seeds(A: Array, B: Array, Q: Array, R: Array) -> Iterator[Array]:
@@ -91,60 +105,49 @@ def seeds(A: Array, B: Array, Q: Array, R: Array) -> Iterator[Array]:
 def quick_solve(
     A: Array, B: Array, Q: Array, R: Array, start: Array | None = None
 ) -> tuple[Array, Array]:
-    """K and L in doubles, for inner loops. `start` is the K of a nearby model, if one is known.
+    """K and L = −R⁻¹BᵀK in doubles, where AᵀK + KA − KBR⁻¹BᵀK + Q = 0 and A + BL is stable.
 
-    The answer is returned once its closed loop is stable and Newton's correction is below √ε of
-    K. Since Newton's method converges quadratically, what then remains is rounding error.
+    R must be positive definite. `start` is the K of a nearby model, if one is known. It is tried
+    briefly at first, since that is the cheapest way, and at length if every seed has failed.
     """
-    for K in seeds(A, B, Q, R):
+    if start is not None and len(A) <= _WARM_UP_TO:
         with suppress(UndecidedError):
-            return _newton(A, B, Q, R, K)
-    if start is not None:
+            return newton(A, B, Q, R, start, warm=True)
+    for K in chain(seeds(A, B, Q, R), [] if start is None else [start]):
         with suppress(UndecidedError):
-            return _newton(A, B, Q, R, start)
+            return newton(A, B, Q, R, K)
     raise UndecidedError("No stabilizing Riccati solution was found in double precision.")
 
 
-def _newton(A: Array, B: Array, Q: Array, R: Array, K: Array) -> tuple[Array, Array]:
+def newton(
+    A: Array, B: Array, Q: Array, R: Array, K: Array, *, warm: bool = False
+) -> tuple[Array, Array]:
+    """K and L by Newton's method (Kleinman, 1968), from a K whose closed loop D is stable.
+
+    Each step adds the Δ with DᵀΔ + ΔD + residual = 0. It ends when Δ is below √ε of K and D is
+    not drifting to the imaginary axis. A `warm` start must settle within a few steps, and in every
+    entry. That stricter test saves the time of balancing D and of watching for the drift.
+    """
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
         feedback = -np.linalg.solve(R, B.T)
-        for _ in range(_NEWTON_STEPS):
+        for _ in range(_WARM_STEPS if warm else _NEWTON_STEPS):
             steering = B @ (feedback @ K)
-            loop = Lyapunov(A + steering)
+            D = A + steering
+            if not np.isfinite(D).all():
+                break
+            loop = Schur.of(D.T) if warm else Lyapunov(D)
             if not loop.abscissa < 0:
                 break
             half = K @ (A + steering / 2) + Q / 2
-            correction = loop.solve(half + half.T)
+            solve = loop.gramian if isinstance(loop, Schur) else loop.solve
+            correction = solve(half + half.T)
             K = K + correction
-            if np.abs(correction).max() <= np.sqrt(EPS) * np.abs(K).max():
-                # Near a mode on the axis the steps only halve, and the loop tends to the axis.
+            if warm:
+                scale = np.sqrt(K.diagonal())
+                if (np.abs(correction) < _SETTLED * scale * scale[:, None]).all():
+                    return K, feedback @ K
+            elif np.abs(correction).max() <= _SETTLED * np.abs(K).max():
                 L = feedback @ K
-                if np.linalg.eigvals(A + B @ L).real.max() < 0.75 * loop.abscissa:
+                if np.linalg.eigvals(A + B @ L).real.max() < _DECAY_KEPT * loop.abscissa:
                     return K, L
     raise UndecidedError("Newton's method did not settle on a stabilizing solution.")
-
-
-def refined(A: Array, B: Array, Q: Array, R: Array, K: Array) -> tuple[Array, Array] | None:
-    """K and L by Newton's method from `K`. None unless it settles at once on a stable loop.
-
-    Each entry of the last correction is below √ε of its own scale, so what remains is rounding.
-    """
-    if len(A) > MOST_STATES:
-        return None
-    with np.errstate(all="ignore"):
-        feedback = -np.linalg.solve(R, B.T)
-        for _ in range(MOST_STEPS):
-            steering = B @ (feedback @ K)
-            loop = A + steering
-            if not np.isfinite(loop).all():
-                break
-            schur = Schur.of(loop.T)
-            if schur.eigenvalues.real.max() >= 0:
-                break
-            half = K @ (A + steering / 2)
-            correction = schur.gramian(half + half.T + Q)
-            K = K + correction
-            scale = np.sqrt(K.diagonal())
-            if (np.abs(correction) < np.sqrt(EPS) * scale * scale[:, None]).all():
-                return K, feedback @ K
-    return None

@@ -32,7 +32,12 @@ from lqcheck.numerics.types import EPS, Array
 __all__ = ["Enclosure", "Lqr", "enclose", "quick_solve", "solve"]
 
 DOUBLE_BITS = 56  # an enclosure this narrow fixes the nearest doubles to within a unit
-_GUARD_BITS = 72
+_GUARD_BITS = 72  # worked with beyond those asked for, since ill-conditioning uses some up
+
+# Far from a solution a Newton step may only halve the error, which quarters the residual. So a step
+# that does not divide it by eight has stalled. A few such steps are normal after a poor seed.
+_PROGRESS = 8
+_MOST_STALLS = 8
 
 
 @dataclass(frozen=True)
@@ -135,15 +140,21 @@ def _from_doubles(system: System, bits: int) -> Enclosure | None:
 
 
 def _refine(equation: _Equation, K: arb_mat, bits: int) -> Enclosure | None:
-    """Newton's method with corrections in doubles, for as long as the residual falls."""
+    """Newton's method with corrections in doubles, for as long as the residual falls.
+
+    A step adds the Δ with DᵀΔ + ΔD + residual = 0, where D must be stable. Doubles suffice for Δ,
+    since the next residual is found in balls and makes up for their error. D is factored again
+    only if it moved by a millionth of its decay rate, so a step still gains about six digits.
+    """
     best, stalls, moved = arb("inf"), 0, True
     for step in range(20 + bits // 8):
         D, residual = equation.at(K)
         size = norm_bound(residual)
         if moved:
             loop = Lyapunov(midpoint(D))
-        stalls += not size < best / 8
-        if not (loop.abscissa < 0 and size.is_finite() and stalls < 8):
+        if not size < best / _PROGRESS:
+            stalls += 1
+        if not (loop.abscissa < 0 and size.is_finite() and stalls < _MOST_STALLS):
             break
         best = best.min(size)
         if step or size.is_zero():
@@ -153,7 +164,7 @@ def _refine(equation: _Equation, K: arb_mat, bits: int) -> Enclosure | None:
             reach = _reach_from_doubles(loop, D, H) if hopeful else None
             if reach and (found := equation.enclosure(K, size, reach, bits)):
                 return found
-        unit = size if size > 0 else arb(1)
+        unit = size if size > 0 else arb(1)  # a tiny residual would underflow in doubles
         correction = to_balls(loop.solve(midpoint(residual / unit))) * unit
         K = high_precision.symmetric(K + correction)
         moved = (

@@ -54,7 +54,11 @@ def sign(M: arb_mat) -> arb_mat:
 
 
 def lyapunov(D: arb_mat, W: arb_mat) -> arb_mat:
-    """The X with DᵀX + XD + W = 0, for a stable D."""
+    """The X with DᵀX + XD + W = 0, for a stable D and a symmetric W.
+
+    The sign of [[Dᵀ, W], [0, −D]] is [[−I, 2X], [0, I]], and only its corner needs carrying along.
+    This serves where D's damping is too slight for doubles to see.
+    """
     for scale, reciprocal, _ in _sign_steps(D):
         W = symmetric(W * (scale / 2) + reciprocal.transpose() * W * reciprocal / (2 * scale))
     return W * 0.5

@@ -1,7 +1,9 @@
 """Norms, eigenvalues and Lyapunov solutions of small rational matrices, for counterexamples.
 
 Each result is exact, or a ball that holds the true value. Eigenvalues are isolated roots of the
-exact characteristic polynomial, which suits a handful of states and not a large plant.
+exact characteristic polynomial, which suits a handful of states and not a large plant. Unlike
+the bounds of `numerics.rigorous.arb_balls`, such a root can be exactly zero, so a hypothesis such
+as M ⪰ 0 is decided even where it holds with no room.
 """
 
 from collections.abc import Callable
@@ -9,7 +11,10 @@ from functools import reduce
 from itertools import pairwise, product
 from typing import Any, TypeAlias
 
+import numpy as np
 from flint import arb, arb_mat, fmpq, fmpq_mat
+
+from lqcheck.theory.counterexamples.small_matrices import kronecker_lyapunov
 
 Matrix: TypeAlias = fmpq_mat | arb_mat
 
@@ -58,11 +63,7 @@ def lyapunov(D: Matrix, W: Matrix) -> Matrix:
     """The solution of DᵀX + XD + W = 0, for a stable D."""
     if not abscissa(D) < 0:
         raise NoValue("the Lyapunov integral needs a stable matrix")
-    n = D.nrows()
-    cells = list(product(range(n), repeat=2))
-    rows = [[D[k, i] * int(m == j) + D[m, j] * int(k == i) for k, m in cells] for i, j in cells]
-    stacked = fmpq_mat(rows).inv() * type(W)(n * n, 1, W.entries())
-    return -type(W)(n, n, stacked.entries())
+    return type(W)(kronecker_lyapunov(np.array(D.tolist()), np.array(W.tolist())).tolist())
 
 
 def transient(D: Matrix) -> arb:

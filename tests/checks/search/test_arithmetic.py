@@ -4,9 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg
 
-from lqcheck.checks.search.arithmetic import Balls, Doubles, lyapunov
+from lqcheck.checks.search.arithmetic import Balls, Doubles
 from lqcheck.checks.search.ball import to_array
 from lqcheck.numerics.rigorous.arb_balls import precision
+from lqcheck.theory.counterexamples.small_matrices import kronecker_lyapunov
 
 
 @given(st.integers(1, 5), st.integers(0, 1000))
@@ -37,7 +38,9 @@ def test_the_abscissa_of_a_hidden_jordan_block_is_enclosed():
 
 def test_lyapunov_matches_scipy():
     D, W = np.array([[-1.0, 3], [0.5, -4]]), np.array([[2.0, 1], [1, 3]])
-    assert lyapunov(D, W, np.linalg.inv) == pytest.approx(linalg.solve_continuous_lyapunov(D.T, -W))
+    assert kronecker_lyapunov(D, W, np.linalg.inv) == pytest.approx(
+        linalg.solve_continuous_lyapunov(D.T, -W)
+    )
 
 
 def test_the_transient_of_a_stiff_normal_loop_has_a_closed_form():

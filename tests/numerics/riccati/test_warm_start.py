@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.linalg import solve_continuous_are
 
-from lqcheck import load
+from lqcheck import UndecidedError, load
 from lqcheck.numerics.learning.oracle import Estimate
-from lqcheck.numerics.riccati.doubles import refined
+from lqcheck.numerics.riccati.doubles import newton
 
 pytestmark = pytest.mark.filterwarnings("error")
 ONE = np.eye(1)
@@ -16,7 +16,8 @@ def test_every_entry_agrees_with_scipy_in_any_units(spread):
     A, R = s.A + 0.01 * np.random.default_rng(0).standard_normal((4, 4)), np.diag([1.0, 2.0])
     near, expected = (solve_continuous_are(each, s.B, s.Q, R) for each in (s.A, A))
     both = np.outer(units, units)
-    K, L = refined(A * units / units[:, None], s.B / units[:, None], s.Q * both, R, near * both)
+    problem = A * units / units[:, None], s.B / units[:, None], s.Q * both, R
+    K, L = newton(*problem, near * both, warm=True)
     np.testing.assert_allclose(K / both, expected, rtol=1e-10)
     np.testing.assert_allclose(L / units, -np.linalg.solve(R, s.B.T @ expected), rtol=1e-10)
 
@@ -31,7 +32,8 @@ def test_every_entry_agrees_with_scipy_in_any_units(spread):
     ],
 )
 def test_it_declines(a, q, start):
-    assert refined(a * ONE, ONE, q * ONE, ONE, start * ONE) is None
+    with pytest.raises(UndecidedError):
+        newton(a * ONE, ONE, q * ONE, ONE, start * ONE, warm=True)
 
 
 def test_a_model_far_from_the_last_is_still_solved():
