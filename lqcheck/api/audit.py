@@ -6,10 +6,12 @@ from lqcheck.api.options import checked_seed
 from lqcheck.checks.context import Run
 from lqcheck.checks.spec import run_all
 from lqcheck.checks.universal.catalog import LEVEL, audit_specs
+from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.numerics.types import Progress, silent
 from lqcheck.results.audit import Audit
 
 
+@precision()
 def audit(
     *, only: str | Iterable[str] | None = None, seed: int = 0, progress: Progress = silent
 ) -> Audit:

@@ -6,12 +6,14 @@ from lqcheck.checks.search.claim import Claim
 from lqcheck.checks.search.falsifier import TRIALS, search
 from lqcheck.checks.spec import Spec
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.numerics.types import Progress, silent
 from lqcheck.results.falsify import Falsification
 
 MIN_TRIALS, MAX_TRIALS = 100, 1_000_000
 
 
+@precision()
 def falsify(
     claim: Claim, *, trials: int = TRIALS, seed: int = 0, progress: Progress = silent
 ) -> Falsification:

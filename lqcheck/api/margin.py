@@ -24,6 +24,7 @@ from lqcheck.numerics.model.exact_entries import MatrixLike, NumberLike, exact_n
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati import enclosure as riccati
 from lqcheck.numerics.rigorous import rational
+from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.numerics.types import Array, Progress, silent
 from lqcheck.readers.certificate import certificate_text
 from lqcheck.readers.gain import read_gain
@@ -31,6 +32,7 @@ from lqcheck.readers.load import SystemLike, load
 from lqcheck.results.margin import Margin, Margins
 
 
+@precision()
 def margin(
     system: SystemLike,
     *,

@@ -9,10 +9,12 @@ from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.margins.certificate_check import flaw
 from lqcheck.numerics.rigorous import rational
+from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.readers.certificate import VERSION, read_certificate
 from lqcheck.results.recheck import Recheck
 
 
+@precision()
 def recheck(certificate: PathLike) -> Recheck:
     """Verify a certificate that `margin` wrote, without trusting the search that found it.
 

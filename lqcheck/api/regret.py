@@ -25,6 +25,7 @@ from lqcheck.numerics.regret.expectations import expectations, expected_regret
 from lqcheck.numerics.regret.log_replay import replay
 from lqcheck.numerics.regret.sample_paths import Paths, sample_paths
 from lqcheck.numerics.riccati.enclosure import solve
+from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.numerics.types import Progress, silent
 from lqcheck.readers.load import SystemLike, load
 from lqcheck.readers.schedule import read_schedule
@@ -41,6 +42,7 @@ _TERMS = ("regret", "alpha", "deviation", "terminal", "martingale", "residual")
 Gains = PathLike | Mapping[str, Any] | Sequence[Any] | Callable[[float], MatrixLike]
 
 
+@precision()
 def regret(
     system: SystemLike,
     *,

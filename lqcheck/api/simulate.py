@@ -15,12 +15,14 @@ from lqcheck.numerics.experiments.exponents import slope_of_median
 from lqcheck.numerics.experiments.local_pool import Finished, run_locally, useful_workers
 from lqcheck.numerics.learning.randomized_estimates import GAMMA
 from lqcheck.numerics.model.system import System
+from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.numerics.simulator.episodes import Method
 from lqcheck.numerics.types import Array, Progress, silent
 from lqcheck.readers.load import SystemLike, load
 from lqcheck.results.simulate import Simulation
 
 
+@precision()
 def simulate(
     system: SystemLike,
     *,

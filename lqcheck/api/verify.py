@@ -18,12 +18,14 @@ from lqcheck.numerics.bounds.constants import constants, norms
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.jordan.basis import block_size
 from lqcheck.numerics.riccati.enclosure import solve
+from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.numerics.types import Progress, silent
 from lqcheck.readers.load import SystemLike, load
 from lqcheck.results.verify import Quantities, Verification
 from lqcheck.theory import formulas as f
 
 
+@precision()
 def verify(
     system: SystemLike = "x29a",
     *,

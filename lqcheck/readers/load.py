@@ -11,6 +11,7 @@ from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import MatrixLike
 from lqcheck.numerics.model.system import MatrixError, System, record_reading
+from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.readers.builtin import SYSTEMS
 from lqcheck.readers.documents import TYPED, parse
 from lqcheck.readers.formats.source import Source
@@ -30,6 +31,7 @@ class StateSpace(Protocol):
 SystemLike = System | PathLike | Mapping[str, Any] | tuple[Any, ...] | StateSpace
 
 
+@precision()
 def load(
     source: SystemLike | None = None,
     *,

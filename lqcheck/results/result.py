@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from lqcheck.numerics.model.system import System
+from lqcheck.numerics.rigorous.working_precision import precision
 
 SCHEMA = 1
 
@@ -37,18 +38,21 @@ class Result:
         """The text that `--json` prints."""
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
 
+    @precision()
     def to_html(self) -> str:
         """The page that `--html` writes."""
         from lqcheck.pages.render import page
 
         return page(self)
 
+    @precision()
     def __str__(self) -> str:
         """The report that the command prints."""
         from lqcheck.terminal.report import as_text
 
         return as_text(self)
 
+    @precision()
     def _repr_html_(self) -> str:
         from lqcheck.pages.render import notebook_cell
 

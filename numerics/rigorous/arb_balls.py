@@ -5,8 +5,7 @@ proof fail or an enclosure wide, never wrong. Each function works at the caller'
 128 bits if that is more.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 import numpy as np
 from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat
@@ -16,19 +15,13 @@ from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.linear.lyapunov import Lyapunov, balancing
 from lqcheck.numerics.rigorous.double_balls import BallMatrix, is_unstable, scalar
 from lqcheck.numerics.rigorous.high_precision import frobenius, identity, norm_bound
+from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.numerics.types import EPS, Array, ComplexArray
 
 BITS = 128
 
 _NEWTON_STEPS = 16
 _LARGEST_SPECTRUM = 64  # states, up to which eigenvalues are sought in high precision
-
-
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    """Set Arb's working precision for the length of a block."""
-    with ctx.workprec(bits):
-        yield
 
 
 def to_balls(matrix: fmpq_mat | Array) -> arb_mat:
