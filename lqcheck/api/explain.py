@@ -10,11 +10,13 @@ from lqcheck.lessons import catalog
 from lqcheck.lessons.arguments import arguments
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.riccati.enclosure import solve
+from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.readers.load import SystemLike, load
 from lqcheck.results.explain import Lesson
 from lqcheck.theory.statements import TITLES
 
 
+@precision()
 def explain(id: str, *, system: SystemLike | None = None) -> Lesson:
     """Teach one statement of the paper: its claim, key idea, checked steps and an exercise.
 
