@@ -19,39 +19,15 @@ from lqcheck.numerics.linear.lyapunov import solve_lyapunov
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.algebra.quantities import Expression, Measured, contents, varies
 from lqcheck.theory.algebra.terms import Term, diagonal, horizon
-from lqcheck.theory.checker.steps import Derivation
-from lqcheck.theory.counterexamples.search import symbols_of
 
 Reading = tuple[Any, Any]
-
-
-def symbols(derivation: Derivation) -> tuple[str, ...]:
-    """The names that the steps mention, which are those that `readings` can use."""
-    claims = [step.claim for step in derivation.steps if step.claim]
-    return tuple(dict.fromkeys(text(symbol) for symbol in symbols_of(*claims)))
-
-
-def readings(derivation: Derivation, values: Mapping[str, Any]) -> tuple[Reading | None, ...]:
-    """For each step its two sides, as floats or matrices, or None where they have no value.
-
-    A step has none if it is in words, integrates over a path, or needs a name that was not given.
-    A symbol that some step equates with a formula, such as K′, need not be given.
-    """
-    claims = [step.claim for step in derivation.steps]
-    solved = {
-        claim.left: claim.right
-        for claim in claims
-        if claim and claim.relation == "=" and _is_symbol(claim.left)
-    }
-    reader = Reader(values, solved)
-    return tuple(reader.pair(claim.left, claim.right) if claim else None for claim in claims)
 
 
 class Reader:
     """Evaluates expressions. Sizes are taken from the matrices that were given."""
 
-    def __init__(self, values: Mapping[str, Any], solved: Mapping[Term, Term] | None = None):
-        self._given, self._solved = dict(values), dict(solved or {})
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        self._given = dict(values)
         self._known: dict[Expression, Any] = {}
 
     def pair(self, left: Expression, right: Expression) -> Reading | None:
@@ -90,9 +66,7 @@ class Reader:
 
     def _matrix(self, term: Term) -> Any:
         kind = term.kind
-        if kind == "symbol":
-            return self.value(self._solved.pop(term))  # popped, so a circular equation ends
-        if kind == "at" or (kind in ("integral", "ito", "mean") and varies(term)):
+        if kind in ("symbol", "at") or (kind in ("integral", "ito", "mean") and varies(term)):
             raise LookupError(text(term))
         if kind == "integral":
             return self.value(horizon) * self.value(term.args[0])

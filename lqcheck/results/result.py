@@ -19,7 +19,7 @@ SCHEMA = 1
 class Result:
     """The frozen answer of one command."""
 
-    # Names the modules that show this result, in `terminal` and `pages.views`, and its template.
+    # Names its template, and its modules in `wording`, `terminal` and `pages.views`.
     _command: ClassVar[str]
 
     def _fields(self) -> dict[str, Any]:
