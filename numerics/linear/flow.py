@@ -15,7 +15,8 @@ class Flow:
     """exp(Dt) for any number of t ≥ 0.
 
     Each t is a whole number of short units, whose binary digits select stored exponentials, plus a
-    remainder that a Taylor series covers.
+    remainder that a Taylor series covers. The unit is a power of two with ‖D‖₁ · unit < ½, for D
+    balanced, so that `_TERMS` terms reach rounding.
     """
 
     def __init__(self, drift: Array) -> None:

@@ -9,7 +9,7 @@ from lqcheck.numerics.linear.lyapunov import solve_lyapunov
 from lqcheck.numerics.linear.van_loan import transition
 from lqcheck.numerics.types import EPS, Array
 
-_MOST_DRIFT = 1e-3
+_MOST_DRIFT = 1e-3  # in correlations: less than a million independent samples could show
 
 
 @dataclass(frozen=True)

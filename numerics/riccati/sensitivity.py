@@ -109,6 +109,7 @@ def worst_model(
 
 
 def _effort(system: System) -> int:
+    """Steps of an ascent, which also sets its starts. Fewer where each takes a large solve."""
     return 6 if system.states <= 12 else 2
 
 

@@ -70,7 +70,9 @@ def _least(matrix: arb_mat) -> arb:
     size = frobenius(matrix)
     if size.is_zero() or not size.is_finite():
         return size if size.is_zero() else arb("nan")
-    unit = arb(2) ** -int(sum((size.man_exp()[1], size.man_exp()[0].bit_length())))
+    # A power of two brings the norm near 1, so that doubles neither overflow nor underflow.
+    mantissa, exponent = size.man_exp()
+    unit = arb(2) ** -int(exponent + mantissa.bit_length())
     V = to_balls(np.linalg.eigh(midpoint(matrix * unit))[1])
     rows = (V.transpose() * matrix * V).tolist()
     low = high = rows[0][0]

@@ -7,7 +7,7 @@ from lqcheck.numerics.linear.lyapunov import Lyapunov
 from lqcheck.numerics.rigorous import arb_balls
 from lqcheck.numerics.rigorous.high_precision import frobenius, identity, symmetric
 
-REFINEMENTS = 3
+REFINEMENTS = 3  # each gains up to 16 digits; too few would widen an enclosure, never falsify it
 
 
 class StableLoop:

@@ -65,7 +65,10 @@ def lyapunov(D: arb_mat, W: arb_mat) -> arb_mat:
 
 
 def riccati(A: arb_mat, G: arb_mat, Q: arb_mat) -> arb_mat:
-    """The stabilizing X with AᵀX + XA − XGX + Q = 0."""
+    """The stabilizing X with AᵀX + XA − XGX + Q = 0, for symmetric G and Q.
+
+    It must exist. Raises UndecidedError if the Hamiltonian seems to have an eigenvalue on the axis.
+    """
     n = A.nrows()
     halves = ((A, -G), (-Q, -A.transpose()))
     rows = [a + b for x, y in halves for a, b in zip(x.tolist(), y.tolist(), strict=True)]
@@ -77,7 +80,12 @@ def riccati(A: arb_mat, G: arb_mat, Q: arb_mat) -> arb_mat:
 
 
 def _sign_steps(M: arb_mat) -> Iterator[tuple[arb, arb_mat, arb_mat]]:
-    """(c, M⁻¹, next M) for each step M ← (cM + M⁻¹/c) / 2, until M is its own inverse."""
+    """(c, M⁻¹, next M) for each step M ← (cM + M⁻¹/c) / 2, until M is its own inverse.
+
+    M must have no eigenvalue on the imaginary axis. The scale c speeds the early steps, and is 1
+    near the limit, where each step doubles the correct bits. So once a third of the bits are
+    right, the step in hand and one more give them all.
+    """
     M, close = M.mid(), False
     # An eigenvalue near the axis doubles its distance with each step.
     for _ in range(40 + ctx.prec // 2):
