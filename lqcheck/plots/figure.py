@@ -68,8 +68,9 @@ def save(figure: Figure, path: PathLike, inputs: Iterable[PathLike] = ()) -> Non
     write_whole(path, render(figure, image_format(path)), inputs)
 
 
-def legend_below(figure: Figure, panel: Axes) -> None:
-    """Move the panel's legend under the figure."""
+def with_legend_below(figure: Figure, panel: Axes) -> Figure:
+    """The figure, with the panel's legend moved under it, where it hides no data."""
     if legend := panel.get_legend():
         legend.remove()
     figure.legend(loc="outside lower center", ncols=2, fontsize=9, frameon=False)
+    return figure

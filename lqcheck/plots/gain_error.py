@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.types import Array
-from lqcheck.plots.figure import BLUE, INK, RED, label, legend_below, new_figure
+from lqcheck.plots.figure import BLUE, INK, RED, label, new_figure, with_legend_below
 
 
 def gain_error_figure(errors: Array, beta_star: float, radius: float) -> Figure:
@@ -19,5 +19,4 @@ def gain_error_figure(errors: Array, beta_star: float, radius: float) -> Figure:
     panel.loglog(*errors.T, ".", color=BLUE, alpha=0.6, label=f"{len(errors)} estimates")
     panel.axvline(radius, color=INK, linestyle="--", linewidth=1, label="κ*, where the claim ends")
     label(panel, "Error in the gain", "model error E = ‖ΔA‖ + ‖ΔB‖", "‖L − L*‖")
-    legend_below(figure, panel)
-    return figure
+    return with_legend_below(figure, panel)

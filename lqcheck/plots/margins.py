@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.plots.figure import BLUE, GREEN, INK, RED, label, legend_below, new_figure
+from lqcheck.plots.figure import BLUE, GREEN, INK, RED, label, new_figure, with_legend_below
 from lqcheck.results.margin import Margin
 from lqcheck.wording.margin import rows
 
@@ -42,8 +42,7 @@ def margins_figure(result: Margin) -> Figure:
     panel.set_yticks(range(len(table)), [row[0] for row in table], fontsize=10)
     panel.set_ylim(len(table) - 0.5, -0.7)
     label(panel, "The margins", "model error ‖ΔA‖ + ‖ΔB‖", "")
-    legend_below(figure, panel)
-    return figure
+    return with_legend_below(figure, panel)
 
 
 def _drawable(value: float | None) -> bool:

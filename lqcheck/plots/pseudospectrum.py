@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.types import EPS, Array, ComplexArray
 from lqcheck.plots.error_field import smallest_errors
-from lqcheck.plots.figure import BLUE, INK, RED, label, legend_below, new_figure
+from lqcheck.plots.figure import BLUE, INK, RED, label, new_figure, with_legend_below
 from lqcheck.results.margin import Margin
 
 SHARES = (0.25, 0.5, 1.0)  # of the witness's size, at which the regions are drawn
@@ -65,8 +65,7 @@ def pseudospectrum_figure(result: Margin) -> Figure:
     panel.locator_params(axis="x", nbins=6)
     title = "The closed loop's pseudospectrum" + ("" if whole else ", near the crossing")
     label(panel, title, "Re s", "Im s")
-    legend_below(figure, panel)
-    return figure
+    return with_legend_below(figure, panel)
 
 
 def _window(path: Crossing, whole: bool) -> tuple[tuple[float, float], tuple[float, float]]:

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from lqcheck.numerics.regret.decomposition import Running
-from lqcheck.plots.figure import BLUE, GREEN, GREY, INK, RED, label, legend_below, new_figure
+from lqcheck.plots.figure import BLUE, GREEN, GREY, INK, RED, label, new_figure, with_legend_below
 
 
 def regret_figure(path: Running) -> Figure:
@@ -22,5 +22,4 @@ def regret_figure(path: Running) -> Figure:
     name = "the three parts together, at T"
     panel.plot(path.times[-1], total, "o", color=INK, mfc="none", markersize=9, label=name)
     label(panel, "Regret and its parts along one path", "time t", "integral from 0 to t")
-    legend_below(figure, panel)
-    return figure
+    return with_legend_below(figure, panel)

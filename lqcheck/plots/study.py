@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from lqcheck.numerics.types import Array
-from lqcheck.plots.figure import BLUE, GREY, INK, RED, label, legend_below, new_figure
+from lqcheck.plots.figure import BLUE, GREY, INK, RED, label, new_figure, with_legend_below
 
 
 def rate_figure(times: Array, values: Array, opens: float, title: str, power: float) -> Figure:
@@ -21,5 +21,4 @@ def rate_figure(times: Array, values: Array, opens: float, title: str, power: fl
     guide = 10 * median[-1] * (window / window[-1]) ** power  # set apart, so that both show
     panel.plot(window, guide, "--", color=RED, label=f"slope {power:g}, for comparison")
     label(panel, title, "time T", "")
-    legend_below(figure, panel)
-    return figure
+    return with_legend_below(figure, panel)
