@@ -130,9 +130,7 @@ def _compiled(expression: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Callable[.
 
 def _stable(matrix: arb_mat, shift: arb) -> bool | None:
     """Whether every eigenvalue lies left of `shift`; None if a pivot of Routh's array holds 0."""
-    shifted = arb_mat(matrix)
-    for i in range(matrix.nrows()):
-        shifted[i, i] -= shift
+    shifted = matrix - arb_mat(matrix.nrows(), matrix.ncols(), 1) * shift
     coefficients = shifted.charpoly().coeffs()[::-1]
     if any(coefficient < 0 for coefficient in coefficients):
         return False

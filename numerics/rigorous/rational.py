@@ -7,6 +7,7 @@ import numpy as np
 from flint import arb_mat, fmpq, fmpq_mat, nmod_mat
 
 from lqcheck.numerics.types import EPS, Array
+from lqcheck.theory.counterexamples.small_matrices import identity as identity
 
 
 def as_written(value: float) -> fmpq:
@@ -41,13 +42,6 @@ def _entry(value: fmpq) -> int | float | str:
         return int(value.p)
     nearest = int(value.p) / int(value.q)
     return nearest if as_written(nearest) == value else str(value)
-
-
-def identity(size: int) -> fmpq_mat:
-    matrix = fmpq_mat(size, size)
-    for i in range(size):
-        matrix[i, i] = 1
-    return matrix
 
 
 def has_dependent_rows(matrix: fmpq_mat) -> bool:

@@ -8,23 +8,19 @@ as M ⪰ 0 is decided even where it holds with no room.
 
 from collections.abc import Callable
 from functools import reduce
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
-from lqcheck.theory.counterexamples.small_matrices import kronecker_lyapunov
+from lqcheck.theory.counterexamples.small_matrices import identity, kronecker_lyapunov
 
 Matrix: TypeAlias = fmpq_mat | arb_mat
 
 
 class NoValue(ArithmeticError):
     """An expression has no value on this example, or none that can be computed."""
-
-
-def eye(size: int) -> fmpq_mat:
-    return fmpq_mat(size, size, [int(i == j) for i, j in product(range(size), repeat=2)])
 
 
 def _real_parts(M: fmpq_mat) -> list[arb]:
@@ -72,7 +68,7 @@ def transient(D: Matrix) -> arb:
     Above: tr G, the same integral in the Frobenius norm. Below: the norms of the Gramian's
     pieces over a partition of time, by the triangle inequality on each piece.
     """
-    G = lyapunov(D, eye(D.nrows()))
+    G = lyapunov(D, identity(D.nrows()))
     scale = 1 / (-abscissa(D)).mid()
     flows = [_flow(D, (scale * k / 4).mid()) for k in range(9)]
     tails = [Phi.transpose() * G * Phi for Phi in flows]

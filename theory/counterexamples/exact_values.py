@@ -91,7 +91,7 @@ class Instance:
     def _matrix(self, term: Term) -> Matrix:
         kind = term.kind
         if kind == "identity":
-            return enclosures.eye(self._size(term)[0])
+            return enclosures.identity(self._size(term)[0])
         if kind in ("integral", "ito", "mean") and varies(term):
             raise NoValue("an integral over a path has no value at one instant")
         if kind in ("shift", "series"):
@@ -133,7 +133,7 @@ class Instance:
         entries = [random.randint(-self._spread, self._spread) for _ in range(rows * columns)]
         drawn = fmpq_mat(rows, columns, entries) / random.randint(1, self._spread)
         if symbol.has("definite"):
-            return drawn * drawn.transpose() + enclosures.eye(rows) / random.randint(1, 2)
+            return drawn * drawn.transpose() + enclosures.identity(rows) / random.randint(1, 2)
         return drawn + drawn.transpose() if symbol.has("symmetric") else drawn
 
     def respects(self, symbol: Expression) -> bool:

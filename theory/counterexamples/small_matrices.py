@@ -6,6 +6,10 @@ import numpy as np
 from flint import fmpq_mat
 
 
+def identity(size: int) -> fmpq_mat:
+    return fmpq_mat(np.eye(size, dtype=int).tolist())
+
+
 def exact_inverse(M: np.ndarray) -> np.ndarray:
     """The inverse of an array of rationals. Raises ZeroDivisionError if it is singular."""
     return np.array(fmpq_mat(M.tolist()).inv().tolist(), dtype=object)
