@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from flint import fmpq_mat
+from flint import ctx, fmpq_mat
 
 from lqcheck.checks.search.arithmetic import Balls, Doubles, Matrix
 from lqcheck.checks.search.ball import to_array
@@ -73,7 +73,7 @@ class ExactLoop:
 
     @cached_property
     def solution(self) -> tuple[Matrix, Matrix]:
-        found = enclose(self.system)
+        found = enclose(self.system, ctx.prec // 2)  # the other half absorbs ill-conditioning
         return to_array(found.K), to_array(found.L)
 
     def moved(self, dA: Matrix, dB: Matrix, share: float) -> "ExactLoop":

@@ -74,11 +74,13 @@ def nearer(point: Point, factor: float) -> Point:
     return point.with_parts({"share": factor * np.minimum(point.parts["share"], 1)})
 
 
-def read(claim: Claim, point: Point) -> Reading:
+def read(claim: Claim, point: Point, bits: int = BITS) -> Reading:
     """Raises Excluded if a hypothesis is proved to fail, or UndecidedError if balls cannot tell."""
     try:
-        with precision(BITS):
-            return _read(claim, pinned(claim, point))
+        with precision(bits):
+            found = _read(claim, pinned(claim, point))
+        settled = found.violated or found.slack >= -2 * RESOLUTION
+        return found if settled or bits > BITS else read(claim, point, 4 * BITS)
     except (UnsolvableError, ZeroDivisionError) as error:
         raise Excluded from error
     except np.linalg.LinAlgError as error:
