@@ -1,7 +1,7 @@
 """Lyapunov equations in doubles, by the method of Bartels and Stewart (1972).
 
-In a Schur basis the equation is triangular, and yields to substitution. `Lyapunov` is the solver to
-use. `Schur.gramian` is its bare core, for inner loops on small matrices. The solution exists and is
+In a Schur basis the equation is triangular, and yields to substitution. `Schur.solve` does that,
+and `Lyapunov` balances first: use it, except in an inner loop. The solution exists and is
 unique if no two eigenvalues sum to zero, as for any stable matrix. Nothing here checks that.
 """
 
@@ -39,12 +39,15 @@ class Schur:
         """The largest real part of an eigenvalue."""
         return float(self.eigenvalues.real.max())
 
-    def gramian(self, forcing: Array) -> Array:
-        """The V with FV + VFᵀ + `forcing` = 0, where F is this matrix and `forcing` symmetric."""
+    def solve(self, forcing: Array) -> Array:
+        """The V with FV + VFᵀ + `forcing` = 0, where F is this matrix."""
         rotated = self.basis.T @ forcing @ self.basis
-        solution, scale, _ = lapack.dtrsyl(self.form, self.form, rotated, tranb="T")
-        solution = self.basis @ solution @ self.basis.T
-        return (solution + solution.T) / (-2 * scale)
+        return self.basis @ _sylvester(self.form, self.form, -rotated) @ self.basis.T
+
+    def gramian(self, forcing: Array) -> Array:
+        """The same V for a symmetric `forcing`, and exactly symmetric itself."""
+        solution = self.solve(forcing)
+        return (solution + solution.T) / 2
 
 
 class Lyapunov:
@@ -58,14 +61,12 @@ class Lyapunov:
         if not np.isfinite(D).all():
             raise UndecidedError("The closed loop overflows double precision.")
         scale = balancing(D)
-        schur = Schur.of(D * scale / scale[:, None])
-        self._T, self.abscissa = schur.form, schur.abscissa
-        self._right, self._left = schur.basis * scale[:, None], schur.basis / scale[:, None]
+        self._schur = Schur.of((D * scale / scale[:, None]).T)
+        self._scale, self.abscissa = np.outer(scale, scale), self._schur.abscissa
 
     def solve(self, W: Array) -> Array:
         with np.errstate(all="ignore"):
-            Y = _sylvester(self._T, self._T, -self._right.T @ W @ self._right)
-            X = self._left @ Y @ self._left.T
+            X = self._schur.solve(W * self._scale) / self._scale
             return (X + X.T) / 2 if np.array_equal(W, W.T) else X
 
 
@@ -80,17 +81,17 @@ def balancing(M: Array) -> Array:
 
 
 def _sylvester(S: Array, T: Array, C: Array) -> Array:
-    """The Y with SᵀY + YT = C, for quasi-triangular S and T.
+    """The Y with SY + YTᵀ = C, for quasi-triangular S and T.
 
     A large problem is halved until matrix products do the work (Jonsson and Kågström, 2002).
     """
     if max(C.shape) <= _UNBLOCKED:
-        Y, scale, _ = lapack.dtrsyl(S, T, C, trana="T")
+        Y, scale, _ = lapack.dtrsyl(S, T, C, tranb="T")
         return np.asarray(Y / scale)
     if len(S) < len(T):
         return _sylvester(T, S, C.T).T
     k = len(S) // 2
     if S[k, k - 1] != 0:  # the 2×2 block of a complex pair must stay whole
         k += 1
-    top = _sylvester(S[:k, :k], T, C[:k])
-    return np.vstack([top, _sylvester(S[k:, k:], T, C[k:] - S[:k, k:].T @ top)])
+    bottom = _sylvester(S[k:, k:], T, C[k:])
+    return np.vstack([_sylvester(S[:k, :k], T, C[:k] - S[:k, k:] @ bottom), bottom])
