@@ -15,13 +15,13 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.linear.lyapunov import Lyapunov
 from lqcheck.numerics.margins.certificate_check import Certificate, channel_flaw, flaw
 from lqcheck.numerics.margins.complex_radius import Peak
 from lqcheck.numerics.margins.frequency_response import ClosedLoop
 from lqcheck.numerics.riccati.doubles import approximations
+from lqcheck.numerics.riccati.refinement import iterates
 from lqcheck.numerics.rigorous import high_precision
-from lqcheck.numerics.rigorous.arb_balls import midpoint, precision, to_balls
+from lqcheck.numerics.rigorous.arb_balls import precision, to_balls
 from lqcheck.numerics.rigorous.double_balls import BallMatrix, scalar
 from lqcheck.numerics.types import Array, Progress, silent
 
@@ -30,7 +30,7 @@ _ATTEMPTS = ((0.999, True), (0.992, False), (0.9, False), (0.5, True), (0.01, Fa
 _DIGITS = 6  # significant digits of the margin
 _DOUBLE_DIGITS = 18  # kept of a matrix that was found in doubles, which 17 digits determine
 _REFINED_BITS, _REFINED_DIGITS = 192, 45  # Newton's precision, and the digits that are kept of it
-_DIVERGED, _CONVERGED = 1e3, 1e-30  # Newton's residual over the last one, and over ‖sW‖
+_CONVERGED = 1e-30  # Newton's residual over ‖sW‖
 _NEWTON_STEPS = 12
 _MOST_BITS = 1024
 
@@ -156,20 +156,16 @@ def _equation(loop: ClosedLoop, s: float, epsilon: arb | None) -> tuple[arb_mat,
 
 
 def _refine(X: arb_mat, D: arb_mat, weight: arb_mat, s: float) -> arb_mat:
-    """Newton's method, with residuals in high precision and corrections in doubles.
+    """X after Newton's method on DᵀX + XD + sX² + weight = 0. D + sX must be stable."""
 
-    With F the residual of DᵀX + XD + sX² + weight = 0, the step E solves (D + sX)ᵀE + E(D + sX) + F
-    = 0. X must be near enough to the solution for D + sX to be stable.
-    """
-    previous = arb("inf")
-    for _ in range(_NEWTON_STEPS):
+    def at(X: arb_mat) -> tuple[arb_mat, arb_mat]:
         half = X * (D + X * (s / 2))
-        residual = half + half.transpose() + weight
-        size = high_precision.norm_bound(residual)
-        if not size < _DIVERGED * previous or size < _CONVERGED * high_precision.norm_bound(weight):
+        return D + X * s, half + half.transpose() + weight
+
+    for refined, _, residual, _ in iterates(at, X, _NEWTON_STEPS):
+        X = refined
+        if residual < _CONVERGED * high_precision.norm_bound(weight):
             break
-        step = Lyapunov(midpoint(D + X * s)).solve(midpoint(residual))
-        X, previous = high_precision.symmetric(X + to_balls(step)), size
     return X
 
 

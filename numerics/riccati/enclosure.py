@@ -16,6 +16,7 @@ from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.linear.lyapunov import Lyapunov
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati.doubles import quick_solve, seeds
+from lqcheck.numerics.riccati.refinement import iterates
 from lqcheck.numerics.riccati.solvability import require_solvable
 from lqcheck.numerics.rigorous import high_precision
 from lqcheck.numerics.rigorous.arb_balls import (
@@ -33,11 +34,6 @@ __all__ = ["Enclosure", "Lqr", "enclose", "quick_solve", "solve"]
 
 DOUBLE_BITS = 56  # an enclosure this narrow fixes the nearest doubles to within a unit
 _GUARD_BITS = 72  # worked with beyond those asked for, since ill-conditioning uses some up
-
-# Far from a solution a Newton step may only halve the error, which quarters the residual. So a step
-# that does not divide it by eight has stalled. A few such steps are normal after a poor seed.
-_PROGRESS = 8
-_MOST_STALLS = 8
 
 
 @dataclass(frozen=True)
@@ -139,24 +135,9 @@ def _from_doubles(system: System, bits: int) -> Enclosure | None:
     return None
 
 
-def _refine(equation: _Equation, K: arb_mat, bits: int) -> Enclosure | None:
-    """Newton's method with corrections in doubles, for as long as the residual falls.
-
-    A step adds the Δ with DᵀΔ + ΔD + residual = 0, where D must be stable. Doubles suffice for Δ,
-    since the next residual is found in balls and makes up for their error. D is factored again
-    only if it moved by a millionth of its decay rate, so a step still gains about six digits.
-    """
-    best, stalls, moved = arb("inf"), 0, True
-    for step in range(20 + bits // 8):
-        D, residual = equation.at(K)
-        size = norm_bound(residual)
-        if moved:
-            loop = Lyapunov(midpoint(D))
-        if not size < best / _PROGRESS:
-            stalls += 1
-        if not (loop.abscissa < 0 and size.is_finite() and stalls < _MOST_STALLS):
-            break
-        best = best.min(size)
+def _refine(equation: _Equation, seed: arb_mat, bits: int) -> Enclosure | None:
+    """The first of Newton's iterates around which the solution can be enclosed."""
+    for step, (K, D, size, loop) in enumerate(iterates(equation.at, seed, 20 + bits // 8)):
         if step or size.is_zero():
             # Proving the reach is the dear part, so an estimate from below goes first.
             H = loop.solve(np.eye(K.nrows()))
@@ -164,12 +145,6 @@ def _refine(equation: _Equation, K: arb_mat, bits: int) -> Enclosure | None:
             reach = _reach_from_doubles(loop, D, H) if hopeful else None
             if reach and (found := equation.enclosure(K, size, reach, bits)):
                 return found
-        unit = size if size > 0 else arb(1)  # a tiny residual would underflow in doubles
-        correction = to_balls(loop.solve(midpoint(residual / unit))) * unit
-        K = high_precision.symmetric(K + correction)
-        moved = (
-            not norm_bound(equation.B * (equation.feedback * correction)) < -1e-6 * loop.abscissa
-        )
     return None
 
 
