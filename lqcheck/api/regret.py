@@ -150,7 +150,7 @@ class _Draw:
         own, rest = np.random.default_rng(self.seed).spawn(2)
         first = next(paths(rng=own))
         usual = POLICY_REPLICATES if isinstance(policy, Policy) else SCHEDULE_REPLICATES
-        count = self._count(usual, len(first.times) * (self.system.states + 4))
+        count = self._count(usual, len(first.shocks) * (self.system.states + 4))
         shown = Decomposition(self.system, first)
         others = self._decomposed(paths(replicates=count - 1, rng=rest), count)
         sample = Sample.of(chain([shown], others))

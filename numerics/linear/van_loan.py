@@ -18,7 +18,9 @@ def transition(drift: Array, diffusion: Array, step: float) -> tuple[Array, Arra
     halvings = max(0, math.frexp(np.linalg.norm(drift, 1) * step)[1])
     short = math.ldexp(step, -halvings)
     scale = np.abs(diffusion).max() or 1.0
-    block = np.block([[-drift * short, diffusion / scale], [np.zeros_like(drift), drift.T * short]])
+    block = np.zeros((2 * size, 2 * size))  # np.block would cost more than the exponential
+    block[:size, :size], block[size:, size:] = -drift * short, drift.T * short
+    block[:size, size:] = diffusion / scale
     exponential = expm(block)
     propagator = exponential[size:, size:].T
     covariance = propagator @ exponential[:size, size:] * (scale * short)

@@ -10,6 +10,7 @@ import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -28,6 +29,9 @@ from lqcheck.theory import formulas
 
 _NODES = 8  # of the Gauss rule
 _REACH = 1.5  # a panel's width times the rates within it; the rule then errs by under 10⁻¹⁵
+# Where the width times the loops' norms is this small, as among thousands of gains, three nodes do
+# as well: their error is its sixth power, doubled for S, over two million.
+_FEW_NODES, _SHORT_REACH = 3, 0.01
 _FORGOTTEN = 50.0  # e-foldings after which a mode no longer counts
 _MOST_WORK = 1e10  # panels × (states³ + the interpreter's share)
 
@@ -63,57 +67,76 @@ def expectations(
     system: System, schedule: Schedule, start: Array | None = None, terms: Terms = THEOREM_3
 ) -> Expectations:
     """E R_T, and the two integrals of E α_T: the squared deviation and the terminal correction."""
-    regret = expected_regret(system, schedule, start)
+    held = _along(system, schedule, start)
+    regret = _cost(system, held) + -_optimal_cost(system, schedule, start)
     rule = _TerminalRule(system, schedule[-1].until, terms.terminal)
-    deviation, moments = _along(
-        system, schedule, start, lambda L: matrix(terms.deviation, _as_quadratic_form(system, L))
+    deviation = _total(
+        system, held, lambda L: matrix(terms.deviation, _as_quadratic_form(system, L))
     )
     terminal = Expectation(0.0, 0.0)
     with np.errstate(all="ignore"):
-        for (gain, begin, end), moment in zip(pieces(schedule), moments, strict=True):
-            terminal += _finite(rule.integrate(gain, moment, begin, end))
-    return Expectations(regret, deviation, _chained(terminal, system, schedule))
+        for (gain, begin, end), piece in zip(pieces(schedule), held, strict=True):
+            terminal += _finite(rule.integrate(gain, piece.opening, begin, end))
+    return Expectations(regret, deviation, _chained(terminal, system, len(held)))
 
 
 def expected_cost(system: System, gain: Array, horizon: float, start: Array | None = None) -> float:
     """E ∫₀ᵀ (XᵀQX + UᵀRU) dt under U = `gain` X, stable or not, from `start` or the system's x0."""
-    return _cost(system, (Decision(gain, horizon),), start).value
+    return _cost(system, _along(system, (Decision(gain, horizon),), start)).value
 
 
 def expected_regret(system: System, schedule: Schedule, start: Array | None = None) -> Expectation:
     """E R_T: the schedule's expected cost, less that of the optimal gain."""
-    optimal = (Decision(solve(system).L, schedule[-1].until),)
-    return _cost(system, schedule, start) + -_cost(system, optimal, start)
+    return _cost(system, _along(system, schedule, start)) + -_optimal_cost(system, schedule, start)
 
 
-def _cost(system: System, schedule: Schedule, start: Array | None) -> Expectation:
-    return _along(system, schedule, start, lambda L: system.Q + L.T @ system.R @ L)[0]
+class _Held(NamedTuple):
+    """The second moment S while one gain is held."""
+
+    gain: Array
+    opening: Array
+    closing: Array
+    integral: Array  # ∫ S dt
+    amplification: float  # of rounding errors, in that integral
 
 
-def _along(
-    system: System, schedule: Schedule, start: Array | None, weight: Callable[[Array], Array]
-) -> tuple[Expectation, list[Array]]:
-    """∫ tr(`weight`(L) S) dt over the schedule, and S at the start of each of its pieces."""
+def _optimal_cost(system: System, schedule: Schedule, start: Array | None) -> Expectation:
+    return _cost(system, _along(system, (Decision(solve(system).L, schedule[-1].until),), start))
+
+
+def _cost(system: System, held: list[_Held]) -> Expectation:
+    return _total(system, held, lambda L: system.Q + L.T @ system.R @ L)
+
+
+def _along(system: System, schedule: Schedule, start: Array | None) -> list[_Held]:
     start = system.x0 if start is None else start
-    moments, total = [np.outer(start, start)], Expectation(0.0, 0.0)
+    moment, held = np.outer(start, start), []
     with np.errstate(all="ignore"):
         for gain, begin, end in pieces(schedule):
-            part, following = _integral(system, gain, weight(gain), moments[-1], end - begin)
-            total += part
-            moments.append(following)
-    return _chained(total, system, schedule), moments[:-1]
+            held.append(_hold(system, gain, moment, end - begin))
+            moment = held[-1].closing
+    return held
 
 
-def _chained(total: Expectation, system: System, schedule: Schedule) -> Expectation:
-    """Each piece hands its rounding on to the next, in S."""
-    inherited = _rounding(system, len(schedule) - 1) * abs(total.value)
+def _total(system: System, held: list[_Held], weight: Callable[[Array], Array]) -> Expectation:
+    """∫ tr(`weight`(L) S) dt over a schedule."""
+    total = Expectation(0.0, 0.0)
+    with np.errstate(all="ignore"):
+        for piece in held:
+            form = weight(piece.gain)
+            error = _rounding(system, piece.amplification) * _size(form, piece.integral)
+            total += _finite(Expectation(float((form * piece.integral).sum()), float(error)))
+    return _chained(total, system, len(held))
+
+
+def _chained(total: Expectation, system: System, count: int) -> Expectation:
+    """Each of `count` pieces hands its rounding on to the next, in S."""
+    inherited = _rounding(system, count - 1) * abs(total.value)
     return Expectation(total.value, total.error + inherited)
 
 
-def _integral(
-    system: System, gain: Array, weight: Array, moment: Array, span: float
-) -> tuple[Expectation, Array]:
-    """∫ tr(`weight` S) dt over `span`, and S at its end.
+def _hold(system: System, gain: Array, moment: Array, span: float) -> _Held:
+    """S over the time `span`, from `moment`.
 
     Van Loan's exponential covers a short step, which is then doubled. Doubling k times amplifies
     rounding by 2ᵏ, but only for as long as the propagator has not decayed.
@@ -132,10 +155,8 @@ def _integral(
         covariance = covariance + propagator @ covariance @ propagator.T
         amplification *= 1 + min(1.0, float(np.linalg.norm(propagator, 1)))
         propagator = propagator @ propagator
-    integral = from_start + from_noise
-    error = _rounding(system, amplification) * _size(weight, integral)
-    part = _finite(Expectation(float((weight * integral).sum()), float(error)))
-    return part, propagator @ moment @ propagator.T + covariance
+    closing = propagator @ moment @ propagator.T + covariance
+    return _Held(gain, moment, closing, from_start + from_noise, amplification)
 
 
 def _integrated_covariance(loop: Array, diffusion: Array, step: float) -> Array:
@@ -145,7 +166,8 @@ def _integrated_covariance(loop: Array, diffusion: Array, step: float) -> Array:
     [1 − s/h; 1] exp(Ds), so the integral is the off-diagonal block of a covariance under F.
     """
     n = len(loop)
-    drift = np.block([[loop, -np.eye(n) / step], [np.zeros((n, n)), loop]])
+    drift = np.eye(2 * n, k=n) / -step
+    drift[:n, :n] = drift[n:, n:] = loop
     return step * transition(drift, np.tile(diffusion, (2, 2)), step)[1][:n, n:]
 
 
@@ -160,8 +182,6 @@ class _TerminalRule:
         self.system, self.horizon, self.integrand = system, horizon, integrand
         self.lqr = solve(system)
         self.flow, self.modes = Flow(self.lqr.D), np.linalg.eigvals(self.lqr.D)
-        nodes, weights = np.polynomial.legendre.leggauss(_NODES)
-        self.nodes, self.weights = (nodes + 1) / 2, weights / 2
         self.panels_left = int(_MOST_WORK / (system.states**3 + 200_000))
 
     def integrate(self, gain: Array, moment: Array, begin: float, end: float) -> Expectation:
@@ -188,27 +208,37 @@ class _TerminalRule:
                 panels.append((advanced(moment, half), before + half, half, after))
                 panels.append((moment, before, half, after + half))
                 continue
-            moments = np.array([advanced(moment, width * node) for node in self.nodes])
+            rule = _gauss_rule(_FEW_NODES if width * speed < _SHORT_REACH else _NODES)
+            moments = np.array([advanced(moment, width * node) for node in rule[0]])
             amplification = 1 + speed * (after + width)
-            total += self._panel(values, moments, width, after, amplification)
+            total += self._panel(values, moments, width * rule, after + width, amplification)
         return total
 
     def _panel(
-        self, values: dict, moments: Array, width: float, after: float, amplification: float
+        self, values: dict, moments: Array, rule: Array, left: float, amplification: float
     ) -> Expectation:
+        """`rule` is scaled to the panel, which starts the time `left` before the horizon."""
         self.panels_left -= 1
         if self.panels_left < 0:
             raise UndecidedError(
                 "E α_T needs too many quadrature panels for a system of this size. "
                 "Fewer gains, or a horizon with fewer oscillations, would fit."
             )
-        flow = self.flow(after + width * (1 - self.nodes))
+        nodes, weights = rule
+        flow = self.flow(left - nodes)
         remaining = flow.swapaxes(1, 2) @ self.lqr.K @ flow
         forms = matrix(self.integrand, values | {formulas.E: remaining})
-        value = width * self.weights @ (forms * moments).sum(axis=(1, 2))
-        size = width * self.weights @ _size(forms, moments)
+        value = weights @ (forms * moments).sum(axis=(1, 2))
+        size = weights @ _size(forms, moments)
         relative = self.lqr.error + _rounding(self.system, amplification)
         return Expectation(float(value), float(relative * size))
+
+
+@functools.cache
+def _gauss_rule(count: int) -> Array:
+    """The nodes and the weights on [0, 1], as two rows."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return np.array([nodes + 1, weights]) / 2
 
 
 def _living_rate(modes: np.ndarray, age: float) -> float:

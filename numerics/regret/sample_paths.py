@@ -7,11 +7,12 @@ every point of it, for Theorem 3's integrals.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
+from itertools import groupby
 
 import numpy as np
 
 from lqcheck.numerics.errors import InputError, UndecidedError
-from lqcheck.numerics.linear.flow import apply
+from lqcheck.numerics.linear.flow import apply, propagate
 from lqcheck.numerics.model.policy import Decision, Policy
 from lqcheck.numerics.model.schedule import Schedule, checked, fastest_rate, pieces
 from lqcheck.numerics.model.system import System
@@ -82,11 +83,12 @@ def sample_paths(
         raise UndecidedError(f"{len(policy)} gains are too many to simulate at this size.")
     grid = _Grid(plant, policy[-1].until, step, multiple)
     legs = [grid.leg(*piece) for piece in pieces(policy)]
+    runs = [_Run(list(run)) for _, run in groupby(legs, lambda leg: len(leg.times))]
     batch = max(1, _BATCH_NUMBERS // grid.numbers)
     for done in range(0, replicates, batch):
         starts, parts = np.tile(origin, (min(batch, replicates - done), 1)), []
-        for leg in legs:
-            joint, part = leg.draw(starts, rng)
+        for run in runs:
+            joint, part = run.draw(starts, rng)
             starts = joint[-1]
             parts.append(part)
         yield _joined(parts)
@@ -100,16 +102,63 @@ class _Leg:
     times: Array
     coarseness: float
 
+
+class _Run:
+    """Consecutive legs with the same number of steps, stacked on a first axis.
+
+    A fine schedule has thousands of legs of two steps, which would cost more to visit one by one
+    than to step. All runs in NumPy, so a stored path never waits for a compiler.
+    """
+
+    def __init__(self, legs: list[_Leg]) -> None:
+        self.noise, self.steps = legs[0].step.pair.plant.noise, len(legs[0].times) - 1
+        self.times = np.concatenate([legs[0].times[:1], *(leg.times[1:] for leg in legs)])
+        self.coarseness = max(leg.coarseness for leg in legs)
+        # Transposed, since a state is a row.
+        self.mixing = np.array([leg.step.mixing.T for leg in legs])
+        self.propagator = np.array([leg.step.propagator.T for leg in legs])
+        self.excess = np.array([leg.step.pair.excess.T for leg in legs])
+
     def draw(self, starts: Array, rng: np.random.Generator) -> tuple[Array, Paths]:
         """The values of (Z, X) from each row of `starts`, and the same as `Paths`."""
+        shape = len(self.times) - 1, len(starts), self.mixing.shape[1]
+        size = starts.shape[1]
         with np.errstate(all="ignore"):
-            joint, increments = self.step.paths(starts, len(self.times) - 1, rng)
-        _require_finite(joint[-1], self.times[-1])
-        gaps, states = np.split(joint, 2, axis=-1)
-        pair = self.step.pair
-        excess, shocks = apply(pair.excess, states), apply(pair.plant.noise, increments)
-        ends = excess[:-1], excess[1:]
-        return joint, Paths(self.times, states, gaps, *ends, shocks, increments, self.coarseness)
+            draws = self._each_leg(rng.standard_normal(shape), self.mixing)
+            joint = self._propagate(starts, draws[..., :size])
+        _require_finite(joint[-1], self.times[np.argmin(np.isfinite(joint).all(axis=(1, 2)))])
+        (gaps, states), increments = np.split(joint, 2, axis=-1), draws[..., size:]
+        before, after = (self._each_leg(at, self.excess) for at in (states[:-1], states[1:]))
+        shocks = apply(self.noise, increments)
+        paths = Paths(self.times, states, gaps, before, after, shocks, increments, self.coarseness)
+        return joint, paths
+
+    def _each_leg(self, rows: Array, matrices: Array) -> Array:
+        """[step, replicate, coordinate], with the steps of each leg times that leg's matrix."""
+        product = rows.reshape(len(matrices), -1, rows.shape[-1]) @ matrices
+        return product.reshape(*rows.shape[:2], -1)
+
+    def _propagate(self, starts: Array, shocks: Array) -> Array:
+        if len(self.propagator) == 1:
+            return propagate(self.propagator[0].T, starts, shocks)
+        # All legs run side by side from zero. That gives each its true start, and they run again.
+        shocks = shocks.reshape(len(self.propagator), self.steps, *starts.shape)
+        ends = self._abreast(np.zeros_like(shocks[:, 0]), shocks)[:, -1]
+        opening = [starts]
+        for whole, end in zip(
+            np.linalg.matrix_power(self.propagator, self.steps), ends, strict=True
+        ):
+            opening.append(opening[-1] @ whole + end)
+        states = self._abreast(np.array(opening[:-1]), shocks)
+        return np.concatenate([starts[None], states.reshape(-1, *starts.shape)])
+
+    def _abreast(self, states: Array, shocks: Array) -> Array:
+        """The state after each step of each leg, from each leg's start."""
+        found = shocks.copy()
+        for step in range(self.steps):
+            found[:, step] += states @ self.propagator
+            states = found[:, step]
+        return found
 
 
 @dataclass
@@ -163,7 +212,7 @@ def _run_policy(
             raise InputError(f"{place} is a {type(answer).__name__}, not a lqcheck.Decision.")
         decision = checked(system, answer.gain, answer.until, now, place)
         leg = grid.leg(decision.gain, now, min(decision.until, grid.horizon))
-        joint, part = leg.draw(state[None], noise)
+        joint, part = _Run([leg]).draw(state[None], noise)
         parts.append(part)
         with np.errstate(all="ignore"):
             stretch = leg.step.stretch(joint[:, 0], part.increments[:, 0])

@@ -8,9 +8,10 @@ where (η, ΔW) is Gaussian. So the states on the grid and the increments of W h
 law. Only integrals are approximate: ∫ dt is a trapezoid sum, and ∫ X dWᵀ is a left-point sum.
 """
 
+from functools import cached_property
+
 import numpy as np
 
-from lqcheck.numerics.linear.flow import apply, propagate
 from lqcheck.numerics.linear.van_loan import covariance_root, transition
 from lqcheck.numerics.simulator.coupled_state import Pair, Stretch
 from lqcheck.numerics.types import Array
@@ -30,20 +31,15 @@ class ExactStep:
         propagator, self.covariance = transition(drift, diffusion @ diffusion.T, length)
         self.pair, self.length, self.propagator = pair, length, propagator[:size, :size]
 
-    def paths(self, starts: Array, steps: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        """Every ξ from each row of `starts`, and every ΔW, as [step, replicate, coordinate].
-
-        The replicates run side by side in NumPy, so a stored path never waits for a compiler.
-        """
+    @cached_property
+    def mixing(self) -> Array:
+        """The matrix that takes independent normals to (η, ΔW)."""
         n, root = self.pair.states, covariance_root(self.covariance)
         # Any order of the columns has the same law. This one fixes the path that a seed draws.
-        for_gap, for_state, for_noise = np.hsplit(root, [n, 2 * n])
-        mixing = np.hstack([for_state, for_gap, for_noise])
-        draws = apply(mixing, rng.standard_normal((steps, len(starts), len(root))))
-        return propagate(self.propagator, starts, draws[..., : 2 * n]), draws[..., 2 * n :]
+        return np.hstack([root[:, n : 2 * n], root[:, :n], root[:, 2 * n :]])
 
     def stretch(self, path: Array, increments: Array) -> Stretch:
-        """The integrals of one replicate of `paths`."""
+        """The integrals of one stored path."""
         before, n = path[:-1], self.pair.states
         return self.summed(path[0], path[-1], before.T @ before, before[:, n:].T @ increments)
 

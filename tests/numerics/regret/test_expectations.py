@@ -76,3 +76,11 @@ def test_balls_hold_the_closed_form():
         for ball in (found.regret, found.alpha):
             assert ball.contains(expected)
             assert ball.rad() < 1e-9 * abs(expected)
+
+
+def test_a_gain_cut_into_many_pieces_has_the_expectations_of_the_whole():
+    system, gain = System([[0, 1], [0, 0]], [0, 1], x0=[1, 0]), np.array([[-2.0, -1.0]])
+    whole = expectations(system, (Decision(gain, 0.3),))
+    cut = expectations(system, tuple(Decision(gain, k / 1000) for k in range(1, 301)))
+    for term in ("regret", "deviation", "terminal"):
+        assert getattr(cut, term).value == pytest.approx(getattr(whole, term).value, rel=1e-11)

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 from scipy.integrate import solve_ivp
 
-from lqcheck import Decision, InputError, UndecidedError, load
+from lqcheck import Decision, InputError, System, UndecidedError, load
 from lqcheck.numerics.regret.decomposition import Decomposition
 from lqcheck.numerics.regret.sample_paths import sample_paths
 from tests.regret_support import OPTIMAL, SCHEDULE, X29A, Recorder
@@ -99,3 +99,18 @@ def test_the_residual_is_of_first_order_and_within_its_tolerance():
     assert 5 < coarse.std() / fine.std() < 12
     assert (np.abs(fine) < split.tolerance()).all()
     assert split.tolerance().mean() < 10 * fine.std()
+
+
+def test_stacked_legs_take_the_path_that_they_take_one_by_one(monkeypatch):
+    system = System([[0, 1], [0, 0]], [0, 1], x0=[1, 0])
+    schedule = tuple(Decision(np.array([[-1 - k / 9, -2.0]]), (k + 1) / 8) for k in range(40))
+
+    def path():
+        rng = np.random.default_rng(0)
+        return next(sample_paths(system, schedule, step=0.04, replicates=3, rng=rng))
+
+    stacked = path()
+    apart = "lqcheck.numerics.regret.sample_paths.groupby"
+    monkeypatch.setattr(apart, lambda legs, key: ((None, [leg]) for leg in legs))
+    for name, expected in vars(path()).items():
+        np.testing.assert_allclose(getattr(stacked, name), expected, atol=1e-12)
