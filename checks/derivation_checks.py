@@ -1,7 +1,7 @@
 """Derivations as checks: one is proved only if all that it rests on is proved or cited."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from lqcheck.checks import hypotheses
 from lqcheck.checks.context import Context, Run
@@ -17,7 +17,12 @@ def derivation_specs(statement: str) -> tuple[Spec[Run], ...]:
 
 
 def general_proof(
-    statement: str, form: Form, what: str, *, definite: bool = False
+    statement: str,
+    form: Form,
+    what: str,
+    *,
+    definite: bool = False,
+    needs: tuple[Callable[[Context], str | None], ...] = (),
 ) -> Spec[Context]:
     """The row of `verify` for the proof of a bound that the checks beside it measure."""
     return Spec(
@@ -25,7 +30,7 @@ def general_proof(
         form,
         f"For all systems and dimensions, checked steps give {what}.",
         lambda _: judge_chains(sound_chains(statement)),
-        (hypotheses.positive_definite_q,) if definite else (),
+        (hypotheses.positive_definite_q, *needs) if definite else needs,
     )
 
 
