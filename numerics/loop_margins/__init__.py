@@ -1,0 +1,1 @@
+"""Gain, phase, disk and delay margins of a loop, and its longest sample period."""
