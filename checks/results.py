@@ -8,6 +8,7 @@ from typing import Any, Literal
 from lqcheck.theory.statements import Form
 
 Relation = Literal["<=", ">=", "="]
+Kind = Literal["false-statement", "ambiguous-definition", "nonuniform-constant", "false-step"]
 
 
 class Verdict(StrEnum):
@@ -89,6 +90,39 @@ class Measurement:
 
 
 @dataclass(frozen=True)
+class Finding:
+    """A fault in the paper as printed: its kind, and three sentences or so about it.
+
+    Attributes
+    ----------
+    kind : str
+        "false-statement": a result is false as printed.
+        "ambiguous-definition": a result fails only on one reading of a definition.
+        "nonuniform-constant": an O(·) holds on each system, but its printed constant does not
+        carry all the dependence on the system.
+        "false-step": a step of a proof is false, which does not refute the result.
+    wrong : str
+        What is wrong.
+    repair : str
+        How to mend it.
+    survives : str
+        Whether the conclusion survives, and in what form.
+
+    Examples
+    --------
+    >>> import lqcheck
+    >>> (check,) = lqcheck.audit(only="theorem-4/printed-window").checks
+    >>> check.finding.kind, check.finding.survives
+    ('false-step', 'Yes. The claimed rates do not change.')
+    """
+
+    kind: Kind
+    wrong: str
+    repair: str
+    survives: str
+
+
+@dataclass(frozen=True)
 class Outcome:
     """What running a check found. `summary` is a sentence or two for the reader."""
 
@@ -127,6 +161,9 @@ class Check:
         The cited results that a proof takes as given.
     correction : str or None
         How the printed form is repaired, where it is known to need it.
+    finding : Finding or None
+        For such a form: the kind of fault, what is wrong, the repair, and what survives. It is
+        there whatever the verdict, since a false claim may still hold on one system.
     failed : bool
         Whether the claim was refuted and has no known correction.
 
@@ -150,6 +187,7 @@ class Check:
     witness: Mapping[str, Any] | None
     assumes: tuple[str, ...]
     correction: str | None
+    finding: Finding | None = None
 
     @property
     def failed(self) -> bool:

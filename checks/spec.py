@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from lqcheck.checks.context import Run
-from lqcheck.checks.results import Check, Outcome, Verdict
+from lqcheck.checks.results import Check, Finding, Outcome, Verdict
 from lqcheck.numerics.errors import InputError, UndecidedError
 from lqcheck.theory.statements import Form
 
@@ -20,8 +20,8 @@ class Spec(Generic[R]):
     """A claim, and the function that decides it.
 
     Each of `needs` returns the hypothesis that fails, or None. A `statistical` check refutes a
-    true claim with probability at most the run's `level`. `correction` marks a printed form that
-    is known to need repair; it never influences the verdict.
+    true claim with probability at most the run's `level`. A `finding` marks a printed form that
+    is known to need repair, and supplies its `correction`. Neither influences the verdict.
     """
 
     id: str  # "statement/what", such as "theorem-2/printed-margin"
@@ -31,6 +31,7 @@ class Spec(Generic[R]):
     needs: tuple[Callable[[R], str | None], ...] = ()
     statistical: bool = False
     correction: str | None = None
+    finding: Finding | None = None
 
     @property
     def statement(self) -> str:
@@ -42,7 +43,8 @@ class Spec(Generic[R]):
             statement=self.statement,
             form=self.form,
             claim=self.claim,
-            correction=self.correction,
+            correction=self.finding.repair if self.finding else self.correction,
+            finding=self.finding,
             **vars(self._outcome(run)),
         )
 
@@ -54,11 +56,6 @@ class Spec(Generic[R]):
             return self.decide(run)
         except UndecidedError as error:
             return Outcome(Verdict.INCONCLUSIVE, str(error))
-
-
-def concerns_proof(check: Check) -> bool:
-    """Whether its claim is a step of the paper's proof, which may fail in a true statement."""
-    return check.claim.startswith("In the proof")
 
 
 def level_per_check(specs: Sequence[Spec[R]]) -> float:

@@ -10,6 +10,7 @@ from .api.regret import regret as regret
 from .api.simulate import simulate as simulate
 from .api.verify import verify as verify
 from .checks.results import Check as Check
+from .checks.results import Finding as Finding
 from .checks.results import Measurement as Measurement
 from .checks.results import Verdict as Verdict
 from .checks.search.claim import Claim as Claim

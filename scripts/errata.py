@@ -1,26 +1,29 @@
 """Writes docs/errata.md from a run of `audit`: python scripts/errata.py"""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
 
 from lqcheck.api.audit import Audit, audit
 from lqcheck.checks.results import Check, Verdict
-from lqcheck.checks.spec import concerns_proof
 from lqcheck.theory.derivations.catalog import derivations
 from lqcheck.theory.statements import TITLES
-from lqcheck.wording.checks import comparison
+from lqcheck.wording.checks import KINDS, comparison, finding_parts, findings, kind_heading
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "errata.md"
 
 INTRODUCTION = """\
 # Errata
 
-What `lqcheck audit` refutes in M. K. S. Faradonbeh and M. S. S. Faradonbeh, "Reinforcement Learning
-Policies in Continuous-Time Linear Systems". Some entries concern a statement, and others only a
-step of its proof. Each has a witness that was computed in exact or ball arithmetic. "Printed" is
-our paraphrase of the paper, in a form that can be computed.
+What `lqcheck audit` finds in M. K. S. Faradonbeh and M. S. S. Faradonbeh, "Reinforcement Learning
+Policies in Continuous-Time Linear Systems". Every finding has a repair. Each is of one of four
+kinds, and only the first refutes a result of the paper:
+
+{kinds}
+
+Each has a witness that was computed in exact or ball arithmetic. "Checked" is our paraphrase of the
+paper, in a form that can be computed.
 
 `python scripts/errata.py` writes this page from a run with seed {seed}. Another seed or another
 build of the libraries may find other witnesses. Matrices are written as in a system file. Where
@@ -42,19 +45,20 @@ No check computes these, so they are remarks and not verdicts.
 - σ_n is said to minimize γⁿ(σ² + n/σ²). It minimizes γⁿσ² + n/σ², up to a constant factor.
 - Proposition 1's bound on a small ball's probability leaves out the projection. If S₀ has corners,
   estimates land on each with positive probability, and for a large γ the rate is lost. That is why
-  the corrections ask for a ball, and not for any compact set with the truth inside."""
+  the repairs ask for a ball, and not for any compact set with the truth inside."""
 
 # The lines that no seed changes.
-SUBSTANCE = ("#", "**Printed.**", "**Correction.**")
+SUBSTANCE = ("#", "|", "**Kind.", "**Checked.", "**What is wrong.", "**Repair.", "**Does the")
 
 
 def page(result: Audit) -> str:
     groups = {key: list(group) for key, group in groupby(result.checks, lambda c: c.statement)}
-    blocks = [INTRODUCTION.format(seed=result.seed), "\n".join(_overview(groups))]
+    kinds = "\n".join(f"- {kind_heading(kind)}" for kind in KINDS)
+    blocks = [INTRODUCTION.format(seed=result.seed, kinds=kinds), "\n".join(_overview(groups))]
     for statement, checks in groups.items():
-        if findings := _findings(checks):
+        if refuted := _refuted(checks):
             blocks += [f"## {statement}: {TITLES[statement]}", _survival(checks)]
-            blocks += [block for check in findings for block in _entry(check, result.seed)]
+            blocks += [block for check in refuted for block in _entry(check, result.seed)]
     return "\n\n".join([*blocks, BY_READING]) + "\n"
 
 
@@ -62,32 +66,31 @@ def substance(text: str) -> list[str]:
     return [line for line in text.splitlines() if line.startswith(SUBSTANCE)]
 
 
-def _findings(checks: Sequence[Check]) -> list[Check]:
+def _refuted(checks: Sequence[Check]) -> list[Check]:
     return [check for check in checks if check.verdict is Verdict.REFUTED]
 
 
 def _overview(groups: dict[str, list[Check]]) -> Iterator[str]:
-    yield "| Statement | Refuted as printed | Steps of its proof that are refuted |"
-    yield "|---|---|---|"
+    yield f"| Statement | {' | '.join(name for name, _ in KINDS.values())} |"
+    yield "|---" * (1 + len(KINDS)) + "|"
     for statement, checks in groups.items():
-        found = _findings(checks)
-        kinds = ([c for c in found if concerns_proof(c) is step] for step in (False, True))
-        cells = " | ".join(_names(kind) or "–" for kind in kinds)
+        found = findings(checks)
+        cells = " | ".join(_names(name for name, _ in found.get(kind, ())) or "–" for kind in KINDS)
         yield f"| `{statement}` {TITLES[statement]} | {cells} |"
 
 
 def _survival(checks: Sequence[Check]) -> str:
     others = [check for check in checks if check.correction is None]
     failed = any(check.failed for check in others)
-    answer = "No: see below." if failed else "With the corrections, nothing else is refuted."
+    answer = "A check with no repair fails." if failed else "With the repairs, no check fails."
     lists = [
         f"- {word}: {names}."
         for word in ("Proved", "Proved for small sizes", "Measured", "Undecided")
-        if (names := _names([check for check in others if _standing(check) == word]))
+        if (names := _names(check.id for check in others if _standing(check) == word))
     ]
     if any(chain.partial for chain in derivations(checks[0].statement)):
-        answer += " It is measured and not proved: the derivations assume its hardest step."
-    return "\n".join([f"Does the conclusion survive? {answer}", "", *lists])
+        answer += " The statement is measured, not proved: the derivations assume its hardest step."
+    return "\n".join([answer, "", *lists])
 
 
 def _standing(check: Check) -> str | None:
@@ -103,16 +106,18 @@ def _entry(check: Check, seed: int) -> Iterator[str]:
         for key, value in (check.witness or {}).items()
     )
     yield f"### `{check.id}`"
-    yield f"**Printed.** {_escaped(check.claim)}"
+    if check.finding:
+        yield f"**Kind.** {kind_heading(check.finding.kind)}"
+        yield from (f"**{label}** {_escaped(text)}" for label, text in finding_parts(check.finding))
+    yield f"**Checked.** {_escaped(check.claim)}"
     yield f"**Witness.** {_escaped(check.summary)}"
     yield _escaped("\n".join(compared))
     yield "```json\n{\n" + ",\n".join(fields) + "\n}\n```"
-    yield f"**Correction.** {_escaped(check.correction or 'None is known.')}"
     yield f"Reproduce it with `lqcheck audit --only {check.id} --seed {seed} --details`."
 
 
-def _names(checks: Sequence[Check]) -> str:
-    return ", ".join(f"`{check.id.partition('/')[2]}`" for check in checks)
+def _names(ids: Iterable[str]) -> str:
+    return ", ".join(f"`{check_id.partition('/')[2]}`" for check_id in ids)
 
 
 def _escaped(text: str) -> str:

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 import sympy as sp
 
-from lqcheck.checks import hypotheses, tolerances
+from lqcheck.checks import findings, hypotheses, tolerances
 from lqcheck.checks.context import Context
 from lqcheck.checks.derivation_checks import general_proof
 from lqcheck.checks.evidence.nearby_models import (
@@ -136,7 +136,7 @@ SPECS: tuple[Spec[Context], ...] = (
         "The gain of every model within ε₀ stabilizes this system.",
         stabilization,
         _STEERED,
-        correction="Also require E < λmin(Q) / (2‖K*‖‖B*‖β*).",
+        finding=findings.STABILIZING_RADIUS,
     ),
     Spec(
         "epsilon-0/corrected-stabilization",

@@ -12,6 +12,7 @@ from functools import partial
 
 import numpy as np
 
+from lqcheck.checks import findings
 from lqcheck.checks.context import Context
 from lqcheck.checks.derivation_checks import general_proof
 from lqcheck.checks.evidence.regret_residuals import rms
@@ -76,8 +77,7 @@ SPECS: tuple[Spec[Context], ...] = (
         _CLAIM,
         partial(difference, claim=integrands("printed")),
         needs=(some_noise,),
-        correction="M is Q + LᵀRL, the first term of g takes the factor exp(D*ᵀ(t − t₁)), "
-        "and ‖S^½z‖² is zᵀSz.",
+        finding=findings.SWITCHING_FORMULAS,
     ),
     Spec(
         "lemma-1/corrected-paths",

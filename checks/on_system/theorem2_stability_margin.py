@@ -20,7 +20,7 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from lqcheck.checks import hypotheses, tolerances
+from lqcheck.checks import findings, hypotheses, tolerances
 from lqcheck.checks.context import Context
 from lqcheck.checks.derivation_checks import general_proof
 from lqcheck.checks.evidence.nearby_models import Estimate, estimates
@@ -204,7 +204,7 @@ SPECS: tuple[Spec[Context], ...] = (
         "printed",
         _CLAIM.format("√μ"),
         partial(worst_case, margin=f.MARGIN["printed"]),
-        correction="Replace √μ by c_μ = 1 / (2 sin(π / (4μ + 2))).",
+        finding=findings.BLOCK_CONSTANT,
     ),
     Spec("theorem-2/corrected-margin", "corrected", _CLAIM.format("c_μ"), worst_case),
     Spec(

@@ -7,6 +7,7 @@ the truth. Each case is the truth, and its `other` is the model.
 import sympy as sp
 from flint import arb
 
+from lqcheck.checks import findings
 from lqcheck.checks.context import Run
 from lqcheck.checks.optimum import Optimum
 from lqcheck.checks.results import Outcome
@@ -78,7 +79,7 @@ SPECS: tuple[Spec[Run], ...] = (
         PRINTED,
         names=OTHER_IS_MODEL,
         sides="ρ* + the true abscissa, against ρ*",
-        correction="Also require E < λmin(Q) / (2‖K*‖‖B*‖β*). The bounds on ρ and ζ stand.",
+        finding=findings.STABILIZING_RADIUS,
     ),
     searched("epsilon-0/corrected-stabilization", "corrected", CORRECTED, names=OTHER_IS_MODEL),
 )

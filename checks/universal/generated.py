@@ -57,7 +57,7 @@ def _lifted(spec: Spec[Context], systems: int) -> Spec[Run]:
         )
 
     claim = spec.claim.replace("this system", "any system")
-    return Spec(spec.id, spec.form, claim, decide, (), spec.statistical, spec.correction)
+    return Spec(spec.id, spec.form, claim, decide, (), spec.statistical, finding=spec.finding)
 
 
 def _contexts(run: Run) -> list[Context]:

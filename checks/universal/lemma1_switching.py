@@ -13,7 +13,7 @@ import numpy as np
 import sympy as sp
 from flint import acb, acb_mat, arb
 
-from lqcheck.checks import tolerances
+from lqcheck.checks import findings, tolerances
 from lqcheck.checks.context import Run
 from lqcheck.checks.on_system import lemma1_switching
 from lqcheck.checks.optimum import describe
@@ -163,10 +163,7 @@ SPECS: tuple[Spec[Run], ...] = (
         "printed",
         "Switching to L* at t₂ and not t₁ adds xᵀFx + 2xᵀg + β to the regret, on every path.",
         lambda run: difference_of_regrets(run, SLIPS),
-        correction=(
-            "M = Q + LᵀRL; the first term of g gains the factor exp(D*ᵀ(t − t₁)); and ‖S^½z‖² "
-            "becomes zᵀSz. Theorem 3's use of the lemma is unaffected."
-        ),
+        finding=findings.SWITCHING_FORMULAS,
     ),
     Spec(
         "lemma-1/corrected-formula",

@@ -8,6 +8,7 @@ measured on generated systems, and not proved here.
 
 import sympy as sp
 
+from lqcheck.checks import findings
 from lqcheck.checks.context import Run
 from lqcheck.checks.on_system import lemma2_self_normalized
 from lqcheck.checks.results import Measurement, Outcome, Verdict
@@ -42,10 +43,7 @@ SPECS: tuple[Spec[Run], ...] = (
         "printed",
         "For any adapted Y, ‖(I + V)^-½ ∫Y dWᵀ‖² = O(m d_W log λmax(V)).",
         fading_regressor,
-        correction=(
-            "Bound each noise coordinate by log det(I + V) + 2 log(1/p), with probability 1 − p. "
-            "The printed form stands when λmax(V) → ∞, as it does in Theorem 4."
-        ),
+        finding=findings.FADING_REGRESSOR,
     ),
     *on_generated(lemma2_self_normalized.SPECS),
 )

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
+from lqcheck.checks import findings
 from lqcheck.checks.context import Run
 from lqcheck.checks.results import Outcome, Verdict
 from lqcheck.checks.search.arithmetic import Number
@@ -95,10 +96,7 @@ SPECS: tuple[Spec[Run], ...] = (
         "printed",
         transient_claim(),
         sides="the integral against ‖K‖ / λmin(Q)",
-        correction=(
-            "Bound ‖∫exp(Dᵀt) exp(Dt) dt‖ instead. That is all that the proof needs, so the lemma "
-            "and β* stand."
-        ),
+        finding=findings.TRANSIENT_BOUND,
     ),
     searched("lemma-3/gramian-step", "corrected", gramian_claim(), trials=1000),
 )

@@ -23,13 +23,6 @@ from lqcheck.theory import formulas as f
 DELTA_0 = 0.5
 NEARBY = 1e-4
 
-# Not any compact set around the truth will do: projection lands on a box's corner with positive
-# probability, so one gain repeats for log n episodes, and for a large γ that breaks Proposition 1.
-CORRECTION = (
-    "Take for S₀ a ball around the truth, small enough that its gains stabilize uniformly. "
-    "Simulation then bears the rates out."
-)
-
 
 @dataclass(frozen=True)
 class FiniteOracle:

@@ -7,6 +7,7 @@ ever. With a ball around the truth for S₀, the rate is measured on generated s
 
 import sympy as sp
 
+from lqcheck.checks import findings
 from lqcheck.checks.context import Run
 from lqcheck.checks.on_system import proposition1_persistent
 from lqcheck.checks.results import Measurement, Outcome, Verdict
@@ -38,14 +39,14 @@ SPECS: tuple[Spec[Run], ...] = (
         "Read literally, Definition 3 lets S₀ be any set of models within the margin, and with any "
         "such S₀ the error of the least-squares estimate tends to zero.",
         error_floor,
-        correction=oracles.CORRECTION,
+        finding=findings.IDLE_ORACLE,
     ),
     Spec(
         "proposition-1/printed-window",
         "printed",
         "In the proof, four episodes make Σ n^(−m/2) converge, which takes m ≥ 3.",
         lambda run: dimension_count(run, sp.Integer(SUMMABLE), PRINTED_WINDOW),
-        correction="Take w = ⌈(d_X + d_U + 2) / d_X⌉ episodes. The claimed rate does not change.",
+        finding=findings.FOUR_EPISODES,
     ),
     Spec(
         "proposition-1/corrected-window",

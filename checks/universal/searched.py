@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from lqcheck.checks.context import Run
-from lqcheck.checks.results import Outcome
+from lqcheck.checks.results import Finding, Outcome
 from lqcheck.checks.search.claim import Claim
 from lqcheck.checks.search.falsifier import TRIALS, search
 from lqcheck.checks.spec import Spec
@@ -26,7 +26,7 @@ def searched(
     names: Mapping[str, str] | None = None,
     sides: str | None = None,
     trials: int = TRIALS,
-    correction: str | None = None,
+    finding: Finding | None = None,
 ) -> Spec[Run]:
     """The check that searches for a counterexample.
 
@@ -43,4 +43,4 @@ def searched(
         measurements = (replace(first, name=sides or first.name), *others)
         return replace(outcome, measurements=measurements, witness=model | renamed)
 
-    return Spec(check_id, form, claim.text, decide, correction=correction)
+    return Spec(check_id, form, claim.text, decide, finding=finding)

@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 import sympy as sp
 
+from lqcheck.checks import findings
 from lqcheck.checks.context import Run
 from lqcheck.checks.on_system import theorem1_optimal_policy
 from lqcheck.checks.results import Measurement, Outcome, Verdict
@@ -95,8 +96,6 @@ def _text(matrix: sp.Matrix) -> list[list[str]]:
     return [[str(sp.expand(entry)) for entry in row] for row in matrix.tolist()]
 
 
-_UNAFFECTED = "The limit ε → 0, and so the theorem, is unaffected."
-
 SPECS: tuple[Spec[Run], ...] = (
     searched("theorem-1/no-better-gain", "printed", optimality_claim(), trials=500),
     Spec(
@@ -104,7 +103,7 @@ SPECS: tuple[Spec[Run], ...] = (
         "printed",
         "In the proof, holding the input u for one step from X = 0 costs uᵀR̃u.",
         lambda run: input_weight(run, "printed"),
-        correction=f"R̃ = Rε + ∫BᵀΓᵀQΓB dt, where Γ = ∫₀ᵗ exp(As) ds. {_UNAFFECTED}",
+        finding=findings.INPUT_WEIGHT,
     ),
     Spec(
         "theorem-1/corrected-input-weight",
@@ -117,7 +116,7 @@ SPECS: tuple[Spec[Run], ...] = (
         "printed",
         "In the proof, the noise of one step adds tr(P̃CCᵀ) to the cost.",
         lambda run: noise_weight(run, "printed"),
-        correction=f"The first term of P̃ is ∫exp(Aᵀs) P exp(As) ds. {_UNAFFECTED}",
+        finding=findings.NOISE_WEIGHT,
     ),
     Spec(
         "theorem-1/corrected-noise-weight",

@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 from flint import arb_mat
 
-from lqcheck.checks import tolerances
+from lqcheck.checks import findings, tolerances
 from lqcheck.checks.context import Run
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.search.arithmetic import Number
@@ -107,10 +107,7 @@ SPECS: tuple[Spec[Run], ...] = (
         names=OTHER_IS_TRUTH,
         sides="ρ + the true abscissa, against ρ − δ",
         trials=TRIALS,
-        correction=(
-            "Replace √μ by c_μ = 1 / (2 sin(π / (4μ + 2))), here and in the proof's extension of "
-            "the Bauer–Fike theorem. Both then stand, with a smaller margin for μ ≥ 2."
-        ),
+        finding=findings.BLOCK_CONSTANT,
     ),
     searched("theorem-2/corrected-margin", "corrected", CORRECTED, names=OTHER_IS_TRUTH),
     Spec(

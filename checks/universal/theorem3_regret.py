@@ -11,6 +11,7 @@ import numpy as np
 import sympy as sp
 from flint import arb, arb_mat
 
+from lqcheck.checks import findings
 from lqcheck.checks.context import Run
 from lqcheck.checks.on_system import theorem3_regret
 from lqcheck.checks.optimum import Optimum
@@ -79,18 +80,13 @@ INTEGRAL_STEP = Claim(
     families=["generic"],
 )
 
-_EXACT = (
-    "R_T = α_T + M_T exactly, for a martingale M with ⟨M⟩_T ≤ 4‖C‖²‖K*‖² S_T / λmin(Q), where S_T "
-    "is the first part of α_T. E R_T = E α_T stands."
-)
-
 SPECS: tuple[Spec[Run], ...] = (
     searched(
         "theorem-3/positive-alpha",
         "printed",
         POSITIVE_ALPHA,
         sides="−(second part) against first part",
-        correction=_EXACT,
+        finding=findings.NEGATIVE_ALPHA,
     ),
     Spec(
         "theorem-3/printed-units",
@@ -98,17 +94,14 @@ SPECS: tuple[Spec[Run], ...] = (
         "ω_R carries the remainder's dependence on the system, so it has the units of "
         "(R_T − α_T) / √α_T.",
         remainder_units(f.OMEGA_R),
-        correction=(
-            "Replace ω_R by 2‖C‖‖K*‖ / √λmin(Q), and the remainder's α_T by its first part. The "
-            "order of the remainder as α_T → ∞, on any one system, is not refuted."
-        ),
+        finding=findings.REMAINDER_CONSTANT,
     ),
     searched(
         "theorem-3/integral-step",
         "printed",
         INTEGRAL_STEP,
         sides="‖∫f dt‖² against ∫‖f‖² dt",
-        correction="Complete the square instead: ∫‖Q^½(X − X*)‖² dt ≤ S_T, which bounds ⟨M⟩_T.",
+        finding=findings.SQUARED_INTEGRAL,
     ),
     Spec(
         "theorem-3/corrected-units",

@@ -12,6 +12,7 @@ import numpy as np
 import sympy as sp
 from flint import fmpz_mat
 
+from lqcheck.checks import findings
 from lqcheck.checks.context import Run
 from lqcheck.checks.on_system import theorem4_rates
 from lqcheck.checks.results import Measurement, Outcome, Verdict
@@ -119,14 +120,14 @@ SPECS: tuple[Spec[Run], ...] = (
         names=OTHER_IS_TRUTH,
         sides="ρ + the true abscissa, against ρ",
         trials=theorem2.TRIALS,
-        correction=f"This is the error of Theorem 2 again. {oracles.CORRECTION}",
+        finding=findings.UNSTABLE_ORACLE,
     ),
     Spec(
         "theorem-4/oracle-explores",
         "printed",
         "In the proof, with any S₀ of Definition 3 read literally, λmin(V_n) grows without bound.",
         excitation,
-        correction=oracles.CORRECTION,
+        finding=findings.IDLE_ORACLE,
     ),
     Spec(
         "theorem-4/printed-exponent",
@@ -134,14 +135,14 @@ SPECS: tuple[Spec[Run], ...] = (
         "In the proof, the gains of w episodes that leave a direction unexcited have codimension "
         "at least m = (d_X d_U − d_U + 1) w − d_X − d_U + 1.",
         lambda run: dimension_count(run, pf.CODIMENSION["printed"], PRINTED_WINDOW),
-        correction="m = w d_X − d_X − d_U + 1. The claimed rates do not depend on m.",
+        finding=findings.CODIMENSION,
     ),
     Spec(
         "theorem-4/printed-window",
         "printed",
         "In the proof, five episodes give m ≥ 5, as the Borel–Cantelli lemma needs.",
         lambda run: dimension_count(run, sp.Integer(SUMMABLE), PRINTED_WINDOW),
-        correction="Take w = ⌈(d_X + d_U + 4) / d_X⌉ episodes. The claimed rates do not change.",
+        finding=findings.FIVE_EPISODES,
     ),
     searched(
         "theorem-4/printed-error-norm",
@@ -151,7 +152,7 @@ SPECS: tuple[Spec[Run], ...] = (
         ),
         names=OTHER_IS_TRUTH,
         sides="E against ‖[ΔA ΔB]‖",
-        correction="E ≤ 2‖[ΔA ΔB]‖. The O(·) absorbs the factor.",
+        finding=findings.ERROR_NORM,
     ),
     Spec(
         "theorem-4/corrected-exponent",

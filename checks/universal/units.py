@@ -59,7 +59,7 @@ def same_units(run: Run, constant: sp.Expr, quantity: Quantity) -> Outcome:
     measurements, powers = [], {}
     for name, units in CHANGES.items():
         after = _logarithms(system, units, constant, quantity)
-        claimed, true = (new - old for new, old in zip(after, before, strict=True))
+        claimed, true = (_centred(new - old) for new, old in zip(after, before, strict=True))
         tolerances.require_resolution(float(claimed.rad() + true.rad()), "an exponent")
         measurements.append(tolerances.enclosed(f"power of the {name} unit", claimed, "=", true))
         powers[name] = f"constant {_fraction(claimed)}, quantity {_fraction(true)}"
@@ -74,6 +74,11 @@ def _logarithms(
     values = ball_norms(rescaled)
     sizes = evaluate.ball(constant, values), quantity(Optimum(rescaled), FACTOR**units.state)
     return sizes[0].log_base(FACTOR), sizes[1].log_base(FACTOR)
+
+
+def _centred(power: arb) -> arb:
+    """A ball that holds zero is widened to have zero at its centre, so that it prints as 0."""
+    return arb(0, power.abs_upper()) if power.contains(0) else power
 
 
 def _fraction(power: arb) -> Fraction:

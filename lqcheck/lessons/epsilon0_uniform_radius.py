@@ -110,9 +110,9 @@ OUTLINE = Outline(
         r"\operatorname{abscissa}(A_1 + B_1L_1) \le -\frac{\lambda_{\min}(Q)}{4\|K\|}",
     ),
     erratum="Both bounds are true. The paper adds that E ≤ ε₀ is sufficient for stabilization, and "
-    "that is false: the true gain stabilizes each such model, but the model's gain need not "
-    "stabilize the truth. The exercise has a counterexample. The claim is restored if E is also "
-    "below λmin(Q)/(2‖K‖‖B‖β*), with Lemma 3's β*, as the third derivation shows.",
+    "that is a false statement: the true gain stabilizes each such model, but the model's gain "
+    "need not stabilize the truth. The exercise has a counterexample. The claim is restored if E "
+    "is also below λmin(Q)/(2‖K‖‖B‖β*), with Lemma 3's β*, as the third derivation shows.",
     hypotheses=(
         "The truth is stabilizable, and Q and R are positive definite.",
         "E = ‖ΔA‖ + ‖ΔB‖ is at most ε₀, the smaller of Theorem 2's printed margin at δ = 0 and "

@@ -108,9 +108,10 @@ OUTLINE = Outline(
         "R_T(switch at t₂) − R_T(switch at t₁) = xᵀFx + 2xᵀg + β",
         r"R_T(\pi_2) - R_T(\pi_1) = x^\top F x + 2x^\top g + \beta",
     ),
-    erratum="The form of the result is right, and the printed formulas have three slips: a "
-    "transpose in M, a missing factor in g, and a square root in β of S = M − M*, which may be "
-    "indefinite. Each has a derivation of its own below.",
+    erratum="The form of the result is right, but three slips in its formulas make it a false "
+    "statement as printed: a transpose in M, a missing factor in g, and a square root in β of S = "
+    "M − M*, which may be indefinite. Each has a derivation of its own below. Theorem 3's use of "
+    "the lemma is unaffected.",
     hypotheses=(
         "0 ≤ t₁ ≤ t₂ ≤ T. The gain L need not stabilize.",
         "Both policies start from one state and feel one noise.",

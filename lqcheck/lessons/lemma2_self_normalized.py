@@ -86,8 +86,8 @@ OUTLINE = Outline(
         r"\quad\text{for all } t \text{, with probability} \ge 1 - p",
     ),
     erratum="The paper states O(m d_W log λmax(V)), for m regressors and d_W sources of noise. "
-    "That form presumes that λmax(V) → ∞, and can fail otherwise. The explicit bound here "
-    "needs no such condition.",
+    "That is true if λmax(V) → ∞, as it does in Theorem 4. Without that hypothesis it is a false "
+    "statement. The explicit bound here needs no such condition.",
     hypotheses=(
         "Y does not look into the future, and ∫‖Y‖²dt is finite up to every time.",
         "W is one coordinate of the noise. For several, share p among them.",

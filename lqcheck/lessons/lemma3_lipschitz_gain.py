@@ -121,9 +121,9 @@ OUTLINE = Outline(
         r"\|L_1 - L\| \le \beta_\star E, \quad \beta_\star = \frac{2\|K\|}{r}\left(1 + "
         r"\frac{4\|B\|\|K\|}{q}\max\left(1, \frac{2(\|B\| + \kappa_\star)\|K\|}{r}\right)\right)",
     ),
-    erratum="The lemma is true as printed. One step of its proof bounds the integral of a norm "
-    "where only the norm of the integral is bounded. The second is all that is needed, so the "
-    "constant stands.",
+    erratum="The lemma is true as printed. Its proof has a false step, which bounds the integral "
+    "of a norm where only the norm of the integral is bounded. The second is all that is needed, "
+    "so the constant stands.",
     hypotheses=(
         "The truth is stabilizable, and q = λmin(Q) and r = λmin(R) are positive.",
         "E = ‖ΔA‖ + ‖ΔB‖ is at most κ*, which is ε₀.",

@@ -55,9 +55,10 @@ OUTLINE = Outline(
         r"\|[\hat A\ \hat B] - [A\ B]\|^2 = O\left(\frac{n^2}{\gamma^n}\right)"
         r" = O\left(\frac{\log^2 T}{T}\right), \qquad T = \gamma^n",
     ),
-    erratum="Like Theorem 4, it needs more of the safe set S₀ than the paper's definition grants. "
-    "Its hard step, that λmin(V) grows like T/log T, is not derived here; lqcheck verify measures "
-    "the rate on a system.",
+    erratum="Nothing here refutes the proposition. It shares Theorem 4's ambiguous definition of "
+    "the safe set S₀. Its proof has a false step that leaves the rate as it is: four episodes may "
+    "be too few. Its hard step, that λmin(V) grows like T/log T, is not derived here; lqcheck "
+    "verify measures the rate on a system.",
     hypotheses=(
         "The plant and S₀ are as in Theorem 4.",
         "The spread σ_n of the randomization stays above a positive constant.",

@@ -81,9 +81,10 @@ OUTLINE = Outline(
         r"A^\top K + KA - KBR^{-1}B^\top K + Q = 0, \quad L = -R^{-1}B^\top K, \quad "
         r"J_\star = \operatorname{tr}(KCC^\top)",
     ),
-    erratum="The theorem is true as printed. Its proof goes through a sampled-data problem, two of "
-    "whose weights are misstated; the limit, and so the theorem, is unaffected. The proof here "
-    "takes a shorter road, and the last three derivations repair the weights.",
+    erratum="The theorem is true as printed. Its proof has two false steps: it goes through a "
+    "sampled-data problem, two of whose weights are misstated. The limit, and so the theorem, is "
+    "unaffected. The proof here takes a shorter road, and the last three derivations repair the "
+    "weights.",
     hypotheses=(
         "The plant is stabilizable: some gain makes A + BL stable.",
         "Q and R are positive definite.",

@@ -111,8 +111,9 @@ OUTLINE = Outline(
         r"c_\mu = \frac{1}{2\sin\frac{\pi}{4\mu+2}}",
     ),
     erratum="The paper has √μ in place of c_μ. The two agree when the loop is diagonalizable, "
-    "which is the usual case. For μ ≥ 2 the printed margin can be too wide, and the exercise has a "
-    "counterexample. The argument itself is sound once the constant is replaced.",
+    "which is the usual case. For μ ≥ 2 the printed margin is a false statement: it can be too "
+    "wide, and the exercise has a counterexample. The argument is sound once the constant is "
+    "replaced.",
     hypotheses=(
         "The model's loop D = P⁻¹ΛP has no eigenvalue to the right of −ρ, and 0 ≤ δ < ρ.",
         "Λ is in Jordan form, and its largest block has the size μ. Any such P will do.",

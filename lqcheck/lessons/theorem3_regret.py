@@ -106,9 +106,11 @@ OUTLINE = Outline(
         r"R_T = \underbrace{\int_0^T \left(V^\top RV - 2X^\top E_{T-t}BV\right) dt}_{\alpha_T}"
         r" + \underbrace{2\int_0^T (X - X_\star)^\top (K - E_{T-t})\,C\,dW}_{M_T}",
     ),
-    erratum="𝔼R_T = 𝔼α_T is true as printed. The paper bounds R_T − α_T by a multiple of "
-    "√α_T log α_T, which can only be meant for large α_T: in the exercise it is negative. The "
-    "exact identity takes its place, with a bound on the quadratic variation of M_T.",
+    erratum="𝔼R_T = 𝔼α_T is true as printed. So is the order √α_T log α_T of R_T − α_T, on any one "
+    "system and for large α_T. Its ω_R is a constant that is not uniform: it changes with the "
+    "units, and the regret does not. The proof has two false steps, one of which takes α_T to be "
+    "positive; in the exercise it is negative. The exact identity here, with a bound on the "
+    "quadratic variation of M_T, repairs all three.",
     hypotheses=(
         "The plant is stabilizable, and Q and R are positive definite.",
         "The input does not look into the future, and is square integrable. The paper's U = L_t X, "

@@ -78,9 +78,11 @@ OUTLINE = Outline(
         "E² = O(log T / √T),   R_T = O(√T log T)",
         r"E^2 = O\left(\frac{\log T}{\sqrt{T}}\right), \qquad R_T = O\left(\sqrt{T}\log T\right)",
     ),
-    erratum="The rates need more of S₀ than the paper's definition grants: see the hypotheses. A "
-    "count of dimensions in the proof also drops a factor d_X. The proof's hard step, that λmin(V) "
-    "grows like √T, is not derived here; lqcheck verify measures it, and both rates, on a system.",
+    erratum="Nothing here refutes the theorem. The safe set S₀ has an ambiguous definition, and "
+    "the hypotheses say how we read it. The proof has three false steps, none of which changes the "
+    "rates: a count of dimensions drops a factor d_X, five episodes may be too few, and a norm "
+    "lacks a factor 2. Its hard step, that λmin(V) grows like √T, is not derived here; lqcheck "
+    "verify measures it, and both rates, on a system.",
     hypotheses=(
         "The plant is stabilizable, and Q, R and CCᵀ are positive definite.",
         "S₀ is a ball around the truth, and its models' gains stabilize the truth uniformly.",

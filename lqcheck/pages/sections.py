@@ -5,16 +5,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from lqcheck.checks.results import Check, Verdict
-from lqcheck.checks.spec import concerns_proof
 from lqcheck.theory.derivations.catalog import Derivation, derivations
 from lqcheck.theory.statements import TITLES, statement_name
+from lqcheck.wording.checks import findings
 
 # Each standing's sign and words, so that its colour is never the only signal.
 STANDINGS = {
     "proved": ("■", "proved"),
     "holds": ("✓", "holds"),
-    "repaired": ("▲", "needs a correction"),
-    "slip": ("△", "a slip in the proof"),
+    "false-statement": ("▲", "false as printed"),
+    "ambiguous-definition": ("◇", "unclear definition"),
+    "nonuniform-constant": ("◈", "constant varies"),
+    "false-step": ("△", "a slip in the proof"),
     "refuted": ("✗", "refuted"),
     "inconclusive": ("?", "inconclusive"),
     "not-applicable": ("–", "not-applicable"),
@@ -46,10 +48,10 @@ class Section:
     def standing(self) -> str:
         """The weakest of this run's verdicts. One measured check is enough to forbid "proved"."""
         found = {check.verdict for check in self.checks}
-        if any(check.failed for check in self.checks):
+        if any(check.verdict is Verdict.REFUTED and not check.finding for check in self.checks):
             return "refuted"
-        if refuted := [check for check in self.checks if check.verdict is Verdict.REFUTED]:
-            return "slip" if all(map(concerns_proof, refuted)) else "repaired"
+        if kinds := list(findings(self.checks)):
+            return kinds[0]  # the gravest
         order = (Verdict.INCONCLUSIVE, Verdict.HOLDS, Verdict.PROVED, Verdict.NOT_APPLICABLE)
         weakest = next((verdict.value for verdict in order if verdict in found), "not-run")
         partial = weakest == "proved" and any(chain.partial for chain in self.derivations)

@@ -10,7 +10,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from lqcheck.checks.results import Check, Verdict
+from lqcheck.checks.results import Check, Finding, Verdict
 from lqcheck.text import printable
 from lqcheck.theory.statements import TITLES
 from lqcheck.wording import checks as words
@@ -30,7 +30,7 @@ def show_checks(console: Console, checks: Sequence[Check], details: bool = False
             _show_details(console, check)
     else:
         console.print(_table(checks))
-        console.print()
+        _show_findings(console, checks)
     _show_summary(console, checks)
 
 
@@ -72,20 +72,32 @@ def _show_details(console: Console, check: Check) -> None:
             _text(f"  {key} = {json.dumps(value, ensure_ascii=False, default=str)}")
             for key, value in check.witness.items()
         ]
-    if check.correction and check.verdict is Verdict.REFUTED:
-        lines.append(_text(f"Correction: {check.correction}"))
+    if check.finding and check.verdict is Verdict.REFUTED:
+        lines.append(_text(words.kind_heading(check.finding.kind)))
+        lines += _parts(check.finding)
     for line in lines:
         console.print(Padding(line, (0, 0, 0, 2), expand=False))
     console.print()
 
 
+def _parts(finding: Finding) -> list[Text]:
+    parts = words.finding_parts(finding)
+    return [Text.assemble((label, "italic"), " ", _text(text)) for label, text in parts]
+
+
+def _show_findings(console: Console, checks: Sequence[Check]) -> None:
+    console.print()
+    for kind, group in words.findings(checks).items():
+        console.print(words.kind_heading(kind), style="bold")
+        for check_id, finding in group:
+            console.print(_text(f"  {check_id}"))
+            for part in _parts(finding):
+                console.print(Padding(part, (0, 0, 0, 4), expand=False))
+        console.print()
+
+
 def _show_summary(console: Console, checks: Sequence[Check]) -> None:
     console.print(words.tally(checks), style="bold")
-    findings = [c for c in checks if c.verdict is Verdict.REFUTED and not c.failed]
-    if findings:
-        console.print("Refuted as printed, with a known correction:")
-    for check in findings:
-        console.print(Padding(_text(f"{check.id}: {check.correction}"), (0, 0, 0, 2), expand=False))
     failures = [check for check in checks if check.failed]
     for check in failures:
         console.print(_text(f"FAILED {check.id}: {check.summary}", STYLES[Verdict.REFUTED]))

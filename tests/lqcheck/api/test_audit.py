@@ -11,7 +11,9 @@ from scipy import integrate, linalg
 from lqcheck import InputError, audit
 from lqcheck.checks.results import Outcome, Verdict
 from lqcheck.checks.universal import catalog
+from lqcheck.lessons.catalog import outline
 from lqcheck.theory.statements import TITLES
+from lqcheck.wording.checks import KINDS
 from tests.support import ROOT, run_cli
 
 ERRORS = {
@@ -31,6 +33,26 @@ ERRORS = {
     "lemma-2": {"fading-regressor"},
     "lemma-3": {"transient-step"},
 }
+NOT_STEPS = {
+    "theorem-2/printed-margin": "false-statement",
+    "epsilon-0/printed-stabilization": "false-statement",
+    "lemma-1/printed-formula": "false-statement",
+    "lemma-2/fading-regressor": "false-statement",
+    "theorem-3/printed-units": "nonuniform-constant",
+    "theorem-4/oracle-stabilizes": "ambiguous-definition",
+    "theorem-4/oracle-explores": "ambiguous-definition",
+    "proposition-1/any-oracle": "ambiguous-definition",
+}
+
+
+def test_a_finding_is_shown_with_its_kind_and_three_parts():
+    result = audit(only="theorem-3/printed-units")
+    for shown in (str(result), result.to_html()):
+        for words in ("Constant that is not uniform", "What is wrong.", "Repair.", "survive?"):
+            assert words in shown
+        assert "false as printed." not in shown
+    # The regret does not depend on the unit of the state: that power is 0, and not 1e-48.
+    assert [m.limit for m in result.checks[0].measurements] == [0, 0.5, 0, 0]
 
 
 def test_the_whole_audit_and_the_errata_page():
@@ -43,7 +65,13 @@ def test_the_whole_audit_and_the_errata_page():
     # These two are derived only up to their hardest step.
     undecided = [check.id for check in result.checks if check.verdict == "inconclusive"]
     assert all(name.startswith(("theorem-4/proof-", "proposition-1/proof-")) for name in undecided)
-    json.loads(result.to_json())
+    kinds = {c["id"]: c["finding"] for c in json.loads(result.to_json())["checks"] if c["finding"]}
+    assert {name: finding["kind"] for name, finding in kinds.items()} == {
+        check.id: NOT_STEPS.get(check.id, "false-step") for check in refuted
+    }
+    for check in refuted:
+        assert check.correction == check.finding.repair
+        assert KINDS[check.finding.kind][0].lower() in outline(check.statement).erratum
 
     chosen = "lemma-3/transient-step"
     assert audit(only=chosen).checks == tuple(c for c in result.checks if c.id == chosen)

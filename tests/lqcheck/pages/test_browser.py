@@ -127,7 +127,7 @@ def test_the_graph_shows_this_runs_verdicts_and_leads_to_the_sections(run):
         for name in ("lemma-2", "lemma-3", "lemma-4")
     }
     assert words == {
-        "lemma-2": "▲ needs a correction",
+        "lemma-2": "▲ false as printed",
         "lemma-3": "△ a slip in the proof",
         "lemma-4": "○ not run",
     }
