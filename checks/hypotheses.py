@@ -1,14 +1,48 @@
-"""The paper's standing hypotheses. Each function returns the one that fails, or None."""
+"""The hypotheses of the checks on one system. Each function returns the one that fails, or None.
+
+The paper assumes Q ≻ 0 throughout. A check asks only for what its own claim needs.
+"""
 
 from lqcheck.checks.context import Context
+from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati.solvability import describe, unseen_mode
 from lqcheck.numerics.rigorous.rational import least_eigenvalue_sign
+
+_SHAPES = {1: None, 0: "singular", -1: "indefinite"}  # by the sign of λmin(Q)
+
+
+def shape_of_q(system: System) -> str | None:
+    """How Q misses the paper's hypothesis: it is "singular" or "indefinite". None if Q ≻ 0."""
+    return _SHAPES[least_eigenvalue_sign(system.exact.Q)]
 
 
 def positive_definite_q(context: Context) -> str | None:
+    shape = _SHAPES[context.shared(_sign_of_q)]
+    return f"Needs Q ≻ 0, and this Q is {shape}." if shape else None
+
+
+def detectable(context: Context) -> str | None:
+    """Q ⪰ 0, and it sees every mode of A that does not decay.
+
+    Otherwise it can be cheapest to leave such a mode alone, so the stabilizing K is not optimal
+    among all policies, nor the only semidefinite solution.
+    """
     sign = context.shared(_sign_of_q)
-    if sign > 0:
-        return None
-    return f"Needs Q ≻ 0, and this Q is {'singular' if sign == 0 else 'indefinite'}."
+    if sign < 0:
+        return "Needs Q ⪰ 0, and this Q is indefinite."
+    if sign == 0 and (mode := context.shared(_unseen_unstable_mode)) is not None:
+        return f"Needs (A, Q) detectable, and Q does not see the unstable mode at {describe(mode)}."
+    return None
+
+
+def definite_riccati(context: Context) -> str | None:
+    """Q ⪰ 0 and K ≻ 0. The null space of K is made of the stable modes that Q does not see."""
+    sign = context.shared(_sign_of_q)
+    if sign < 0:
+        return "Needs Q ⪰ 0, and this Q is indefinite."
+    if sign == 0 and (mode := context.shared(_unseen_stable_mode)) is not None:
+        return f"Needs K ≻ 0, and K is singular: Q does not see the mode at {describe(mode)}."
+    return None
 
 
 def full_rank_noise(context: Context) -> str | None:
@@ -27,3 +61,11 @@ def some_input(context: Context) -> str | None:
 
 def _sign_of_q(context: Context) -> int:
     return least_eigenvalue_sign(context.system.exact.Q)
+
+
+def _unseen_unstable_mode(context: Context) -> complex | None:
+    return unseen_mode(context.system, stable=False)
+
+
+def _unseen_stable_mode(context: Context) -> complex | None:
+    return unseen_mode(context.system, stable=True)

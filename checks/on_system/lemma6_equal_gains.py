@@ -1,7 +1,9 @@
 """Lemma 6: the models that share an optimal gain form a manifold of dimension d_X².
 
-Measured twice: by the rank of the derivative of the gain, and by walking along the manifold. Both
-need Q ≻ 0, which makes K invertible.
+Measured twice: by the rank of the derivative of the gain, and by walking along the manifold. The
+paper's Q ≻ 0 serves only to make K invertible, which is all that the walk needs. The rank can be
+full even where K is singular. It is not always: if Q = 0 and A is stable, every model nearby has
+the gain 0.
 """
 
 from collections.abc import Callable
@@ -38,8 +40,13 @@ def dimension(context: Context, claimed: Callable[[int, int], int] = lambda n, m
             f"d_X³·d_U ≤ {MAX_RANK_WORK}."
         )
     adjoint = StableLoop(best.D.transpose())
-    rows = arb_mat([_gradient(best, adjoint, i, j) for i, j in product(range(m), range(n))])
+    # An invertible K changes no rank, and leaving it out keeps the gradients well scaled.
+    factor = None if _invertible(context) else best.K
+    entries = product(range(m), range(n))
+    rows = arb_mat([_gradient(best, adjoint, i, j, factor) for i, j in entries])
     if not arb_balls.is_positive_definite(rows * rows.transpose()):
+        if singular := _singular_riccati(context):
+            return Outcome(Verdict.NOT_APPLICABLE, singular)
         raise UndecidedError(f"{BITS} bits do not show the derivative of L to have full rank.")
     found, reason = n * (n + m) - n * m, "parameters less the rank, proved in balls"
     measurements = (Measurement("dimension", found, claimed(n, m), 0, reason, "="),)
@@ -49,13 +56,30 @@ def dimension(context: Context, claimed: Callable[[int, int], int] = lambda n, m
     return Outcome(Verdict.PROVED, summary, measurements, assumes=("implicit function theorem",))
 
 
-def _gradient(best: Optimum, adjoint: StableLoop, i: int, j: int) -> list[arb_mat]:
-    """The gradient of (RL)ᵢⱼ in (A, B), times K⁻¹. Neither factor changes the rank."""
+def _gradient(
+    best: Optimum, adjoint: StableLoop, i: int, j: int, factor: arb_mat | None
+) -> list[arb_mat]:
+    """K⁻¹ times the gradient of (RL)ᵢⱼ in (A, B), and then times `factor` if there is one."""
     pick = arb_mat(best.L.nrows(), best.L.ncols())
     pick[i, j] = 1
     forcing = best.B * pick
     on_A = -adjoint.solve(forcing + forcing.transpose())
-    return [*on_A.entries(), *(on_A * best.L.transpose() - pick.transpose()).entries()]
+    on_B = on_A * best.L.transpose() - pick.transpose()
+    if factor is not None:
+        on_A, on_B = factor * on_A, factor * on_B
+    return [*on_A.entries(), *on_B.entries()]
+
+
+@arb_balls.precision(BITS)
+def _invertible(context: Context) -> bool:
+    """Whether K is proved invertible: exactly if Q ⪰ 0, and otherwise by its determinant."""
+    if hypotheses.definite_riccati(context) is None:
+        return True
+    return not context.shared(optimum).K.det().contains(0)
+
+
+def _singular_riccati(context: Context) -> str | None:
+    return None if _invertible(context) else hypotheses.definite_riccati(context)
 
 
 def on_manifold(best: Optimum, loop: arb_mat) -> tuple[arb_mat, arb_mat]:
@@ -100,22 +124,19 @@ def walk(
     return tolerances.judge_enclosed(measurements, summary, describe(model, system))
 
 
-_NEEDS = (hypotheses.positive_definite_q,)
-
 SPECS: tuple[Spec[Context], ...] = (
     Spec(
         "lemma-6/dimension",
         "printed",
         "Near this system, the models with its optimal gain form a manifold of dimension d_X².",
         dimension,
-        _NEEDS,
     ),
     Spec(
         "lemma-6/walk",
         "printed",
         "Every nearby closed loop belongs to a model with the same optimal gain.",
         walk,
-        (*_NEEDS, hypotheses.some_input),
+        (_singular_riccati, hypotheses.some_input),
     ),
 )
 PROOFS = (general_proof("lemma-6", "printed", "a chart of the manifold", definite=True),)

@@ -4,8 +4,8 @@ If (A, B) is stabilizable and Q, R ≻ 0, the Riccati equation has one solution 
 limit of the Riccati flow. The gain L = −R⁻¹BᵀK makes A + BL stable, and its average cost
 tr(KCCᵀ) is the least possible.
 
-An indefinite Q may still admit a stabilizing K. All but the two limits then carry over, with
-optimality among stabilizing gains.
+Beyond the paper, all of that holds if Q ⪰ 0 and (A, Q) is detectable. Any other Q may still admit
+a stabilizing K. All but the two limits then carry over, with optimality among stabilizing gains.
 """
 
 import math
@@ -98,11 +98,11 @@ def sampled_data_limit(context: Context, limit: sp.Expr = f.K) -> Outcome:
     the last one. That last change is the tolerance.
     """
     system, lqr = context.system, solve(context.system)
-    _, step, rounding = _doubling_scales(context)
+    scale, step, rounding = _doubling_scales(context)
     horizon = 4 * settling_time(lqr.D)
     recursions = (flow_and_sampling.sampled_step(system, step / 2**k) for k in (2, 3, 4))
     costs = [recursion.advance(0 * lqr.K, horizon) for recursion in recursions]
-    first, last = np.linalg.norm(np.diff(costs, axis=0), 2, axis=(1, 2)) / np.linalg.norm(lqr.K, 2)
+    first, last = np.linalg.norm(np.diff(costs, axis=0), 2, axis=(1, 2)) / scale
     rounding *= 2**4
     tolerances.require_resolution(last + rounding, "the sampled cost-to-go")
     reason = "the last change on halving h, and rounding"
@@ -172,7 +172,7 @@ def _doubling_scales(context: Context) -> tuple[float, float, float]:
     Lyapunov operator carries that to K.
     """
     system, lqr = context.system, solve(context.system)
-    scale = float(np.linalg.norm(lqr.K, 2))
+    scale = _size(lqr.K)
     speed = float(np.linalg.norm(flow_and_sampling.scaled_hamiltonian(system, scale), 1))
     rounding = 4 * (2 * system.states) * EPS * speed * max(gramian_norm(lqr.D), 1 / speed)
     tolerances.require_resolution(rounding, "the cost-to-go")
@@ -181,9 +181,12 @@ def _doubling_scales(context: Context) -> tuple[float, float, float]:
 
 def _distance(context: Context, reached: Array, limit: sp.Expr) -> float:
     K = solve(context.system).K
-    return float(np.linalg.norm(reached - evaluate.matrix(limit, {f.K: K}), 2)) / float(
-        np.linalg.norm(K, 2)
-    )
+    return float(np.linalg.norm(reached - evaluate.matrix(limit, {f.K: K}), 2)) / _size(K)
+
+
+def _size(K: Array) -> float:
+    """The unit of distances from K. K is zero if Q is, and A is stable."""
+    return float(np.linalg.norm(K, 2)) or 1.0
 
 
 @arb_balls.precision(BITS)
@@ -194,7 +197,7 @@ def _not_at_rest(context: Context, limit: sp.Expr) -> dict[str, Any] | None:
     return None if all(entry.contains(0) for entry in drift.entries()) else describe(context.system)
 
 
-_DEFINITE = (hypotheses.positive_definite_q,)
+_DETECTABLE = (hypotheses.detectable,)
 _NOISY = (hypotheses.some_noise,)
 
 SPECS: tuple[Spec[Context], ...] = (
@@ -210,14 +213,14 @@ SPECS: tuple[Spec[Context], ...] = (
         "printed",
         "The Riccati flow converges to K from any positive semidefinite start.",
         riccati_flow,
-        _DEFINITE,
+        _DETECTABLE,
     ),
     Spec(
         "theorem-1/sampled-data-limit",
         "corrected",
         "The cost-to-go with U frozen over steps h, and exact weights, tends to K as h → 0.",
         sampled_data_limit,
-        _DEFINITE,
+        _DETECTABLE,
     ),
     Spec(
         "theorem-1/average-cost",

@@ -212,7 +212,7 @@ SPECS: tuple[Spec[Context], ...] = (
         "corrected",
         "The gain of each estimate of Algorithm 1 gives this system the promised decay rate.",
         at_estimates,
-        (hypotheses.positive_definite_q, hypotheses.full_rank_noise),
+        (hypotheses.full_rank_noise,),
     ),
 )
 PROOFS = (general_proof("theorem-2", "corrected", "the margin with the constant c_μ"),)

@@ -16,6 +16,8 @@ def show(console: Console, result: Verification, *, details: bool = False) -> No
         grid.add_row(*left, *right)
     console.print(grid)
     console.print(words.BASIS, style="dim")
+    if note := words.beyond_note(result):
+        console.print(note)
     console.print()
     show_checks(console, result.checks, details)
     hint = "" if details else " --details shows every measurement."

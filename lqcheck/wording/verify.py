@@ -1,5 +1,6 @@
 """What every report of `verify` says."""
 
+from lqcheck.checks import hypotheses
 from lqcheck.checks.spec import FALSE_ALARM_RATE
 from lqcheck.results.verify import Quantities, Verification
 from lqcheck.text import above, below, nearest
@@ -18,6 +19,16 @@ def quantity_rows(quantities: Quantities) -> list[tuple[str, str]]:
         ("Decay rate ρ", nearest(quantities.decay_rate, 7)),
         ("Largest Jordan block μ", nearest(quantities.block_size)),
     ]
+
+
+def beyond_note(result: Verification) -> str | None:
+    """What to say if the verdicts were reached outside the paper's hypothesis on Q."""
+    if not (shape := hypotheses.shape_of_q(result.system)):
+        return None
+    return (
+        f"This Q is {shape}, and the paper assumes Q ≻ 0. So these verdicts go beyond the paper: "
+        "each check asks only for what its own claim needs."
+    )
 
 
 def seed_note(result: Verification) -> str:

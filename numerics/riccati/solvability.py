@@ -39,6 +39,21 @@ def require_solvable(system: System) -> str:
     return ""
 
 
+def unseen_mode(system: System, *, stable: bool) -> complex | None:
+    """A mode of A whose eigenvector Q annihilates, decided exactly. None if there is none.
+
+    With `stable`, only modes with Re λ ≤ 0 count, and otherwise only those with Re λ ≥ 0. So
+    (A, Q) is detectable if there is no mode of the second sort.
+    """
+    A, Q = system.exact.A.transpose(), system.exact.Q
+    side = -1 if stable else 1
+    for factor in _shared_factors(A, Q):
+        mode = polynomials.unstable_root(factor(fmpq_poly([0, side])))
+        if mode is not None and _is_unreachable(A, Q, factor):
+            return side * mode
+    return None
+
+
 def describe(mode: complex) -> str:
     """A real eigenvalue, or a conjugate pair."""
     if not mode.imag:

@@ -129,7 +129,7 @@ def test_a_report_is_never_written_over_its_input(tmp_path):
 def test_an_indefinite_q_skips_only_what_needs_it_definite():
     checks = lqcheck.verify(SHARED / "plants" / "carex_1_3_l1011_aircraft.json").checks
     skipped = [check for check in checks if check.verdict == "not-applicable"]
-    assert all("Q ≻ 0" in check.summary for check in skipped)
+    assert all(check.summary.startswith(("Needs Q ≻ 0", "Needs Q ⪰ 0")) for check in skipped)
     assert all(check in skipped for check in checks if check.statement == "lemma-3")
     ran = {check.statement for check in checks if check.verdict in ("proved", "holds")}
     assert {"theorem-1", "theorem-2", "theorem-3", "lemma-4", "lemma-5"} <= ran
