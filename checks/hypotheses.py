@@ -5,7 +5,9 @@ The paper assumes Q ≻ 0 throughout. A check asks only for what its own claim n
 
 from lqcheck.checks.context import Context
 from lqcheck.numerics.model.system import System
+from lqcheck.numerics.riccati.enclosure import enclose
 from lqcheck.numerics.riccati.solvability import describe, unseen_mode
+from lqcheck.numerics.rigorous import arb_balls
 from lqcheck.numerics.rigorous.rational import least_eigenvalue_sign
 
 _SHAPES = {1: None, 0: "singular", -1: "indefinite"}  # by the sign of λmin(Q)
@@ -35,13 +37,15 @@ def detectable(context: Context) -> str | None:
     return None
 
 
-def definite_riccati(context: Context) -> str | None:
-    """Q ⪰ 0 and K ≻ 0. The null space of K is made of the stable modes that Q does not see."""
+def invertible_riccati(context: Context) -> str | None:
+    """For Q ⪰ 0, the null space of K is made of the stable modes that Q does not see."""
     sign = context.shared(_sign_of_q)
     if sign < 0:
-        return "Needs Q ⪰ 0, and this Q is indefinite."
+        with arb_balls.precision(arb_balls.BITS):
+            if enclose(context.system).K.det().contains(0):
+                return "Needs K invertible, and with this indefinite Q it may be singular."
     if sign == 0 and (mode := context.shared(_unseen_stable_mode)) is not None:
-        return f"Needs K ≻ 0, and K is singular: Q does not see the mode at {describe(mode)}."
+        return f"Needs K invertible, and it is not: Q does not see the mode at {describe(mode)}."
     return None
 
 

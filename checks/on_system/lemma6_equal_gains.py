@@ -41,11 +41,12 @@ def dimension(context: Context, claimed: Callable[[int, int], int] = lambda n, m
         )
     adjoint = StableLoop(best.D.transpose())
     # An invertible K changes no rank, and leaving it out keeps the gradients well scaled.
-    factor = None if _invertible(context) else best.K
+    singular = hypotheses.invertible_riccati(context)
+    factor = best.K if singular else None
     entries = product(range(m), range(n))
     rows = arb_mat([_gradient(best, adjoint, i, j, factor) for i, j in entries])
     if not arb_balls.is_positive_definite(rows * rows.transpose()):
-        if singular := _singular_riccati(context):
+        if singular:
             return Outcome(Verdict.NOT_APPLICABLE, singular)
         raise UndecidedError(f"{BITS} bits do not show the derivative of L to have full rank.")
     found, reason = n * (n + m) - n * m, "parameters less the rank, proved in balls"
@@ -68,18 +69,6 @@ def _gradient(
     if factor is not None:
         on_A, on_B = factor * on_A, factor * on_B
     return [*on_A.entries(), *on_B.entries()]
-
-
-@arb_balls.precision(BITS)
-def _invertible(context: Context) -> bool:
-    """Whether K is proved invertible: exactly if Q ⪰ 0, and otherwise by its determinant."""
-    if hypotheses.definite_riccati(context) is None:
-        return True
-    return not context.shared(optimum).K.det().contains(0)
-
-
-def _singular_riccati(context: Context) -> str | None:
-    return None if _invertible(context) else hypotheses.definite_riccati(context)
 
 
 def on_manifold(best: Optimum, loop: arb_mat) -> tuple[arb_mat, arb_mat]:
@@ -136,7 +125,7 @@ SPECS: tuple[Spec[Context], ...] = (
         "printed",
         "Every nearby closed loop belongs to a model with the same optimal gain.",
         walk,
-        (_singular_riccati, hypotheses.some_input),
+        (hypotheses.invertible_riccati, hypotheses.some_input),
     ),
 )
 PROOFS = (general_proof("lemma-6", "printed", "a chart of the manifold", definite=True),)

@@ -39,7 +39,7 @@ def test_the_cart_decides_all_that_does_not_divide_by_the_least_eigenvalue():
 
 
 @pytest.mark.parametrize(
-    ("system", "detectable", "definite"),
+    ("system", "detectable", "invertible"),
     [
         (POSITION_ONLY, True, True),
         (UNSEEN_STABLE, True, False),
@@ -49,10 +49,10 @@ def test_the_cart_decides_all_that_does_not_divide_by_the_least_eigenvalue():
         (System([[0, 2], [1, 0]], [0, 1], [0, 0]), False, False),
     ],
 )
-def test_the_hypotheses_are_decided(system, detectable, definite):
+def test_the_hypotheses_are_decided(system, detectable, invertible):
     context = Context(system)
     assert (hypotheses.detectable(context) is None) == detectable
-    assert (hypotheses.definite_riccati(context) is None) == definite
+    assert (hypotheses.invertible_riccati(context) is None) == invertible
 
 
 @pytest.mark.parametrize("system", [POSITION_ONLY, UNSEEN_STABLE, NO_COST])
