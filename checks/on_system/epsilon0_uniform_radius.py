@@ -12,9 +12,10 @@ from functools import partial
 import numpy as np
 import sympy as sp
 
-from lqcheck.checks import findings, hypotheses, tolerances
+from lqcheck.checks import hypotheses, tolerances
 from lqcheck.checks.context import Context
 from lqcheck.checks.derivation_checks import general_proof
+from lqcheck.checks.evidence import findings
 from lqcheck.checks.evidence.nearby_models import (
     SOLVER_ERROR,
     confirmation,

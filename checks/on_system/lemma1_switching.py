@@ -12,9 +12,9 @@ from functools import partial
 
 import numpy as np
 
-from lqcheck.checks import findings
 from lqcheck.checks.context import Context
 from lqcheck.checks.derivation_checks import general_proof
+from lqcheck.checks.evidence import findings
 from lqcheck.checks.evidence.regret_residuals import rms
 from lqcheck.checks.evidence.trial_policy import trial
 from lqcheck.checks.hypotheses import some_noise

@@ -20,9 +20,10 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from lqcheck.checks import findings, hypotheses, tolerances
+from lqcheck.checks import hypotheses, tolerances
 from lqcheck.checks.context import Context
 from lqcheck.checks.derivation_checks import general_proof
+from lqcheck.checks.evidence import findings
 from lqcheck.checks.evidence.nearby_models import Estimate, estimates
 from lqcheck.checks.optimum import BITS, describe, model_error, with_dynamics
 from lqcheck.checks.results import Measurement, Outcome

@@ -7,8 +7,8 @@ the truth. Each case is the truth, and its `other` is the model.
 import sympy as sp
 from flint import arb
 
-from lqcheck.checks import findings
 from lqcheck.checks.context import Run
+from lqcheck.checks.evidence import findings
 from lqcheck.checks.optimum import Optimum
 from lqcheck.checks.results import Outcome
 from lqcheck.checks.search.arithmetic import Balls, Number

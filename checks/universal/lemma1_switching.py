@@ -13,8 +13,9 @@ import numpy as np
 import sympy as sp
 from flint import acb, acb_mat, arb
 
-from lqcheck.checks import findings, tolerances
+from lqcheck.checks import tolerances
 from lqcheck.checks.context import Run
+from lqcheck.checks.evidence import findings
 from lqcheck.checks.on_system import lemma1_switching
 from lqcheck.checks.optimum import describe
 from lqcheck.checks.results import Outcome

@@ -8,8 +8,8 @@ measured on generated systems, and not proved here.
 
 import sympy as sp
 
-from lqcheck.checks import findings
 from lqcheck.checks.context import Run
+from lqcheck.checks.evidence import findings
 from lqcheck.checks.on_system import lemma2_self_normalized
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from lqcheck.checks import findings
 from lqcheck.checks.context import Run
+from lqcheck.checks.evidence import findings
 from lqcheck.checks.results import Outcome, Verdict
 from lqcheck.checks.search.arithmetic import Number
 from lqcheck.checks.search.case import Case, value_of

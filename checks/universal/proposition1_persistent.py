@@ -7,8 +7,8 @@ ever. With a ball around the truth for S₀, the rate is measured on generated s
 
 import sympy as sp
 
-from lqcheck.checks import findings
 from lqcheck.checks.context import Run
+from lqcheck.checks.evidence import findings
 from lqcheck.checks.on_system import proposition1_persistent
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec

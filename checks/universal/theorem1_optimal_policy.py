@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 import sympy as sp
 
-from lqcheck.checks import findings
 from lqcheck.checks.context import Run
+from lqcheck.checks.evidence import findings
 from lqcheck.checks.on_system import theorem1_optimal_policy
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.search.arithmetic import Matrix, Number

@@ -7,8 +7,9 @@ import numpy as np
 import sympy as sp
 from flint import arb_mat
 
-from lqcheck.checks import findings, tolerances
+from lqcheck.checks import tolerances
 from lqcheck.checks.context import Run
+from lqcheck.checks.evidence import findings
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.search.arithmetic import Number
 from lqcheck.checks.search.case import Case, value_of

@@ -11,8 +11,8 @@ import numpy as np
 import sympy as sp
 from flint import arb, arb_mat
 
-from lqcheck.checks import findings
 from lqcheck.checks.context import Run
+from lqcheck.checks.evidence import findings
 from lqcheck.checks.on_system import theorem3_regret
 from lqcheck.checks.optimum import Optimum
 from lqcheck.checks.results import Outcome

@@ -12,8 +12,8 @@ import numpy as np
 import sympy as sp
 from flint import fmpz_mat
 
-from lqcheck.checks import findings
 from lqcheck.checks.context import Run
+from lqcheck.checks.evidence import findings
 from lqcheck.checks.on_system import theorem4_rates
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.search.arithmetic import Number
