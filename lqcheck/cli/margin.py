@@ -26,11 +26,10 @@ def command(system: lqcheck.System, as_json: bool, html: Path | None, **options:
     The true margin comes with a proof below it and a destabilizing plant above it, beside what
     Theorem 2 promises. The gain is the optimal one unless --gain is given.
     """
-    from lqcheck.readers.matrices import is_path
+    from lqcheck.readers.matrices import files_of
 
     gain, certificate = options["gain"], options["certificate"]
-    gain_file = [Path(gain)] if gain and is_path(gain) else []
-    output = Output(as_json, html, (*system.files, *gain_file), certificate)
+    output = Output(as_json, html, (*system.files, *files_of(gain)), certificate)
     with progress_bar() as progress:
         result = lqcheck.margin(system, progress=progress, **options)
     output.emit(result, certificate=certificate)

@@ -9,14 +9,16 @@ from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import quoted
 from lqcheck.readers.formats.json_toml import parse_json, parse_toml
+from lqcheck.readers.formats.live_script import live_code
 from lqcheck.readers.formats.mat4 import is_mat4, parse_mat4
 from lqcheck.readers.formats.mat5 import HEADER_BYTES, parse_mat5
-from lqcheck.readers.formats.mat73 import parse_mat73
+from lqcheck.readers.formats.mat_process import decode_models, parse_mat73
 from lqcheck.readers.formats.npz import parse_npy, parse_npz
 from lqcheck.readers.formats.octave import is_octave, parse_octave
 from lqcheck.readers.formats.source import Source
 from lqcheck.readers.formats.tables import parse_matrix
-from lqcheck.readers.formats.values import Variables, listing, naming
+from lqcheck.readers.formats.values import Unreadable, Variables, listing, naming
+from lqcheck.readers.formats.workbook import sheets
 from lqcheck.readers.formats.yaml_documents import parse_yaml
 from lqcheck.readers.script.assignments import parse_literal, parse_script
 
@@ -33,13 +35,13 @@ def read_json(path: PathLike) -> Any:
         return parse_json(Source(path).text())
 
 
-def read_variables(path: PathLike, *, long: bool = False) -> Variables:
+def read_variables(path: PathLike, *, log_rows: int | None = None) -> Variables:
     """The named values of a file. One that could not be decoded is an `Unreadable`.
 
-    With `long`, the file is a log, and its binary arrays are limited only in bytes.
+    With `log_rows`, the file is a log, and its binary arrays may be that long.
     """
     with naming(path):
-        content = parse(Source(path, long=long), "the matrix")
+        content = parse(Source(path, log_rows=log_rows), "the matrix")
         if not isinstance(content, dict):
             raise InputError(f"expected named values, got {quoted(content)}.")
         return content
@@ -47,6 +49,11 @@ def read_variables(path: PathLike, *, long: bool = False) -> Variables:
 
 def parse(source: Source, name: str) -> Any:
     """A file's variables, or the one matrix that it holds, which messages call `name`."""
+    if source.suffix in (".py", ".ipynb"):
+        raise InputError(
+            "this is a Python script, and lqcheck never runs a user's file. Call its Python "
+            "interface from the script instead, as in lqcheck.margin((A, B, Q, R))."
+        )
     if source.suffix not in _PARSERS:
         source.check_signature()
         found = f"the extension {quoted(source.suffix)}" if source.suffix else "no extension"
@@ -63,15 +70,16 @@ def _mat(source: Source, name: str) -> Any:
     data = source.data
     version = data[124:HEADER_BYTES]
     if version in (b"\0\1IM", b"\1\0MI"):
-        return parse_mat5(data, source.allowance)
+        return decode_models(parse_mat5(data, source.allowance), data, source.allowance)
     if version in (b"\0\2IM", b"\2\0MI"):
-        return parse_mat73(data, source.allowance)
+        return decode_models(parse_mat73(data, source.allowance), data, source.allowance)
     if is_mat4(data):
         return parse_mat4(data, source.allowance)
     wide_text = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    if not data.startswith(b"MATLAB"):
+        source.check_signature()
     if data.startswith(b"MATLAB") or (b"\0" in data[:4] and not wide_text):
         raise InputError("the file is damaged or cut short, within its header.")
-    source.check_signature()
     if wide_text or b"\0" not in data:
         text = source.text()
         if is_octave(text):
@@ -94,6 +102,20 @@ def _plain_text(source: Source, name: str) -> Any:
     return parse_matrix(text, name, source.notes)
 
 
+def _workbook(source: Source, name: str) -> Any:
+    """One sheet is one matrix. Several are variables, each with its sheet's name."""
+    found = sheets(source)
+    if len(found) == 1:
+        return parse_matrix(next(iter(found.values())), name, source.notes)
+    variables: Variables = {}
+    for title, text in found.items():
+        try:
+            variables[title] = parse_matrix(text, title, source.notes)
+        except InputError as error:
+            variables[title] = Unreadable(f"is a sheet that holds no matrix ({error})")
+    return variables
+
+
 def _has_assignments(text: str) -> bool:
     """A title such as "Mach = 0.6" above a table does not make it a script."""
     ends_in_a_row = re.search(r"\n[-+.,;0-9eEdD \t]+\Z", text.rstrip()[-100_000:])
@@ -108,4 +130,6 @@ _PARSERS: dict[str, Callable[[Source, str], Any]] = {
     ".npz": lambda source, _: parse_npz(source),
     ".npy": lambda source, _: parse_npy(source),
     ".mat": _mat,
+    ".mlx": lambda source, _: parse_script(live_code(source), source.notes),
+    ".xlsx": _workbook,
 } | dict.fromkeys((".m", ".txt", ".csv", ".tsv", ".dat"), _plain_text)

@@ -28,7 +28,7 @@ def read_gain(source: Any, system: System) -> tuple[fmpq_mat, list[str], tuple[P
         gains = {name: exact_matrix(name, found.value) for name, found in candidates.items()}
         fitting = [name for name, gain in gains.items() if (gain.nrows(), gain.ncols()) == wanted]
         if len(gains) > 1 and len(fitting) != 1:
-            raise InputError("the gain could be L or K. Save the one that is meant as gain.")
+            raise InputError("the gain could be L or K. Name one, as in FILE:K.")
         [name] = fitting or gains
         gain = _shaped(name, gains[name], wanted)
     return gain, candidates[name].notes + [_MATLABS_SIGN] * (name == "K"), (path,) if path else ()

@@ -15,9 +15,9 @@ from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.readers.builtin import SYSTEMS
 from lqcheck.readers.documents import TYPED, parse
 from lqcheck.readers.formats.source import Source
-from lqcheck.readers.formats.values import listing, naming
+from lqcheck.readers.formats.values import discrete_time, listing, naming
 from lqcheck.readers.matrices import find_matrix
-from lqcheck.readers.plant import FoundSystem, discrete_time, find_plant
+from lqcheck.readers.plant import FoundSystem, find_plant
 from lqcheck.theory.statements import TITLES
 
 
@@ -107,8 +107,6 @@ def load(
 def _hints(error: MatrixError, source: Any) -> list[str]:
     if error.misfit and isinstance(source, tuple):
         return ["A tuple is read as (A, B, Q, R), not as (A, B, C, D)."]
-    if error.misfit and isinstance(source, str | os.PathLike):
-        return [f"Give one to use in its place, such as --{error.key} 1."]
     return []
 
 

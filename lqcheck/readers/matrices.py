@@ -2,10 +2,12 @@
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import DECIMAL, NOT_FINITE
 from lqcheck.readers.documents import TYPED, parse
@@ -18,6 +20,7 @@ from lqcheck.readers.workspace import Scope, names, refuse_model_objects, scopes
 _FILE_NAME = re.compile(
     r"[^\[\]*;]*\.[A-Za-z]{1,5}[0-9]?|[^\[\]()*;]*/[^\W\d][^()*]*|[^\W\d][\w-]*"
 )
+_FILE_AND_NAME = re.compile(r"([^\[\]*;]+\.[A-Za-z]{1,5}):([^:/\\]{1,200})")
 
 
 @dataclass(frozen=True)
@@ -31,15 +34,16 @@ class Found:
 
 
 def find_matrix(source: Any, name: str, *, shorthand: bool = True) -> Found:
-    """From a file of several variables it is the one called `name`.
+    """From a file of several variables it is the one called `name`, or NAME for FILE:NAME.
 
     With `shorthand`, a single column of a weight in a table stands for its diagonal.
     """
     role = name if shorthand else ""
     if is_path(source):
-        with naming(source):
-            file = Source(source)
-            value, key = _from_file(file, name, role)
+        path, chosen = _split(source)
+        with naming(path):
+            file = Source(path)
+            value, key = _from_file(file, name, role, chosen)
             return Found(value, file.path, file.notes, key)
     notes: list[str] = []
     if isinstance(source, str):
@@ -53,21 +57,36 @@ def is_path(source: Any) -> bool:
         return isinstance(source, os.PathLike)
     if len(source) > 4096 or DECIMAL.fullmatch(source) or NOT_FINITE.fullmatch(source):
         return False
-    return os.path.lexists(source) or (source != "pi" and bool(_FILE_NAME.fullmatch(source)))
+    path, _ = _split(source)
+    return os.path.lexists(path) or (path != "pi" and bool(_FILE_NAME.fullmatch(str(path))))
 
 
-def _from_file(file: Source, name: str, role: str) -> tuple[Any, str]:
+def files_of(source: Any) -> list[Path]:
+    """The file from which a matrix will be read, if there is one."""
+    return [Path(_split(source)[0])] if is_path(source) else []
+
+
+def _split(source: PathLike) -> tuple[PathLike, str]:
+    """FILE:NAME as its two parts. A file that really has such a name comes first."""
+    if not os.path.lexists(source) and (found := _FILE_AND_NAME.fullmatch(os.fspath(source))):
+        return found[1], found[2]
+    return source, ""
+
+
+def _from_file(file: Source, name: str, role: str, chosen: str) -> tuple[Any, str]:
     content, typed = parse(file, name), file.suffix in TYPED
     if not isinstance(content, dict):
+        if chosen:
+            raise InputError(f"it holds one matrix and no names, so leave out :{chosen}.")
         file.notes.insert(0, f"Read {name} from {file.path.name}.")
         if content is None:
             raise InputError(f"{name} is empty.")
         return content if typed else with_shorthand(role, readable(name, content)), ""
     found = scopes(content, typed)
-    if name in ("A", "B") and not found[0].key(name) and found[0].holds_plant():
+    if name in ("A", "B") and not (chosen or found[0].key(name)) and found[0].holds_plant():
         file.notes.insert(0, f"Read {name} from ABCD in {file.path.name}.")
         return found[0].unpacked()[name == "B"], ""
-    scope, key = _choose(found, name)
+    scope, key = _named(found, chosen, name) if chosen else _choose(found, name)
     label = name if scope.prefix + key == name else f"{scope.prefix}{key} (as {name})"
     file.notes.insert(0, f"Read {label} from {file.path.name}.")
     if name == "A" and (others := list(filter(None, map(scope.key, (*SAMPLE_TIMES, "E"))))):
@@ -82,13 +101,28 @@ def _plain(scope: Scope, key: str, name: str) -> Any:
     return parse_literal(value, name, []) if isinstance(value, str) and scope.typed else value
 
 
+def _named(found: list[Scope], chosen: str, name: str) -> tuple[Scope, str]:
+    """The variable with that full name. Of a struct or a model, it is the field called `name`."""
+    for scope in found:
+        if scope.prefix == f"{chosen}." and (key := scope.key(name)):
+            return scope, key
+    for scope in found:
+        key = chosen.removeprefix(scope.prefix)
+        if chosen.startswith(scope.prefix) and key in scope.variables:
+            if isinstance(scope.variables[key], Mapping):
+                raise InputError(f"{chosen} is a struct or a model, and has no field {name}.")
+            return scope, key
+    raise InputError(f"it has no variable {chosen}. It holds {listing(names(found)) or 'nothing'}.")
+
+
 def _choose(found: list[Scope], name: str) -> tuple[Scope, str]:
     """The variable of that name; for the noise, else C; else the only one in the file."""
     for wanted in (name, "C") if name == "noise" else (name,):
         holders = [(scope, key) for scope in found if (key := scope.key(wanted))]
+        holders = [holder for holder in holders if not holder[0].is_model] or holders
         if len(holders) > 1 and holders[0][0].prefix:
             places = listing(scope.prefix + key for scope, key in holders)
-            raise InputError(f"{name} could be any of {places}. Save the one that is meant.")
+            raise InputError(f"{name} could be any of {places}. Name one, as in FILE:NAME.")
         if holders:
             return holders[0]
     refuse_model_objects(found)

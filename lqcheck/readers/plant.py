@@ -6,20 +6,21 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from flint import fmpq_mat
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import count_axes, exact_matrix, quoted
 from lqcheck.numerics.rigorous.rational import identity
-from lqcheck.readers.formats.values import Unrelated, listing
+from lqcheck.readers.formats.values import Unreadable, Unrelated, discrete_time, listing
+from lqcheck.readers.pairs import pairs, shape_of
 from lqcheck.readers.workspace import Scope, names, refuse_model_objects, scopes
 
 MATRICES = ("A", "B", "Q", "R", "noise", "x0")
-SAMPLE_TIMES = ("Ts", "dt", "sample_time", "sampling_time", "SampleTime")
+SAMPLE_TIMES = ("Ts", "dt", "sample_time", "sampling_time", "SampleTime", "tsam")
 _LABELS = ("name", "source")
 _WEIGHT_GROUPS = ("weights.", "weight.", "cost.", "costs.", "lqr.")
 _OTHER_NAMES = {"sigma": "noise", "diffusion": "noise", "xo": "x0", "initial_state": "x0"}
-_ONLY_A_AND_B = "To read A and B alone all the same, give this file as --A and as --B."
 
 
 @dataclass
@@ -30,15 +31,15 @@ class FoundSystem:
     notes: list[str] = field(default_factory=list)
 
 
-def discrete_time(why: str) -> str:
-    return f"this is a discrete-time model ({why}), and lqcheck is for continuous time."
-
-
 def find_plant(
     variables: Mapping[str, Any], origin: str, *, typed: bool, replaced: Collection[str]
 ) -> FoundSystem:
     """The system among `variables`. Matrices named in `replaced` come from elsewhere."""
-    search = _Search(scopes(variables, typed), replaced)
+    found, renamed = scopes(variables, typed), list[str]()
+    if not (typed or {"A", "B"} & {*replaced, *variables} or _homes(found)):
+        variables, renamed = _with_lone_pair(variables, origin)
+        found = scopes(variables, typed)
+    search = _Search(found, replaced)
     search.take_matrices()
     search.refuse_sample_time()
     search.refuse_descriptor_form()
@@ -49,15 +50,39 @@ def find_plant(
     if typed:
         search.refuse_misspellings()
     search.require_plant()
+    if not typed:
+        search.refuse_weight_of_other_pair(origin)
     notes = [f"Read {listing(search.read)} from {origin}."] if search.read else []
-    notes += search.plant.notes + ([f"Ignored: {listing(ignored)}."] if ignored else [])
+    notes += renamed + search.plant.notes + ([f"Ignored: {listing(ignored)}."] if ignored else [])
     return FoundSystem(search.plant.values, notes)
+
+
+def _with_lone_pair(variables: Mapping[str, Any], file: str) -> tuple[Mapping[str, Any], list[str]]:
+    """The variables with the only pair like A_pitch and B_pitch renamed, and a note on that."""
+    found = pairs(variables)
+    if len(found) > 1:
+        example = next((pair for pair in found if not pair.looks_sampled), None)
+        how = f" Name the one that is meant, as in {example.options(file)}." if example else ""
+        raise InputError(f"it holds several plants: {'; '.join(p.names for p in found[:6])}.{how}")
+    if not found:
+        return variables, []
+    [pair] = found
+    if pair.looks_sampled:
+        raise InputError(
+            f"the names {pair.names} suggest a discrete-time model, and lqcheck is for continuous "
+            "time. Save the continuous-time plant as A and B."
+        )
+    stems = (*MATRICES, "C", "D", "E", "N", *SAMPLE_TIMES)
+    old = {pair.name(stem): stem for stem in stems if pair.name(stem) in variables}
+    kept = {key: value for key, value in variables.items() if key not in old}
+    note = f"{listing(old)} were taken for {listing(old.values())}."
+    return kept | {stem: variables[key] for key, stem in old.items()}, [note]
 
 
 class _Search:
     def __init__(self, found: list[Scope], replaced: Collection[str]) -> None:
         self.scopes, self.replaced = found, replaced
-        self.home = _home(found)
+        self.home = _home(found, replaced)
         # The weights may stand beside the struct that holds the plant, or in one of their own.
         self.nearby = [s for s in reversed(found) if self.home.prefix.startswith(s.prefix)]
         groups = [scope for scope in found if scope.prefix.lower() in _WEIGHT_GROUPS]
@@ -83,6 +108,8 @@ class _Search:
             return
         if isinstance(value, Unrelated):
             self.set_aside(label, f"it {value.reason}")
+        elif name == "R" and self.home.is_model and not any(s.key("Q") for s in self.nearby):
+            self.set_aside(label, "with no Q beside it, it may be a resistance or a radius")
         elif self.is_stray(scope, key):
             self.set_aside(label, f"if it is the weight, name it {name}")
         elif name == "x0" and not scope.typed and not self.is_state(scope):
@@ -132,9 +159,14 @@ class _Search:
         return len(value), len(value[0]) if axes == 2 and hasattr(value[0], "__len__") else 1
 
     def refuse_sample_time(self) -> None:
-        """The first sample time found decides, and a script's ss(A, B, C, D) is asked first."""
+        """The first sample time found decides, and a model that was made of A is asked first."""
         A = self.home.variables.get("A")
-        models = [s for s in self.scopes[1:] if A is not None and s.variables.get("A") is A]
+        models = [s for s in self.scopes[1:] if _same(s.variables.get("A"), A)]
+        if saved := [scope for scope in models if scope.is_model]:
+            saved[0].refuse_other_model()
+            return
+        # Octave's struct(sys) keeps the sample time in a field of its own.
+        models += [s for s in self.scopes if s.prefix == f"{self.home.prefix}lti."]
         for scope in models + self.nearby:
             for key, value in scope.variables.items() if scope.typed else ():
                 if _says_discrete(key, value):
@@ -146,19 +178,41 @@ class _Search:
                 if entries == [0]:
                     self.seen.add(label)
                     return
+                if isinstance(value, Unreadable) and not isinstance(value, Unrelated):
+                    raise InputError(f"{label} {value.reason}, so the model may be discrete-time.")
+                if isinstance(value, str) and not value:  # YAML's "dt:"
+                    continue
                 if len(entries) == 1:
                     value = float(entries[0])
                 elif value is None or value is False or not (scope.typed or value is True):
                     continue
-                raise InputError(f"{discrete_time(f'{label} is {quoted(value)}')} {_ONLY_A_AND_B}")
+                raise InputError(discrete_time(f"{label} is {quoted(value)}"))
 
     def refuse_descriptor_form(self) -> None:
         label, E = self.optional("E")
         n, _ = self.size("A")
-        if E is not None and E.nrows() == E.ncols() == n and identity(n) != E:
+        if E is None:
+            return
+        # As for a weight, a typed file may give the diagonal, or one number for all of it.
+        given = self.home.variables[label.removeprefix(self.home.prefix)]
+        diagonal = self.home.typed and count_axes(given) < 2 and len(E.entries()) in (1, n)
+        square = E.nrows() == E.ncols() == n
+        if (square and identity(n) != E) or (diagonal and any(x != 1 for x in E.entries())):
             raise InputError(
-                f"{label} is {n}×{n} and not the identity, so this looks like a descriptor model, "
-                f"E dx/dt = A x + B u. Save E\\A and E\\B as A and B. {_ONLY_A_AND_B}"
+                f"{label} is not the identity, so this looks like a descriptor model, "
+                "E dx/dt = A x + B u. Save E\\A and E\\B as A and B."
+            )
+
+    def refuse_weight_of_other_pair(self, file: str) -> None:
+        """A Q of another size was made for another plant, such as one with integral action."""
+        rows, columns = shape_of(self.plant.values.get("Q"))
+        if "A" in self.replaced or rows != columns or rows in (0, 1, self.size("A")[0]):
+            return
+        if fitting := [pair for pair in pairs(self.home.variables) if pair.states == rows]:
+            no_advice = fitting[0].looks_sampled or self.home.prefix
+            raise InputError(
+                f"Q is {rows}×{rows}: it fits {fitting[0].names}, and not A and B."
+                + ("" if no_advice else f" To check that design, add {fitting[0].options(file)}.")
             )
 
     def consider_c(self) -> None:
@@ -226,18 +280,32 @@ class _Search:
             raise InputError(f"{listing(missing)} {verb} missing. It holds {held}.")
 
 
-def _home(found: list[Scope]) -> Scope:
-    """The scope that holds the plant. The top level's own A and B come before a struct's."""
+def _home(found: list[Scope], replaced: Collection[str]) -> Scope:
+    """The scope that holds the plant, or else the top level."""
+    homes = _homes(found)
+    if len(homes) > 1 and not ("A" in replaced and "B" in replaced):
+        places = listing(scope.prefix[:-1] or "the top level" for scope in homes)
+        raise InputError(
+            f"it holds several systems, in {places}. Name the one that is meant, as in "
+            "--A FILE:NAME --B FILE:NAME."
+        )
+    return homes[0] if len(homes) == 1 else found[0]
+
+
+def _homes(found: list[Scope]) -> list[Scope]:
+    """The top level's own A and B come before a struct's, and those before a saved model's."""
     top = found[0]
     if "A" in top.variables and "B" in top.variables:
-        return top
+        return [top]
     homes = [scope for scope in found if scope.holds_plant()]
     # Numbers called a and b are often the parameters that the real plant was made from.
     homes = [scope for scope in homes if "A" in scope.variables] if _small_scalars(top) else homes
-    if len(homes) > 1:
-        places = listing(scope.prefix[:-1] or "the top level" for scope in homes)
-        raise InputError(f"it holds several systems, in {places}. Save the one that is meant.")
-    return homes[0] if homes else top
+    return [scope for scope in homes if not scope.is_model] or homes
+
+
+def _same(first: Any, second: Any) -> bool:
+    arrays = isinstance(first, np.ndarray) and isinstance(second, np.ndarray)
+    return first is not None and (first is second or (arrays and np.array_equal(first, second)))
 
 
 def _small_scalars(scope: Scope) -> bool:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,17 @@ from lqcheck.numerics.regret.log_replay import Log
 from lqcheck.numerics.types import Array
 from lqcheck.readers.documents import read_variables
 from lqcheck.readers.formats.tables import read_table
-from lqcheck.readers.formats.values import listing, naming, readable
+from lqcheck.readers.formats.values import (
+    MOST_LOG_NUMBERS,
+    listing,
+    naming,
+    past_log_limit,
+    readable,
+)
 
 LEAST_ROWS = 3
-_TABLES = (".csv", ".tsv", ".txt", ".dat", ".log")
+_TABLES = (".csv", ".tsv", ".txt", ".dat", ".log", ".xlsx")
+_MOST_WORK = 1e11  # rows × states³ of the replay. It binds before memory does from 100 states up.
 _ROLES = {
     **dict.fromkeys(("t", "time", "times", "tout"), "t"),
     **dict.fromkeys(("x", "state", "states", "xout"), "x"),
@@ -38,15 +46,22 @@ def read_trajectory(source: Any, system: System, *, hold: bool = False) -> tuple
     if not isinstance(source, str | os.PathLike):
         raise InputError("A trajectory is a file, a tuple (t, x, u), or a mapping with those keys.")
     if Path(source).suffix.lower() in _TABLES:
-        header, table = read_table(source, keep=lambda names: _kept(names, system, notes))
+        table = read_table(source, most_rows(system), partial(_columns, system, notes))
+        arrays = dict(zip("txu", np.split(table, [1, 1 + system.states], axis=1), strict=True))
         with naming(source):
-            return _log(_from_table(header, table, system, notes), system, hold, notes), notes
-    variables = read_variables(source, long=True)
+            return _log(arrays, system, hold, notes), notes
+    variables = read_variables(source, log_rows=most_rows(system))
     with naming(source):
         return _log(_from_variables(variables, notes), system, hold, notes), notes
 
 
-def _kept(header: list[str], system: System, notes: list[str]) -> list[int] | None:
+def most_rows(system: System) -> int:
+    """The one limit on a log of this system, in any format."""
+    per_row = 1 + system.states + system.inputs
+    return int(min(MOST_LOG_NUMBERS / per_row, _MOST_WORK / system.states**3))
+
+
+def _by_name(header: list[str], system: System, notes: list[str]) -> list[int] | None:
     """The columns of t, x and u in that order if their names leave no doubt, or else None."""
     labels, kept = [_label(name) for name in header], []
     for role, size in _sizes(system).items():
@@ -64,16 +79,16 @@ def _sizes(system: System) -> dict[str, int]:
     return {"t": 1, "x": system.states, "u": system.inputs}
 
 
-def _from_table(
-    header: list[str] | None, table: Array, system: System, notes: list[str]
-) -> dict[str, Array]:
-    """The columns in order, unless a name says that they are in another."""
+def _columns(system: System, notes: list[str], header: list[str] | None, count: int) -> list[int]:
+    """Where t, x and u stand in a table: in order, unless names say otherwise."""
+    if header and (named := _by_name(header, system, notes)):
+        return named
     sizes, labels = _sizes(system), [_label(name) for name in header or ()]
     order = [role for role, size in sizes.items() for _ in range(size)]
     wanted = f"t, then {system.states} of x, then {system.inputs} of u"
-    if table.shape[1] != len(order):
+    if count != len(order):
         raise InputError(
-            f"expected {len(order)} columns ({wanted}), got {table.shape[1]}. Columns named t, "
+            f"expected {len(order)} columns ({wanted}), got {count}. Columns named t, "
             "x1, x2, … and u1, … may stand in any order, among others."
         )
     for name, (role, _), expected in zip(header or (), labels, order, strict=False):
@@ -86,10 +101,9 @@ def _from_table(
         numbers = [number for held, number in labels if held == role and number >= 0]
         if numbers != sorted(set(numbers)):
             raise InputError(f"the columns of {role} must be numbered in one run, from 0 or 1.")
-    if not (header and _kept(header, system, [])):
-        named = f": {listing(header)}" if header else ""
-        notes.append(f"The log's columns were taken in order as {wanted}{named}.")
-    return dict(zip(sizes, np.split(table, [1, 1 + system.states], axis=1), strict=True))
+    shown = f": {listing(header)}" if header else ""
+    notes.append(f"The log's columns were taken in order as {wanted}{shown}.")
+    return list(range(count))
 
 
 def _label(name: str) -> tuple[str | None, int]:
@@ -134,6 +148,8 @@ def _numbers(name: str, value: Any) -> Array:
 
 
 def _log(arrays: dict[str, Array], system: System, hold: bool, notes: list[str]) -> Log:
+    if (rows := max(arrays["t"].shape)) > most_rows(system):
+        raise InputError(f"it has {rows:,} rows, {past_log_limit(most_rows(system))}.")
     times = _times(arrays["t"])
     states = _samples("x", arrays["x"], (len(times),), system.states)
     inputs = _samples("u", arrays["u"], (len(times), len(times) - 1), system.inputs)
@@ -153,6 +169,11 @@ def _times(column: Array) -> Array:
         raise InputError("t is past the limit of 1e100.")
     if len(stalls := np.flatnonzero(np.diff(times - times[0]) < 1e-100)):
         k = int(stalls[0])
+        if times[-1] <= times[0]:
+            raise InputError(
+                "it seems to have no time column: what stands in the place of t does not increase. "
+                "Add the time of each sample, under the name t."
+            )
         raise InputError(
             f"t must increase, but sample {k + 2} is at {times[k + 1]:.15g}, after {times[k]:.15g}."
         )

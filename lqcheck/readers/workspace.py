@@ -9,6 +9,7 @@ from flint import fmpq_mat
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import count_axes, exact_matrix
+from lqcheck.readers.formats.models import SavedModel
 from lqcheck.readers.formats.values import (
     EXPORT_MODEL,
     MAX_DEPTH,
@@ -39,11 +40,21 @@ class Scope:
             raise InputError(f"{name} is given twice, as {first!r} and as {second!r}.")
         return name if name in matches else next(iter(matches), None)
 
+    @property
+    def is_model(self) -> bool:
+        return isinstance(self.variables, SavedModel)
+
+    def refuse_other_model(self) -> None:
+        """Raise if this is a saved model that is sampled, delayed or in descriptor form."""
+        if isinstance(self.variables, SavedModel) and self.variables.objection:
+            raise InputError(f"{self.prefix[:-1]}: {self.variables.objection}")
+
     def holds_plant(self) -> bool:
         return bool((self.key("A") and self.key("B")) or (self.key("ABCD") and self.key("nx")))
 
     def matrix(self, key: str, name: str, notes: list[str]) -> Any:
         """A variable, ready for `System` to take as its matrix `name`."""
+        self.refuse_other_model()
         value = readable(self.prefix + key, self.variables[key])
         if isinstance(value, str) and self.typed:
             return with_shorthand(name, parse_literal(value, name, notes))

@@ -27,7 +27,10 @@ PLAIN_SIGNS = str.maketrans(
 )
 UNSIGNED = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?"
 DECIMAL = re.compile(rf"[+-]?{UNSIGNED}")
-COMPLEX = re.compile(rf"\(?(?:[+-]?{UNSIGNED} *(?=[+-]))?[+-]? *{UNSIGNED}\*?[ijIJ]\)?")
+COMPLEX = re.compile(  # as MATLAB, Python and Julia print one
+    rf"\(?(?:(?P<real>[+-]?{UNSIGNED}) *(?=[+-]))?"
+    rf"[+-]? *(?P<imaginary>{UNSIGNED})\*?(?:im|[ijIJ])\)?"
+)
 NOT_FINITE = re.compile(r"[+-]?\.?(?:nan|inf|infinity)", re.IGNORECASE)
 # Up to 10^±300, or with 1000 bits above and below the bar, a number is surely within doubles.
 _SAFE_EXPONENT, _SAFE_BITS = 300, 1000
@@ -181,7 +184,9 @@ def _from_text(text: str) -> fmpq:
         if divisor == 0:
             raise _Fault("divides by zero")
         return _in_range(_fraction_part(top) / divisor)
-    if COMPLEX.fullmatch(text):
+    if parts := COMPLEX.fullmatch(text):
+        if to_decimal(parts["imaginary"]) == 0:
+            return _from_text(parts["real"] or "0")
         raise _Fault("is complex, and entries must be real")
     if NOT_FINITE.fullmatch(text):
         raise _Fault("is not a finite number")

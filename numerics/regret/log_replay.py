@@ -8,15 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lqcheck.numerics.errors import InputError, UndecidedError
+from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.model.schedule import fastest_rate
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.regret.sample_paths import Paths
 from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.numerics.types import Array
 
-MOST_NUMBERS = 10_000_000  # rows × (1 + states + inputs)
-_MOST_WORK = 1e11  # rows × states³
 _CHUNK_NUMBERS = 500_000  # 4 MB of doubles in each temporary array
 
 
@@ -56,12 +54,6 @@ class Log:
 
 def replay(system: System, log: Log) -> Paths:
     """The log beside the optimal policy's path, as a batch of one."""
-    n = system.states
-    most = int(min(MOST_NUMBERS / (1 + n + system.inputs), _MOST_WORK / n**3))
-    if len(log.times) > most:
-        raise InputError(
-            f"A log of this system may have {most:,} rows, and this one has {len(log.times):,}."
-        )
     lqr = solve(system)
     euler, slip = log.innovations(system)
     shocks = euler - slip

@@ -14,10 +14,12 @@ from typing import Any
 import numpy as np
 
 from lqcheck.numerics.errors import InputError
+from lqcheck.readers.formats.models import OPEN_CLASSES, octave_object
 from lqcheck.readers.formats.sparse import from_columns, with_imaginary
 from lqcheck.readers.formats.values import (
     MAX_DEPTH,
     MAX_STORED_SIZE,
+    MAX_VARIABLES,
     MEGABYTE,
     TOO_DEEP,
     Allowance,
@@ -51,8 +53,12 @@ _PEEK = 4096  # enough for the flags, the shape and the names of any array
 class _Elements:
     """A run of elements, none of which may reach past its end."""
 
-    def __init__(self, data: bytes | memoryview, order: str) -> None:
+    def __init__(self, data: bytes | memoryview, order: str, octave: bool = False) -> None:
         self.data, self.order, self.position = memoryview(data), order, 0
+        self.octave = octave  # which overstates the size of some arrays by a few bytes
+
+    def inside(self, data: bytes | memoryview) -> "_Elements":
+        return _Elements(data, self.order, self.octave)
 
     def next(self) -> tuple[int, memoryview]:
         start = self.position
@@ -64,6 +70,8 @@ class _Elements:
             if kind >> 16 > 4:
                 raise InputError("the file is damaged.")
             return kind & 0xFFFF, self.data[start + 4 : start + 4 + (kind >> 16)]
+        if self.octave and kind == _MATRIX and size:
+            size = _true_size(_Elements(self.data[start + 8 : start + 8 + size], self.order), 1)
         self.position += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
         if start + 8 + size > len(self.data):
             raise InputError("the file is damaged or cut short.")
@@ -91,7 +99,9 @@ class _Head:
 
 def parse_mat5(data: bytes, allowance: Allowance) -> Variables:
     order = "<" if data[126:128] == b"IM" else ">"
-    elements = _Elements(memoryview(data)[HEADER_BYTES:], order)
+    elements = _Elements(
+        memoryview(data)[HEADER_BYTES:], order, b"by Octave" in data[:HEADER_BYTES]
+    )
     variables: Variables = {}
     while (start := elements.position) < len(elements.data):
         allowance.variable()
@@ -102,7 +112,9 @@ def parse_mat5(data: bytes, allowance: Allowance) -> Variables:
                 raise InputError("the file is damaged.")
             if not head.name:  # the nameless one holds the insides of objects
                 continue
-            value = _skipped(head, allowance) or _variable(kind, content, order, allowance)
+            value = _skipped(head, allowance) or _variable(
+                kind, elements.inside(content), allowance
+            )
         store(variables, head.name, value)
     return variables
 
@@ -118,7 +130,8 @@ def _peek(data: memoryview, order: str) -> _Head | None:
     return None
 
 
-def _variable(kind: int, content: memoryview, order: str, allowance: Allowance) -> Any:
+def _variable(kind: int, elements: _Elements, allowance: Allowance) -> Any:
+    content, order = elements.data, elements.order
     if kind == _COMPRESSED:
         try:
             tag = zlib.decompressobj().decompress(content[: 2 * _PEEK], 8)
@@ -132,9 +145,9 @@ def _variable(kind: int, content: memoryview, order: str, allowance: Allowance) 
             raise InputError("the compressed data are damaged.") from None
         if not inflater.eof:
             raise InputError("the compressed data are damaged.")
-        content = _Elements(inflated, order).next()[1]
+        content = elements.inside(inflated).next()[1]
     with np.errstate(all="ignore"):
-        return _array(_Elements(content, order), allowance, 1)
+        return _array(elements.inside(content), allowance, 1)
 
 
 def _head(elements: _Elements) -> _Head:
@@ -152,13 +165,36 @@ def _head(elements: _Elements) -> _Head:
     return _Head(name, kind, int(flags[0]), tuple(shape.tolist()), class_name)
 
 
+def _true_size(elements: _Elements, depth: int) -> int:
+    """The bytes that an array takes, by a walk over the text and the containers in it."""
+    if depth > MAX_DEPTH:
+        raise InputError(f"{TOO_DEEP}.")
+    head = _head(elements)
+    if head.kind == _CHAR:
+        elements.next()
+        return elements.position
+    if head.kind not in (_CELL, _STRUCT, _OBJECT):
+        return len(elements.data)
+    members = math.prod(head.shape)
+    if head.kind != _CELL:
+        members *= len(_field_names(elements))
+    for _ in range(members):
+        rest = elements.data[elements.position :]
+        if len(rest) < 8:
+            raise InputError("the file is damaged or cut short.")
+        size = struct.unpack_from(f"{elements.order}II", rest)[1]
+        inner = _Elements(rest[8 : 8 + size], elements.order)
+        elements.position += 8 + (_true_size(inner, depth + 1) if size else 0)
+    return elements.position
+
+
 def _skipped(head: _Head, allowance: Allowance) -> Unreadable | None:
     """Why an array is not worth unpacking, if it is not."""
-    if head.kind in (_OBJECT, _OPAQUE):
+    if head.kind == _OPAQUE or (head.kind == _OBJECT and head.class_name not in OPEN_CLASSES):
         return matlab_object(head.class_name)
     if head.kind in (_CELL, _FUNCTION):
         return Unreadable("is a cell array" if head.kind == _CELL else "is a function handle")
-    if head.kind == _STRUCT and math.prod(head.shape) != 1:
+    if head.kind in (_STRUCT, _OBJECT) and math.prod(head.shape) != 1:
         return Unreadable("is an array of structs")
     if head.kind == _CHAR and head.shape[0] > 1:
         return Unreadable("is text")
@@ -173,6 +209,8 @@ def _array(elements: _Elements, allowance: Allowance, depth: int) -> Any:
         return refusal
     if head.kind == _STRUCT:
         return _struct(elements, allowance, depth)
+    if head.kind == _OBJECT:
+        return octave_object(head.class_name, _struct(elements, allowance, depth))
     if head.kind == _CHAR:
         return _text(elements)
     if head.kind == _SPARSE:
@@ -197,22 +235,26 @@ def _entries(elements: _Elements, head: _Head) -> Any:
 def _struct(elements: _Elements, allowance: Allowance, depth: int) -> Variables:
     if depth >= MAX_DEPTH:
         raise InputError(f"{TOO_DEEP}.")
-    lengths, (_, names) = elements.numbers("iu"), elements.next()
-    if len(lengths) != 1 or (len(names) and lengths[0] < 1):
-        raise InputError("the file is damaged.")
     fields: Variables = {}
-    length = int(lengths[0])
-    for start in range(0, len(names), length or 1):
+    for name in _field_names(elements):
         allowance.variable()
-        name = _name(names[start : start + length])
         with naming(name):
             kind, content = elements.next()
             if kind != _MATRIX:
                 raise InputError("the file is damaged.")
-            value = _array(_Elements(content, elements.order), allowance, depth + 1)
+            value = _array(elements.inside(content), allowance, depth + 1)
         # MATLAB itself writes a name twice where it cut two long ones short.
         fields[name] = Unreadable("is stored twice") if name in fields else value
     return fields
+
+
+def _field_names(elements: _Elements) -> list[str]:
+    lengths, (_, names) = elements.numbers("iu"), elements.next()
+    if len(lengths) != 1 or (len(names) and lengths[0] < 1):
+        raise InputError("the file is damaged.")
+    length = int(lengths[0]) or 1
+    starts = range(0, len(names), length)[: MAX_VARIABLES + 1]  # any more would be refused
+    return [_name(names[start : start + length]) for start in starts]
 
 
 def _text(elements: _Elements) -> str:

@@ -1,61 +1,110 @@
-"""MAT-files of version 7.3, which are HDF5 files.
+"""MAT-files of version 7.3, which are HDF5 files. This runs only in `mat_worker`."""
 
-The HDF5 library is C code that a damaged file can crash or hang, so it runs in a process of its
-own (`mat73_worker`), which gets the file's bytes and answers in JSON.
-"""
-
-import base64
-import importlib.util
-import json
-import os
-import subprocess
-import sys
+import contextlib
+import io
+import math
 from typing import Any
 
+import h5py
 import numpy as np
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.formats.values import Allowance, Unreadable, Variables, matlab_object
+from lqcheck.readers.formats.sparse import from_columns, with_imaginary
+from lqcheck.readers.formats.values import (
+    MAX_DEPTH,
+    MAX_EXPANDED_BYTES,
+    MAX_STORED_SIZE,
+    TOO_DEEP,
+    Allowance,
+    Unreadable,
+    Variables,
+    matlab_object,
+    naming,
+)
 
-MAX_SECONDS = 60
-
-
-def parse_mat73(data: bytes, allowance: Allowance) -> Variables:
-    if importlib.util.find_spec("h5py") is None:
-        raise InputError(
-            "a MAT-file of version 7.3 needs h5py. Install lqcheck[mat73], or save it with -v7."
-        )
-    environment = os.environ | {
-        "PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path))),
-        "HDF5_PLUGIN_PRELOAD": "::",  # a file may name a filter, and none is to be loaded
-        "OPENBLAS_NUM_THREADS": "1",
-    }
-    command = [sys.executable, "-P", "-m", "lqcheck.readers.formats.mat73_worker"]
-    command += ["long"] * allowance.long
-    try:
-        done = subprocess.run(
-            command, input=data, capture_output=True, env=environment, timeout=MAX_SECONDS
-        )
-        answer = json.loads(done.stdout)
-    except subprocess.TimeoutExpired:
-        raise InputError(
-            f"HDF5 did not finish with it in {MAX_SECONDS} s. Is it damaged?"
-        ) from None
-    except (OSError, ValueError):
-        raise InputError("the HDF5 library failed on it. Is it damaged?") from None
-    if "error" in answer:
-        raise InputError(answer["error"])
-    return dict(_decoded(answer))
+_PLAIN_CLASSES = {"", "double", "single", "logical", "char", "struct"} | {
+    f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
+}
+_ELSEWHERE = "is a link to data kept elsewhere, and links are not followed"
 
 
-def _decoded(node: dict[str, Any]) -> Any:
-    match node:
-        case {"fields": fields}:
-            return {name: _decoded(field) for name, field in fields.items()}
-        case {"data": data, "type": dtype, "shape": shape}:
-            return np.frombuffer(base64.b64decode(data), dtype).reshape(shape)
-        case {"object": kind}:
-            return matlab_object(kind)
-        case {"unreadable": reason}:
-            return Unreadable(reason)
-    return node["text"]
+def stored_variables(data: bytes, allowance: Allowance) -> Variables:
+    with h5py.File(io.BytesIO(data), "r") as file:
+        return _fields(file, allowance, 1)
+
+
+def _fields(group: Any, allowance: Allowance, depth: int) -> Variables:
+    if depth > MAX_DEPTH:
+        raise InputError(f"{TOO_DEEP}.")
+    fields: Variables = {}
+    for name in group:
+        if name.startswith("#"):  # the insides of cell arrays and objects
+            continue
+        allowance.variable()
+        with naming(name) if depth == 1 else contextlib.nullcontext():
+            node = _member(group, name)
+            fields[name] = (
+                Unreadable(_ELSEWHERE) if node is None else _value(node, allowance, depth)
+            )
+    return fields
+
+
+def _member(group: Any, name: str) -> Any:
+    """A member that is stored in this very file, or None."""
+    if not isinstance(group.get(name, getlink=True), h5py.HardLink):
+        return None
+    node = group[name]
+    return None if isinstance(node, h5py.Dataset) and (node.external or node.is_virtual) else node
+
+
+def _value(node: Any, allowance: Allowance, depth: int) -> Any:
+    kind = node.attrs.get("MATLAB_class", "")
+    kind = (kind.decode() if isinstance(kind, bytes) else str(kind))[:64]
+    if kind == "cell":
+        return Unreadable("is a cell array")
+    if kind not in _PLAIN_CLASSES:
+        return matlab_object(kind)
+    if isinstance(node, h5py.Group):
+        sparse = "MATLAB_sparse" in node.attrs
+        return _sparse(node, allowance) if sparse else _fields(node, allowance, depth + 1)
+    if node.attrs.get("MATLAB_empty", 0) or node.shape is None:
+        return "" if kind == "char" else np.zeros((0, 0))
+    if not _is_numeric(node.dtype):
+        return Unreadable("is not an array of numbers")
+    # MATLAB writes its columns as HDF5's rows.
+    if refusal := allowance.refuse(node.shape[::-1]):
+        return refusal
+    values = _entries(node).T
+    if kind == "char":
+        return values.astype("<u2").tobytes().decode("utf-16-le", errors="replace")
+    return values
+
+
+def _is_numeric(dtype: Any) -> bool:
+    if dtype.names == ("real", "imag"):
+        return bool(dtype["real"].kind in "iuf" and dtype["imag"].kind in "iuf")
+    return bool(dtype.kind in "iufc")
+
+
+def _entries(dataset: Any) -> Any:
+    if math.prod(dataset.chunks or ()) * dataset.dtype.itemsize > MAX_EXPANDED_BYTES:
+        raise InputError("it declares a chunk past the limit on expanded size.")
+    values = np.asarray(dataset[()])
+    return with_imaginary(values["real"], values["imag"]) if values.dtype.names else values
+
+
+def _sparse(group: Any, allowance: Allowance) -> Any:
+    """A matrix of zeros has neither `ir` nor `data`."""
+    parts = {name: _member(group, name) for name in ("ir", "jc", "data") if name in group}
+    if any(part is None for part in parts.values()):
+        return Unreadable(_ELSEWHERE)
+    shape = int(np.ravel(group.attrs["MATLAB_sparse"])[0]), int(parts["jc"].size) - 1
+    if refusal := allowance.refuse(shape):
+        return refusal
+    if any(p.size > MAX_STORED_SIZE**2 or not _is_numeric(p.dtype) for p in parts.values()):
+        raise InputError("the sparse matrix is damaged.")
+    rows, starts, values = (
+        _entries(parts[name]).ravel() if name in parts else np.zeros(0)
+        for name in ("ir", "jc", "data")
+    )
+    return from_columns(shape, rows, starts, values)

@@ -10,6 +10,8 @@ import numpy as np
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import quoted
+from lqcheck.numerics.types import EPS
+from lqcheck.readers.formats.models import octave_object
 from lqcheck.readers.formats.sparse import from_triplets
 from lqcheck.readers.formats.values import (
     MAX_DEPTH,
@@ -19,7 +21,6 @@ from lqcheck.readers.formats.values import (
     Allowance,
     Unreadable,
     Variables,
-    matlab_object,
     naming,
     store,
 )
@@ -68,24 +69,39 @@ def parse_octave(text: str, allowance: Allowance) -> Variables:
 
 def _records(text: str, allowance: Allowance) -> list[_Record]:
     records: list[_Record] = []
+    owed = -1  # bytes of a string that are still to come. They may look like anything.
     for number, line in enumerate(text.split("\n"), 1):
         found = _FIELD.fullmatch(line.rstrip())
-        if found and found[1] == "name":
+        if owed >= 0:
+            records[-1].body.append(line)
+            owed -= len(line.encode(errors="replace")) + 1
+        elif found and found[1] == "name":
             allowance.variable()
             records.append(_Record(found[2][:64], number))
         elif found and records:
             records[-1].fields[found[1]] = found[2]
+            if found[1] == "length" and records[-1].fields.get("type", "").endswith("string"):
+                owed = _integer(found[2])
         elif records and line.strip():
             records[-1].body.append(line)
     return records
 
 
-def _value(record: _Record, rest: Iterator[_Record], allowance: Allowance, depth: int) -> Any:
+def _value(
+    record: _Record,
+    rest: Iterator[_Record],
+    allowance: Allowance,
+    depth: int,
+    wrapped: bool = False,
+) -> Any:
+    """Each field of an object is `wrapped` in a cell of its own."""
     kind = record.fields.get("type", "").removeprefix("global ")
     if kind in (*_CONTAINERS, "cell"):
         members = _members(record, kind, rest, allowance, depth)
         if kind == "class":
-            return matlab_object(record.fields.get("classname", "")[:64])
+            return octave_object(record.fields.get("classname", "")[:64], members)
+        if kind == "cell" and wrapped and record.shape() == (1, 1):
+            return next(iter(members.values()))
         return members if kind == "scalar struct" else Unreadable(f"is an Octave {kind}")
     if kind.endswith("string"):
         return " ".join(record.body)
@@ -93,6 +109,10 @@ def _value(record: _Record, rest: Iterator[_Record], allowance: Allowance, depth
         return np.zeros((0, 0))
     if kind == "sparse matrix":
         return allowance.refuse(record.shape()) or _sparse(record)
+    if kind in ("range", "double_range"):
+        return _range(record, allowance)
+    if kind == "permutation matrix":
+        return allowance.refuse((record.integer("size"),) * 2) or _permutation(record)
     if not (found := _NUMERIC.fullmatch(kind)):
         return Unreadable(f"has the type {quoted(kind)}, not that of a real matrix")
     shape = record.shape() if "matrix" in kind else (1, 1)
@@ -113,7 +133,7 @@ def _members(
     for _ in range(math.prod(record.shape()) if kind == "cell" else record.integer("length")):
         if (member := next(rest, None)) is None:
             raise InputError("the file is cut short.")
-        members[member.name] = _value(member, rest, allowance, depth + 1)
+        members[member.name] = _value(member, rest, allowance, depth + 1, kind == "class")
     return members
 
 
@@ -124,6 +144,30 @@ def _full(record: _Record, form: str, shape: tuple[int, ...]) -> Any:
         return values.reshape(shape, order="F" if by_columns else "C")
     places = np.arange(min(shape))
     return from_triplets(shape, places, places, _doubles(record.body, len(places)))
+
+
+def _range(record: _Record, allowance: Allowance) -> Any:
+    """A line of names, then base, limit and increment. With no increment, the limit is a count."""
+    base, limit, step = _doubles(record.body[1:], 3)
+    with np.errstate(all="ignore"):
+        # Octave allows three roundings, so that 0:0.1:0.3 reaches its end.
+        slack = 3 * EPS * max(abs(base), abs(limit)) / abs(step)
+        count = np.floor((limit - base) / step + slack) + 1 if step else limit
+    if not np.isfinite([base, step, count]).all():
+        return Unreadable("is a range without an end")
+    count = max(int(count), 0)
+    if refusal := allowance.refuse((1, count)):
+        return refusal
+    values = base + step * np.arange(count)
+    return (values.clip(min(base, limit), max(base, limit)) if step else values)[None]
+
+
+def _permutation(record: _Record) -> Any:
+    """The place of the 1 in each row, or in each column."""
+    size = record.integer("size")
+    lines, places = np.arange(size), _doubles(record.body, size) - 1
+    rows, columns = (places, lines) if record.fields.get("orient") == "c" else (lines, places)
+    return from_triplets((size, size), rows, columns, np.ones(size))
 
 
 def _sparse(record: _Record) -> Any:

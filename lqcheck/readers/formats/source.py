@@ -23,7 +23,8 @@ _SIGNATURES = (
     (rb"\x89HDF", "an HDF5 file: if MATLAB or Octave wrote it, save it again with -v7"),
     (rb"\x93NUMPY", "a NumPy array: name it .npy"),
     (rb"PK\x03\x04.{26}[^\0]{1,200}?\.npy", "a NumPy archive: name it .npz"),
-    (rb"PK\x03\x04|\xd0\xcf\x11\xe0", "a spreadsheet or an archive: save each matrix as CSV"),
+    (rb"PK\x03\x04", "a spreadsheet or an archive: a workbook's name ends in .xlsx"),
+    (rb"\xd0\xcf\x11\xe0", "a spreadsheet of the old kind, or a locked one: save it as .xlsx"),
     (rb"\x1f\x8b", "compressed with gzip: unpack it first"),
     (rb"\x80[\x02-\x05]", "a pickle, and pickles are never loaded: use numpy.savez"),
     (rb"Octave-1-[LB]", "in Octave's own binary format: save it again with -v7"),
@@ -35,13 +36,13 @@ _SIGNATURES = (
 class Source:
     """The content of an ordinary file, with notes on what was assumed in reading it."""
 
-    def __init__(self, path: PathLike, *, long: bool = False) -> None:
+    def __init__(self, path: PathLike, *, log_rows: int | None = None) -> None:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected the path of a file, got {type(path).__name__}.")
         self.path = Path(path)
         self.suffix = self.path.suffix.lower()
-        self.data = _content(self.path, MAX_LOG_BYTES if long else MAX_FILE_BYTES)
-        self.allowance = Allowance(long=long)
+        self.data = _content(self.path, MAX_LOG_BYTES if log_rows else MAX_FILE_BYTES)
+        self.allowance = Allowance(log_rows)
         self.notes: list[str] = []
         self.guessed_encoding = False
 

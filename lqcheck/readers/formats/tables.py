@@ -4,6 +4,8 @@ import itertools
 import math
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,13 +23,23 @@ from lqcheck.numerics.model.exact_entries import (
 from lqcheck.numerics.types import Array
 from lqcheck.readers.formats.source import Source
 from lqcheck.readers.formats.table_layout import Layout, Line, find_layout, holds_data
-from lqcheck.readers.formats.values import MAX_ITEMS, MEGABYTE, TOO_MANY, naming
+from lqcheck.readers.formats.values import (
+    MAX_ITEMS,
+    MAX_LOG_BYTES,
+    MEGABYTE,
+    TOO_MANY,
+    listing,
+    naming,
+    past_log_limit,
+)
+from lqcheck.readers.formats.workbook import sheets
 
-MAX_LOG_NUMBERS = 50_000_000
 MAX_LOG_COLUMNS = 4 * MAX_SIZE
 _MAX_LINE = MEGABYTE
 _MAX_MATRIX_LINES = 20 * MAX_SIZE
 _SAMPLE_LINES = 300
+_DIGITS_AND_ENDS = bytes.maketrans(b"123456789\r", b"000000000\n")
+_OTHER_BYTES = bytes(set(range(256)).difference(b"0123456789\r\n"))
 
 
 def parse_matrix(text: str, name: str, notes: list[str]) -> fmpq_mat:
@@ -82,29 +94,48 @@ def _layout_notes(name: str, layout: Layout, lines: list[Line], rows: list[Line]
 
 
 def read_table(
-    path: PathLike, *, keep: Callable[[list[str]], list[int] | None] | None = None
-) -> tuple[list[str] | None, Array]:
-    """The column names, if any, and the finite doubles of a long table, one row per line.
+    path: PathLike, most_rows: int, keep: Callable[[list[str] | None, int], list[int]]
+) -> Array:
+    """The finite doubles of a log, one row per line.
 
-    Given the names, `keep` may say which columns to return. The others may then hold any text.
+    Given the names of the columns, if any, and their number, `keep` says which to return. The
+    others may hold any text.
     """
     with naming(path):
-        text = Source(path, long=True).text()
+        text = _log_text(Path(path), most_rows)
         layout = find_layout(list(itertools.islice(_lines(text), _SAMPLE_LINES)))
         if layout.stop > MAX_LOG_COLUMNS:
             raise InputError(f"it is past the limit of {MAX_LOG_COLUMNS:,} columns.")
-        if text.count("\n") * layout.stop > MAX_LOG_NUMBERS:
-            raise InputError(f"it is past the limit of {MAX_LOG_NUMBERS:,} numbers.")
-        names = layout.header
-        kept = keep(names) if keep and names else None
-        if names and kept is not None:
-            layout.unread = frozenset(range(len(names))).difference(kept)
-            names = [names[j] for j in kept]
+        columns = layout.stop - layout.start
+        kept = keep(layout.header, columns)
+        layout.unread = frozenset(range(columns)).difference(kept)
         blocks = []
         for number, lines in _blocks(text):
             skipped = max(layout.first_line - number, 0)
-            blocks.append(_doubles(layout, number + skipped, lines[skipped:]))
-        return names, np.concatenate(blocks if kept is None else [b[:, kept] for b in blocks])
+            blocks.append(_doubles(layout, number + skipped, lines[skipped:])[:, kept])
+        return np.concatenate(blocks)
+
+
+def _log_text(path: Path, most_rows: int) -> str:
+    if path.suffix.lower() == ".xlsx":
+        found = sheets(Source(path))
+        if len(found) > 1:
+            raise InputError(f"the log could be on any of the sheets {listing(found)}. Keep one.")
+        return next(iter(found.values()))
+    if _has_more_lines(path, most_rows + _SAMPLE_LINES):  # the extra lines are for headings
+        raise InputError(f"it is {past_log_limit(most_rows)}. Cut it short, or thin it.")
+    return Source(path, log_rows=most_rows).text()
+
+
+def _has_more_lines(path: Path, most: int) -> bool:
+    """Count the lines that hold a digit, a piece of the file at a time, until it is known."""
+    count = 0
+    with suppress(OSError, ValueError):  # `Source` names what is wrong with the path
+        if path.is_file() and path.stat().st_size <= MAX_LOG_BYTES:
+            with path.open("rb") as file:
+                while count <= most and (piece := file.read(MEGABYTE)):
+                    count += piece.translate(_DIGITS_AND_ENDS, _OTHER_BYTES).count(b"0\n")
+    return count > most
 
 
 def _blocks(text: str) -> Iterator[tuple[int, list[str]]]:

@@ -13,6 +13,7 @@ MEGABYTE = 2**20
 MAX_FILE_BYTES = 64 * MEGABYTE
 MAX_EXPANDED_BYTES = 128 * MEGABYTE  # all the arrays of a file, decompressed and dense
 MAX_LOG_BYTES = 512 * MEGABYTE  # both of the above, for a log
+MOST_LOG_NUMBERS = 10_000_000  # of t, x and u together
 MAX_ITEMS = 3_000_000  # values in a text file
 MAX_VARIABLES = 10_000  # in a binary file, fields of structs included
 MAX_DEPTH = 32
@@ -48,6 +49,14 @@ def matlab_object(kind: str) -> MatlabObject:
     return MatlabObject(f"is a MATLAB {kind} object, which cannot be decoded", kind)
 
 
+def discrete_time(why: str) -> str:
+    return f"this is a discrete-time model ({why}), and lqcheck is for continuous time."
+
+
+def past_log_limit(rows: int) -> str:
+    return f"past the limit of {rows:,} rows for a log of this system"
+
+
 def readable(name: str, value: Any) -> Any:
     if isinstance(value, Unreadable):
         raise InputError(f"{name} {value.reason}.")
@@ -57,9 +66,9 @@ def readable(name: str, value: Any) -> Any:
 class Allowance:
     """Counts what a binary file declares, before any of it is allocated."""
 
-    def __init__(self, *, long: bool = False) -> None:
-        self.long = long  # a log, whose arrays may have any number of rows
-        self.limit = MAX_LOG_BYTES if long else MAX_EXPANDED_BYTES
+    def __init__(self, log_rows: int | None = None) -> None:
+        self.log_rows = log_rows  # how many a log may have; None for any other file
+        self.limit = MAX_LOG_BYTES if log_rows else MAX_EXPANDED_BYTES
         self.bytes, self.variables = self.limit, MAX_VARIABLES
 
     def variable(self) -> None:
@@ -81,9 +90,11 @@ class Allowance:
         if len(shape) > 2:
             return Unreadable(f"is {size}, but a matrix has two axes")
         longest = max(shape, default=0)
-        if self.long and 8 * max(longest, math.prod(shape)) > self.limit // 2:
-            return Unreadable(f"is {size}, past the limit of {self.limit // 2 // MEGABYTE} MB")
-        if not self.long and longest > MAX_STORED_SIZE:
+        if self.log_rows and longest > self.log_rows:
+            return Unreadable(f"is {size}, {past_log_limit(self.log_rows)}")
+        if self.log_rows and math.prod(shape) > MOST_LOG_NUMBERS:
+            return Unreadable(f"is {size}, past the limit of {MOST_LOG_NUMBERS:,} numbers")
+        if not self.log_rows and longest > MAX_STORED_SIZE:
             return Unreadable(f"is {size}, past the limit of {MAX_SIZE} rows or columns")
         return None
 

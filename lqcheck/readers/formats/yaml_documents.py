@@ -11,12 +11,18 @@ import yaml
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import DECIMAL, quoted, to_decimal
-from lqcheck.readers.formats.values import MAX_DEPTH, MAX_ITEMS, TOO_DEEP, TOO_MANY
+from lqcheck.readers.formats.values import MAX_DEPTH, MAX_ITEMS, TOO_DEEP, TOO_MANY, Unreadable
 
 _TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "seq", "map", "null", "bool")
 }
-_WORDS = {"null": None, "~": None, "true": True, "false": False}
+_WORDS = {
+    **dict.fromkeys(("null", "~"), None),
+    **dict.fromkeys(("true", "yes", "on"), True),
+    **dict.fromkeys(("false", "no", "off"), False),
+}
+# As the whole value of a key, such text would be read as MATLAB: a range, and a subtraction.
+_TIME_OR_DATE = re.compile(r"[+-]?[0-9]+(?::[0-9]+)+(?:\.[0-9]*)?|[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}")
 _OCTAL = re.compile(r"[+-]?0[0-9]+")
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -41,7 +47,7 @@ class _Builder:
         self.events = events
         self.anchors: dict[str, tuple[Any, int]] = {}  # each value, with its number of items
         self.items = 0
-        self.key = ""
+        self.key, self.key_depth = "", 0  # the last key, and the depth of its mapping
 
     def place(self, mark: Any) -> str:
         inside = f", at or after {self.key[:40]}" if self.key else ""
@@ -72,7 +78,7 @@ class _Builder:
             raise self.fault(event, f"the tag {quoted(event.tag)} is not read: write plain lists")
         self.count(1)
         if isinstance(event, yaml.ScalarEvent):
-            value = self.scalar(event)
+            value = self.scalar(event, depth)
         elif depth > MAX_DEPTH:
             raise self.fault(event, TOO_DEEP)
         elif isinstance(event, yaml.SequenceStartEvent):
@@ -98,15 +104,18 @@ class _Builder:
             if not isinstance(event, yaml.ScalarEvent) or event.value == "<<":
                 raise self.fault(event, "a key must be a plain name, and merges are not read")
             key = self.key = event.value
+            self.key_depth = depth
             if key in result:
                 raise self.fault(event, f"the key {quoted(key)} is given twice")
             result[key] = self.node(next(self.events), depth + 1)
         return result
 
-    def scalar(self, event: Any) -> Any:
+    def scalar(self, event: Any, depth: int) -> Any:
         text = event.value
         if event.style or self.key.lower() in ("name", "source"):
             return text
         if _OCTAL.fullmatch(text) and text.strip("+-0"):
             raise self.fault(event, f"{quoted(text)} is octal in YAML 1.1 only: drop the zero")
+        if _TIME_OR_DATE.fullmatch(text) and depth == self.key_depth + 1:
+            return Unreadable(f"is not a number: in YAML, {quoted(text)} is a time or a date")
         return to_decimal(text) if DECIMAL.fullmatch(text) else _WORDS.get(text.lower(), text)

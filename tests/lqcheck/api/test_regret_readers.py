@@ -128,3 +128,28 @@ def test_bad_schedules(tmp_path, content, message):
     (tmp_path / "gains.json").write_text(json.dumps(content))
     with pytest.raises(InputError, match=rf"gains\.json: .*{message}"):
         read_schedule(tmp_path / "gains.json", SYSTEM)
+
+
+@pytest.mark.parametrize("form", ["log.csv", "log.npz", "arrays"])
+def test_every_form_of_log_has_the_same_limit(form, tmp_path, monkeypatch):
+    monkeypatch.setattr("lqcheck.readers.trajectory.MOST_LOG_NUMBERS", 3000)
+    system = load("integrator")
+
+    def log(rows):
+        t = np.arange(rows, dtype=float)
+        np.savetxt(tmp_path / "log.csv", np.c_[t, t, t], delimiter=",", header="t,x1,u1")
+        np.savez(tmp_path / "log.npz", t=t, x=t, u=t)
+        return (t, t, t) if form == "arrays" else tmp_path / form
+
+    assert len(read_trajectory(log(1000), system)[0].times) == 1000
+    with pytest.raises(InputError, match="past the limit of 1,000 rows"):
+        read_trajectory(log(1001), system)
+    monkeypatch.setattr("lqcheck.readers.formats.tables.Source", None)  # it is never loaded
+    with pytest.raises(InputError, match="past the limit of 1,000 rows"):
+        read_trajectory(log(2000), system)
+
+
+def test_a_log_without_times_is_named(file):
+    path = file("log.csv", "target,level,drive\n5,4.0,1.0\n5,4.1,0.9\n5,4.2,0.8\n5,4.3,0.7\n")
+    with pytest.raises(InputError, match="no time column"):
+        read_trajectory(path, load("integrator"))

@@ -37,11 +37,11 @@ def test_tables_and_numbers_give_the_same_margin(tmp_path, reference):
 
 
 @needs_shared
-def test_the_building_is_refused_with_the_option_that_mends_it():
+def test_the_building_is_refused_with_no_advice_to_replace_its_weight():
     result = run_cli("margin", SHARED / "mat-files" / "v5_sparse_building.mat")
     assert result.exit_code == 2
     assert "no control weight" in result.stderr
-    assert "--R 1" in result.stderr
+    assert "--R" not in result.stderr
 
 
 @pytest.mark.parametrize(

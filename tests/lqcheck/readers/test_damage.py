@@ -41,7 +41,7 @@ def test_random_text(tmp_path_factory, text):
         path.write_text(text, encoding="utf-8")
         outcome(load, path)
         outcome(lambda path: read_matrix(path, "B"), path)
-    outcome(read_table, path)
+    outcome(read_log, path)
     path = folder / "random.m"
     path.write_text(f"A = eye(2); B = [0; 1]; Q = {text}", encoding="utf-8")
     outcome(load, path)
@@ -79,3 +79,7 @@ def test_a_version_7_3_file_cut_short(tmp_path):
     path.write_bytes(path.read_bytes()[:3000])
     with pytest.raises(InputError, match=r"v73\.mat: the file is damaged or cut short"):
         load(path)
+
+
+def read_log(path):
+    return read_table(path, 1000, lambda _, count: list(range(count)))

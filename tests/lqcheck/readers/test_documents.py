@@ -100,7 +100,7 @@ FAULTS = [
     ("p.npz", '{"A": 1, "B": 1}', "this is not a NumPy archive"),
     ("p.jsn", '{"A": 1, "B": 1}', "it has the extension '.jsn', and lqcheck reads .json"),
     ("p.pkl", pickle.dumps({"A": 1, "B": 1}), "pickles are never loaded"),
-    ("p.xlsx", b"PK\x03\x04" + bytes(100), "save each matrix as CSV"),
+    ("p.xlsx", b"PK\x03\x04" + bytes(100), "is not a workbook"),
     ("p.json", '{"A": 1, "B": 1}'.encode("utf-16")[:-1], "is not valid UTF-16"),
 ]
 

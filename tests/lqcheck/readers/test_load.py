@@ -115,7 +115,9 @@ def test_a_descriptor_model_or_a_cross_weight_is_refused():
 
 def test_a_sample_time_in_a_workspace_can_be_overruled(workspace):
     path = workspace(PLANT | {"Ts": 0.1})
-    with pytest.raises(InputError, match=r"discrete-time.*as --A and as --B"):
+    with pytest.raises(
+        InputError, match=r"discrete-time model \(Ts is 0.1\), and lqcheck is for continuous time.$"
+    ):
         load(path)
     assert "Ts went unread" in story(load(A=path, B=path))
 

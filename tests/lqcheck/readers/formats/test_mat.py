@@ -12,7 +12,7 @@ import scipy.sparse
 
 from lqcheck import InputError, load
 from lqcheck.readers.documents import read_variables
-from lqcheck.readers.formats import mat73_worker
+from lqcheck.readers.formats import mat_worker
 from lqcheck.readers.formats.values import Allowance, Unreadable
 from tests.lqcheck.readers.writers import big_endian, element, mat73
 from tests.support import SHARED, needs_shared
@@ -71,7 +71,7 @@ def test_the_published_packed_file():
 @needs_shared
 def test_the_r_of_the_building_is_no_control_weight():
     path = SHARED / "mat-files" / "v5_sparse_building.mat"
-    with pytest.raises(InputError, match=r"48×48: that is no control weight.*1 input.*--R 1"):
+    with pytest.raises(InputError, match=r"48×48: that is no control weight.*1 input"):
         load(path)
     system = load(path, R="1")
     assert np.array_equal(system.A, scipy.io.loadmat(path)["A"].toarray())
@@ -85,7 +85,7 @@ def test_a_packed_matrix_needs_a_sound_number_of_states(tmp_path, states):
         load(tmp_path / "p.mat")
 
 
-def test_an_ss_object_gets_the_line_that_exports_it(file, tmp_path):
+def test_an_ss_object_that_cannot_be_decoded_gets_the_line_that_exports_it(file, tmp_path):
     parts = [element(6, struct.pack(">II", 17, 0))]
     parts += [element(1, text) for text in (b"plant", b"MCOS", b"ss")]
     old = file("object.mat", big_endian({}, element(14, b"".join(parts))))
@@ -150,13 +150,13 @@ def test_variables_that_are_not_needed_do_no_harm(tmp_path):
     assert system.name == "cart"
     assert "Ignored: log, cube, z and cells." in system.notes
     assert isinstance(read_variables(path)["log"], Unreadable)
-    assert read_variables(path, long=True)["log"].shape == (5000, 3)
+    assert read_variables(path, log_rows=5000)["log"].shape == (5000, 3)
 
 
 def test_a_long_log_in_version_7_3(tmp_path):
     log = np.arange(6000.0).reshape(-1, 3)
     mat73(path := tmp_path / "log.mat", {"x": log, "name": "run"})
-    variables = read_variables(path, long=True)
+    variables = read_variables(path, log_rows=5000)
     assert np.array_equal(variables["x"], log)
     assert variables["name"] == "run"
 
@@ -184,14 +184,14 @@ def test_an_hdf5_group_that_holds_itself(tmp_path):
         group["s"] = group
 
     mat73(path := tmp_path / "cycle.mat", PLANT, add_cycle)
-    assert "nested past the limit" in mat73_worker.answer(path.read_bytes(), Allowance())["error"]
+    assert "nested past the limit" in mat_worker.answer(path.read_bytes(), Allowance())["error"]
 
 
 def test_a_crash_of_hdf5_is_an_error(tmp_path, monkeypatch):
     mat73(path := tmp_path / "plant.mat", PLANT)
     crashed = subprocess.CompletedProcess([], -11, stdout=b"")
     monkeypatch.setattr(subprocess, "run", lambda *_, **__: crashed)
-    with pytest.raises(InputError, match="HDF5 library failed"):
+    with pytest.raises(InputError, match="its decoder failed"):
         load(path)
 
 

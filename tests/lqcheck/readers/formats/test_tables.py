@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lqcheck import InputError, load
-from lqcheck.readers.formats.tables import read_table
+from lqcheck.readers.formats import tables
 from lqcheck.readers.matrices import find_matrix
 from tests.lqcheck.readers.reading import read_matrix
 
@@ -30,6 +30,18 @@ TABLES = {
     "a minus sign and a fraction": "1/2,\u22121\n0.001,\u00a01250.25\n0,3\n",
     "a code fence": "```\n0.5,-1\n0.001,1250.25\n0,3\n```\n",
 }
+
+
+def read_table(path, kept=None):
+    """The names of the columns that are kept, and their numbers."""
+    names = []
+
+    def keep(header, count):
+        columns = kept or list(range(count))
+        names.extend(header[j] for j in columns if header)
+        return columns
+
+    return names, tables.read_table(path, 10**6, keep)
 
 
 @pytest.mark.parametrize("text", TABLES.values(), ids=TABLES)
@@ -96,10 +108,10 @@ def test_a_log_has_its_column_names(file, heading):
 @pytest.mark.parametrize("remark", ["auto", '"slow, then fast"', ""])
 def test_columns_that_are_not_kept_may_hold_anything(file, remark):
     text = f"t,remark,x1\n0,start,1.5\n0.1,{remark},2\n"
-    names, numbers = read_table(file("log.csv", text), keep=lambda names: [2, 0])
+    names, numbers = read_table(file("log.csv", text), [2, 0])
     assert (names, numbers.tolist()) == (["x1", "t"], [[1.5, 0], [2, 0.1]])
     with pytest.raises(InputError, match="line 4: expected 3 entries, got 4"):
-        read_table(file("log.csv", f"{text}0.2,a,3,4\n"), keep=lambda names: [2, 0])
+        read_table(file("log.csv", f"{text}0.2,a,3,4\n"), [2, 0])
 
 
 def test_a_long_log_is_read_in_blocks_and_a_late_fault_is_placed(tmp_path):
