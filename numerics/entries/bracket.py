@@ -1,0 +1,130 @@
+"""The share by which every nonzero entry may be wrong, bounded from both sides."""
+
+import math
+from dataclasses import dataclass
+from decimal import ROUND_FLOOR, Context
+
+import numpy as np
+
+from lqcheck.numerics.entries import witness
+from lqcheck.numerics.entries.cover import Cover, Node, Unstable
+from lqcheck.numerics.entries.family import Budget, Family, OutOfWork
+from lqcheck.numerics.entries.proof import proves
+from lqcheck.numerics.entries.witness import EntryWitness
+from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.loop_margins.figures import rounded_up
+from lqcheck.numerics.loop_margins.stability import require_stable
+from lqcheck.numerics.model.balanced_loop import balanced
+from lqcheck.numerics.model.feedback import Loop
+from lqcheck.numerics.types import Array, Progress, silent
+
+MOST_STATES = 120  # of plant and controller together, and likewise of inputs
+
+# The shares that are tried, as parts of the witness's. The climb stops at the first that fails.
+_UPWARD = (0.5, 0.7, 0.8, 0.9, 0.95, 0.99)
+_DOWNWARD = (0.3, 0.1, 0.03, 1e-2, 1e-3, 1e-4, 1e-6)  # if the very first fails
+
+# Tuning choices, which hold a run to some seconds.
+_WORK = 20_000  # evaluations of the test, for a small plant
+_PROOF_WORK = 6e6  # tests × states³
+_MOST_TESTS = 600
+
+
+@dataclass(frozen=True)
+class EntryMargin:
+    """How wrong the nonzero entries of A and B may be, each as a share of itself.
+
+    Attributes
+    ----------
+    certified : float or None
+        The loop is proved stable for all errors up to this share. None if no proof was found.
+    upper : float
+        The size of the witness. It is at most 1, since that share can cancel the whole plant.
+    witness : EntryWitness
+        Errors that are proved to destabilize.
+    count : int
+        The number of nonzero entries.
+    notes : tuple of str
+        What limited the answer.
+    """
+
+    certified: float | None
+    upper: float
+    witness: EntryWitness
+    count: int
+    notes: tuple[str, ...]
+
+
+def entry_margin(loop: Loop, progress: Progress = silent) -> EntryMargin:
+    """Bracket the margin, within a fixed budget of work. The controller stays as it is.
+
+    Raises InputError if the nominal loop is not stable, or is past `MOST_STATES`.
+    """
+    if max(loop.states, loop.inputs) > MOST_STATES:
+        raise InputError(
+            f"Errors in every entry can be bounded for up to {MOST_STATES} states and inputs, "
+            f"but this loop has {loop.states} and {loop.inputs}."
+        )
+    require_stable(loop)
+    with np.errstate(all="ignore"):
+        family = Family(balanced(loop))
+        progress("Errors that destabilize", 0, 1)
+        climb = _Climb(loop, family)
+        climb.run(progress)
+        progress("Proof for every entry", 0, 1)
+        proved = (share for share, root in reversed(climb.covers) if proves(family, share, root))
+        certified = next(proved, None)
+    notes: tuple[str, ...] = ()
+    if certified is None:
+        notes = ("No share of error in every entry could be proved safe within the budget.",)
+    if certified is not None:
+        certified = _short(certified)
+    return EntryMargin(certified, climb.upper, climb.witness, len(family.values), notes)
+
+
+def _short(share: float) -> float:
+    """Rounded down to a decimal that is no larger than the double that was proved."""
+    return float(Context(prec=6, rounding=ROUND_FLOOR).create_decimal_from_float(share))
+
+
+class _Climb:
+    """Covers ever larger cubes, and lowers the witness if one of them holds an unstable loop."""
+
+    def __init__(self, loop: Loop, family: Family) -> None:
+        self.loop, self.family, self.upper = loop, family, math.inf
+        self.covers: list[tuple[float, Node]] = []
+        self._improve(None)
+
+    def run(self, progress: Progress) -> None:
+        budget, parts = Budget(_WORK), list(_UPWARD)
+        while parts and budget.left > 0:
+            progress("Shares of every entry", len(_UPWARD) - len(parts), len(_UPWARD))
+            upper = self.upper
+            if self._attempt(parts[0] * upper, budget):
+                parts.pop(0)
+            elif self.upper < 0.999 * upper:
+                done = self.covers[-1][0] if self.covers else 0.0
+                parts = [part for part in _UPWARD if part * self.upper > done]
+            else:
+                break
+        for part in _DOWNWARD:
+            if not self.covers:
+                self._attempt(part * self.upper, Budget(_WORK / 5))
+
+    def _attempt(self, share: float, budget: Budget) -> bool:
+        most_tests = min(_MOST_TESTS, max(8, _PROOF_WORK / len(self.family.D) ** 3))
+        hardest = self.witness.frequency / self.family.loop.rate
+        try:
+            root = Cover(self.family, share, budget, most_tests).complete(hardest)
+        except Unstable as found:
+            self._improve([found.shares])
+            return False
+        except (OutOfWork, np.linalg.LinAlgError):
+            return False
+        self.covers.append((share, root))
+        return True
+
+    def _improve(self, starts: list[Array] | None) -> None:
+        share, found = witness.confirm(self.loop, self.family, witness.search(self.family, starts))
+        if rounded_up(share) < self.upper:
+            self.upper, self.witness = rounded_up(share), found
