@@ -24,6 +24,7 @@ from lqcheck.numerics.types import Array, ComplexArray
 # Tuning choices.
 _EVALUATIONS = 60
 _ENOUGH = -0.35  # a logarithm of the product at which the search stops: its band is wide already
+_PROMISING = 0.1  # and one below which earlier tilts are worth starting from
 _SHARPNESS = 60  # the power of the singular values in a smooth stand-in for the largest
 _MOST_TILT = 6.0  # of asinh(t)
 _MOST_SCALING = 25.0  # of log u and log v
@@ -72,7 +73,7 @@ class Tuner:
     """
 
     def __init__(self, family: Family, box: Box, frequency: float, budget: Budget) -> None:
-        self.family, self.budget = family, budget
+        self.family, self.budget, self.frequency = family, budget, frequency
         self.middle, self.half = box.middle, box.half
         self.nominal = family.response(frequency)
         self.unit = np.eye(len(family.columns))
@@ -89,9 +90,8 @@ class Tuner:
             if guess is not None:
                 # Tilts that suit another frequency can be worse than none.
                 start = np.concatenate([np.zeros(self.count), guess[self.count :]])
-                self._loss(start)
-                self._loss(guess)
-                start = guess if self.value < 0.1 and self.x[0] == guess[0] else start
+                if self._loss(guess)[0] < min(self._loss(start)[0], _PROMISING):
+                    start = guess
             options = {"maxfun": _EVALUATIONS, "maxls": 8, "ftol": 1e-6, "maxcor": 20}
             minimize(self._loss, start, jac=True, bounds=Bounds(-limits, limits), options=options)
 
@@ -105,7 +105,8 @@ class Tuner:
         bound = np.linalg.norm(self._radii(self.x, scaling), 2) * np.exp(-_ROOM * self.value)
         B, C = family.E * scaling.v, scaling.u[:, None] * family.G * bound
         even = np.sqrt(np.linalg.norm(C) / np.linalg.norm(B)) or 1.0
-        return low_gain_bands(family.closed(scaling.centres), B * even, C / even)
+        A = family.closed(scaling.centres)
+        return low_gain_bands(A, B * even, C / even, near=self.frequency)
 
     def _unpacked(self, x: Array) -> Scaling:
         centres = self.middle + 1j * self.half * np.sinh(x[: self.count])

@@ -10,6 +10,7 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
+from scipy.optimize import brentq
 
 Band = tuple[float, float]  # closed at both ends, and the upper one may be infinite
 EVERY_FREQUENCY: Band = (0.0, math.inf)
@@ -17,6 +18,8 @@ EVERY_FREQUENCY: Band = (0.0, math.inf)
 # Rounding moves an eigenvalue off the axis. To take one too many costs only a test, so this share
 # of its size is generous.
 _NEAR_AXIS = 1e-2
+_SHARP = 1e-9  # the relative accuracy of a band's ends
+_AROUND = np.array([1e-4, 1e-2, 0.1, 0.5, 2, 10, 1e2, 1e4])
 
 
 def axis_frequencies(eigenvalues: np.ndarray) -> list[float]:
@@ -25,18 +28,35 @@ def axis_frequencies(eigenvalues: np.ndarray) -> list[float]:
     return sorted(set(finite.imag[np.abs(finite.real) < _NEAR_AXIS * finite.imag].tolist()))
 
 
-def low_gain_bands(A: np.ndarray, B: np.ndarray, C: np.ndarray, e: float = 0.0) -> list[Band]:
-    """Where ‖H(iω)‖ < 1, for ω ≥ 0."""
+def low_gain_bands(
+    A: np.ndarray, B: np.ndarray, C: np.ndarray, e: float = 0.0, *, near: float = 1.0
+) -> list[Band]:
+    """Where ‖H(iω)‖ < 1, for ω ≥ 0. The frequency `near` is of special interest to the caller.
+
+    A large gain at one frequency can blur the eigenvalues at others. So they only say where to
+    look, beside a few probes around `near`, and the gain itself places the ends of the bands.
+    """
     room = 1 - e * e
     F = A + B @ C * (e / room) if e else A
     hamiltonian = np.block([[F, B @ B.conj().T / room], [-C.conj().T @ C / room, -F.conj().T]])
-    ends = [0.0, *axis_frequencies(np.linalg.eigvals(hamiltonian)), math.inf]
+    crossings = axis_frequencies(np.linalg.eigvals(hamiltonian))
+    unit, direct = np.eye(len(A)), e * np.eye(len(C), B.shape[1])
 
-    def is_low(band: Band) -> bool:
-        H = C @ np.linalg.solve(1j * inside(band) * np.eye(len(A)) - A, B)
-        return bool(np.linalg.norm(H + e * np.eye(*H.shape), 2) < 1)
+    def excess(frequency: float) -> float:
+        H = C @ np.linalg.solve(1j * frequency * unit - A, B) + direct
+        return math.log(np.linalg.svd(H, compute_uv=False)[0] + 1e-300)
 
-    return union(filter(is_low, itertools.pairwise(ends)))
+    probes = {0.0, near, *((near or 1.0) * _AROUND).tolist()}
+    probes |= set(map(inside, itertools.pairwise([0.0, *crossings, math.inf])))
+    probes |= {w * (1 + side * _SHARP) for w in crossings for side in (-1, 1)}
+    is_low = [(w, excess(w) < 0) for w in sorted(probes)]
+    ends = [0.0] if is_low[0][1] else []
+    for (a, was_low), (b, now_low) in itertools.pairwise(is_low):
+        if was_low != now_low and b - a < 3 * _SHARP * b:
+            ends.append(a if was_low else b)
+        elif was_low != now_low:
+            ends.append(float(brentq(excess, a, b, xtol=1e-300, rtol=_SHARP, disp=False)))
+    return union(zip(ends[::2], [*ends[1::2], math.inf], strict=False))
 
 
 def inside(band: Band) -> float:
