@@ -12,13 +12,11 @@ from lqcheck.numerics.entries.family import Family
 from lqcheck.numerics.entries.scalings import Box, Scaling
 from lqcheck.numerics.linear import bands
 from lqcheck.numerics.linear.bands import Band
-from lqcheck.numerics.model.balanced_loop import BITS
 from lqcheck.numerics.rigorous import arb_balls
 from lqcheck.numerics.rigorous.bounded_gain import gain_is_below_one
 from lqcheck.numerics.rigorous.working_precision import precision
 
 
-@precision(BITS)
 def proves(family: Family, share: float, root: Node) -> bool:
     """True only if the tree shows that no |δ| ≤ share puts a pole on the imaginary axis."""
     corner = np.full(len(family.values), share)
@@ -36,7 +34,8 @@ def proves(family: Family, share: float, root: Node) -> bool:
         halves = zip(node.halves, box.halves(node.entry), strict=True)
         return all(covers(half, part, needed) for half, part in halves)
 
-    return covers(root, Box(-corner, corner), [bands.EVERY_FREQUENCY])
+    with precision(family.loop.bits):
+        return covers(root, Box(-corner, corner), [bands.EVERY_FREQUENCY])
 
 
 def _passes(family: Family, G: acb_mat, box: Box, scaling: Scaling, used: list[Band]) -> bool:

@@ -113,8 +113,9 @@ def _best_scaling(M: ComplexArray) -> Array:
 
 def _is_proved(loop: BalancedLoop, level: float, piece: Piece) -> bool:
     logs, served = piece
-    W, inverse = arb_mat(len(logs), len(logs)), arb_mat(len(logs), len(logs))
-    for i, weight in enumerate(np.exp(logs).tolist()):
-        W[i, i], inverse[i, i] = weight, 1 / arb(weight)
-    D, B, C = map(acb_mat, (loop.balls.D, loop.balls.B * inverse, W * loop.balls.C / level))
-    return gain_is_below_one(D, B, C, served, arb(0.5) / level)
+    with precision(loop.bits):
+        W, inverse = arb_mat(len(logs), len(logs)), arb_mat(len(logs), len(logs))
+        for i, weight in enumerate(np.exp(logs).tolist()):
+            W[i, i], inverse[i, i] = weight, 1 / arb(weight)
+        D, B, C = map(acb_mat, (loop.balls.D, loop.balls.B * inverse, W * loop.balls.C / level))
+        return gain_is_below_one(D, B, C, served, arb(0.5) / level)

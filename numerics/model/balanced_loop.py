@@ -12,7 +12,10 @@ from lqcheck.numerics.rigorous import arb_balls
 from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.numerics.types import Array
 
-BITS = 256  # of the balls, and of the proofs that use them
+BITS = 256  # enough for most proofs
+# A characteristic polynomial can cancel many more, and a small loop can afford them.
+_MOST_BITS = 1024
+_SMALL = 12
 _SWEEPS = 48  # of Osborne's balancing; any fixed number is independent of units
 
 
@@ -43,13 +46,19 @@ class BalancedLoop:
     input_units: Array
     plant_states: int
 
+    @property
+    def bits(self) -> int:
+        """The precision for proofs about the frequency response."""
+        return _MOST_BITS if len(self.D) <= _SMALL else BITS
 
-@precision(BITS)
+
+@precision(_MOST_BITS)
 def balanced(loop: Loop) -> BalancedLoop:
     """The same stable loop, with rows and columns of like size and poles around 1."""
     n, exact = loop.states, (loop.A, loop.B, loop.C, loop.closed)
     A, B, C, D = map(_log_sizes, exact)
-    volume = abs(arb_mat(exact[3]).det())
+    with precision(BITS):
+        volume = abs(arb_mat(exact[3]).det())
     volume = volume if volume > 0 else abs(arb(exact[3].det()))
     log_rate = float(volume.log()) / n  # the geometric mean of the poles' sizes
     corner = np.full((loop.inputs, loop.inputs), -np.inf)
@@ -65,6 +74,7 @@ def balanced(loop: Loop) -> BalancedLoop:
     return BalancedLoop(A, B, C, D, Balls(*balls), rate, u, loop.plant_states)
 
 
+@precision()
 def _log_sizes(M: fmpq_mat) -> Array:
     logs = [float(abs(arb(x)).log()) if x else -np.inf for x in M.entries()]
     return np.reshape(logs, (M.nrows(), M.ncols()))
