@@ -22,7 +22,7 @@ MOST_STATES = 120  # of plant and controller together, and likewise of inputs
 
 # The shares that are tried, as parts of the witness's. The climb stops at the first that fails.
 _UPWARD = (0.5, 0.7, 0.8, 0.9, 0.95, 0.99)
-_DOWNWARD = (0.3, 0.1, 0.03, 1e-2, 1e-3, 1e-4, 1e-6)  # if the very first fails
+_DOWNWARD = (0.4, 0.3, 0.1, 1e-2, 1e-4)  # if the very first fails
 
 # Tuning choices, which hold a run to some seconds.
 _WORK = 20_000  # evaluations of the test, for a small plant

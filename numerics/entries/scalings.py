@@ -26,6 +26,8 @@ _EVALUATIONS = 60
 _ENOUGH = -0.35  # a logarithm of the product at which the search stops: its band is wide already
 _PROMISING = 0.1  # and one below which earlier tilts are worth starting from
 _SHARPNESS = 60  # the power of the singular values in a smooth stand-in for the largest
+_POWER_STEPS = 8
+_FLOOR = 1e-4
 _MOST_TILT = 6.0  # of asinh(t)
 _MOST_SCALING = 25.0  # of log u and log v
 _ROOM = 0.05  # the share of the slack that is left at the ends of a band, for the proof
@@ -86,12 +88,11 @@ class Tuner:
         limits = np.full(len(self.x), _MOST_SCALING)
         limits[: self.count] = _MOST_TILT
         with suppress(_Enough, np.linalg.LinAlgError):
-            start = self.x
-            if guess is not None:
-                # Tilts that suit another frequency can be worse than none.
-                start = np.concatenate([np.zeros(self.count), guess[self.count :]])
-                if self._loss(guess)[0] < min(self._loss(start)[0], _PROMISING):
-                    start = guess
+            start = self._untilted()
+            untilted = self._loss(start)[0]
+            # Tilts that suit another frequency can be worse than none.
+            if guess is not None and self._loss(guess)[0] < min(untilted, _PROMISING):
+                start = guess
             options = {"maxfun": _EVALUATIONS, "maxls": 8, "ftol": 1e-6, "maxcor": 20}
             minimize(self._loss, start, jac=True, bounds=Bounds(-limits, limits), options=options)
 
@@ -107,6 +108,18 @@ class Tuner:
         even = np.sqrt(np.linalg.norm(C) / np.linalg.norm(B)) or 1.0
         A = family.closed(scaling.centres)
         return low_gain_bands(A, B * even, C / even, near=self.frequency)
+
+    def _untilted(self) -> Array:
+        """A start: the u and v that bring the product down to the Perron root of |H| ρ."""
+        shift = self.family.matrix(self.family.values * self.middle)
+        H = np.abs(np.linalg.solve(self.unit - self.nominal @ shift, self.nominal))
+        radii = self.family.matrix(np.abs(self.family.values) * self.half)
+        right = left = np.ones(len(H))
+        for _ in range(_POWER_STEPS):
+            right, left = _floored(H @ (radii @ right)), _floored(left @ H @ radii)
+        u, v = left / right, _floored(radii @ right) / _floored(left @ H)
+        logs = np.clip(np.log(np.concatenate([u, v])) / 2, -_MOST_SCALING, _MOST_SCALING)
+        return np.concatenate([np.zeros(self.count), logs])
 
     def _unpacked(self, x: Array) -> Scaling:
         centres = self.middle + 1j * self.half * np.sinh(x[: self.count])
@@ -142,6 +155,11 @@ class Tuner:
             of_K.sum(axis=0) - of_radii.sum(axis=1),
         )
         return smooth_K + smooth_radii, np.concatenate(slopes)
+
+
+def _floored(vector: Array) -> Array:
+    """Scaled to a largest entry of 1, and kept positive: a zero would need an infinite scaling."""
+    return np.asarray(vector / (vector.max() or 1.0) + _FLOOR)
 
 
 def _log_norm(M: np.ndarray) -> tuple[float, float, np.ndarray]:
