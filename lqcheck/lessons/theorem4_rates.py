@@ -106,5 +106,7 @@ OUTLINE = Outline(
         "corrected-count": _sizes,
         "error-if-excited": exploration.NO_CONSTANTS,
         "regret-if-accurate": exploration.NO_CONSTANTS,
+        "kappa": exploration.NO_CONSTANTS,
+        "mean-regret": exploration.NO_CONSTANTS,
     },
 )

@@ -19,6 +19,7 @@ from lqcheck.theory.checker.recall_rules import rest_on
 from lqcheck.theory.checker.scalar_rules import arithmetic, weaken
 from lqcheck.theory.checker.steps import Derivation
 from lqcheck.theory.derivations import lemma2_self_normalized as lemma2
+from lqcheck.theory.derivations import theorem4_law
 from lqcheck.theory.derivations.catalog import derivation
 from lqcheck.theory.statements import Form
 
@@ -147,3 +148,5 @@ def derive() -> Iterator[Derivation]:
     yield _codimension("corrected")
     yield _error_rate()
     yield _regret_rate()
+    yield theorem4_law.kappa()
+    yield theorem4_law.mean_regret()

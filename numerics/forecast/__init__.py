@@ -1,0 +1,1 @@
+"""The mean regret and error of Algorithm 1, computed without running it."""

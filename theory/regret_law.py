@@ -1,0 +1,57 @@
+"""The size of Algorithm 1's regret: lqcheck's law for it, and the paper's two constants.
+
+The law is E R_T ≈ σ₀² κ (√γ + 1) √(T log_γ T) at the update times T = γⁿ. Its algebra is checked in
+`derivations/theorem4_law`. That the neglected terms vanish in the limit is argued, and not proved.
+"""
+
+import sympy as sp
+
+from lqcheck.theory import formulas as f
+from lqcheck.theory.proof_formulas import REGRET_RATE, SQUARED_ERROR_RATE, horizon
+
+kappa = sp.Symbol("kappa", positive=True)
+Sigma = sp.MatrixSymbol("Sigma", f.d_X, f.d_X)
+slope = sp.MatrixSymbol("L_prime", f.d_U, f.d_X)
+J = sp.MatrixSymbol("J", f.d_U * f.d_X, f.d_X * (f.d_X + f.d_U))
+
+# The regret per unit of time when the gain is off by `slope`, to second order.
+DIRECTION_COST = sp.Trace(f.R * slope * Sigma * slope.T)
+
+# That cost, summed over the entries of [A B]: each column of J is one entry's `slope`, stacked.
+KAPPA = sp.Trace(J.T * sp.KroneckerProduct(Sigma, f.R) * J)
+
+MEAN_REGRET = (
+    f.sigma_0**2
+    * kappa
+    * (sp.sqrt(f.gamma) + 1)
+    * sp.sqrt(horizon * sp.log(horizon) / sp.log(f.gamma))
+)
+
+# Theorem 4's constants as printed, and its two bounds with the O(·) read as a factor of 1.
+noise_floor = sp.Symbol("c_min", positive=True)
+weight_norm = sp.Symbol("norm_R", positive=True)
+OMEGA_E = (f.d_X + f.d_U) * (
+    f.d_X / sp.log(f.gamma) + f.noise_dimension * f.noise_norm**2 / noise_floor
+)
+OMEGA_PI = (
+    (f.gamma - 1)
+    * f.noise_norm**2
+    * f.riccati_norm**6
+    * weight_norm
+    * OMEGA_E
+    / (f.q_min**2 * f.r_min**4)
+)
+SQUARED_ERROR_BOUND = OMEGA_E * SQUARED_ERROR_RATE
+REGRET_BOUND = OMEGA_PI * REGRET_RATE
+
+SYMBOLS = {
+    kappa: "the regret per unit of time and of variance in the entries of the random matrix Θ",
+    Sigma: "the stationary covariance of the state under the optimal gain",
+    slope: "the derivative of the optimal gain in one direction (ΔA, ΔB), from Lemma 3",
+    J: "the Jacobian of the optimal gain in [A B], with both matrices stacked column by column",
+    f.sigma_0: "the scale of Algorithm 1's randomization",
+    f.gamma: "the factor by which the time grows from one update to the next",
+    horizon: "the time, which is one of the update times γⁿ",
+    noise_floor: "λmin(CCᵀ)",
+    weight_norm: "‖R‖",
+}
