@@ -7,6 +7,8 @@ D = P⁻¹ΛP is a Jordan decomposition.
 
 import sympy as sp
 
+from lqcheck.theory import plain_formulas
+
 mu = sp.Symbol("mu", positive=True, integer=True)  # the largest Jordan block of D
 rho = sp.Symbol("rho", positive=True)  # the decay rate of D
 delta = sp.Symbol("delta", nonnegative=True)  # the decay rate asked of the true loop
@@ -22,16 +24,12 @@ radius = sp.Symbol("kappa_star", positive=True)  # Lemma 3's κ*, which is ε₀
 noise_dimension = sp.Symbol("d_W", positive=True, integer=True)
 
 # The constant in the bound on the resolvent of a Jordan block.
-BLOCK_CONSTANT = {
-    "printed": sp.sqrt(mu),
-    "corrected": 1 / (2 * sp.sin(sp.pi / (4 * mu + 2))),
-}
+BLOCK_CONSTANT = plain_formulas.block_constants(mu, sp)
 
 
 def stability_margin(constant: sp.Expr) -> sp.Expr:
     """Theorem 2's bound on ‖ΔA‖ + ‖ΔB‖, with the given constant for the Jordan block."""
-    gap = rho - delta
-    return sp.Min(gap, gap**mu) / (constant * condition * sp.Max(1, gain_norm))
+    return plain_formulas.stability_margin(rho - delta, mu, constant, condition, gain_norm, sp)
 
 
 MARGIN = {form: stability_margin(constant) for form, constant in BLOCK_CONSTANT.items()}
