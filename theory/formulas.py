@@ -78,4 +78,4 @@ MARTINGALE = 2 * (X - X_star).T * (K - E)
 # Algorithm 1: the standard deviation of the entries of Θ_n.
 episode = sp.Symbol("n", nonnegative=True, integer=True)
 gamma, sigma_0 = sp.symbols("gamma sigma_0", positive=True)
-SIGMA_N = sigma_0 * (episode * gamma**-episode) ** sp.Rational(1, 4)
+SIGMA_N = plain_formulas.randomization(episode, gamma, sigma_0, sp)

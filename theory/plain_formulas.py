@@ -29,3 +29,8 @@ def stability_margin(
 ) -> Any:
     """Theorem 2's bound on ‖ΔA‖ + ‖ΔB‖. The `gap` is ρ − δ, and the `condition` is ‖P‖ ‖P⁻¹‖."""
     return use.Min(gap, gap**mu) / (constant * condition * use.Max(1, gain_norm))
+
+
+def randomization(n: Any, gamma: Any, sigma_0: Any, use: Arithmetic) -> Any:
+    """σ_n, the standard deviation of each entry of the matrix that Algorithm 1 adds at time γⁿ."""
+    return sigma_0 * use.sqrt(use.sqrt(n * gamma**-n))

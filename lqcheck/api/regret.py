@@ -16,6 +16,9 @@ from lqcheck.checks.policies import user_policy
 from lqcheck.checks.results import Verdict
 from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError, UndecidedError
+from lqcheck.numerics.learning.learner import Learner, informed, is_informed
+from lqcheck.numerics.learning.randomized_estimates import paper_knowledge
+from lqcheck.numerics.model.decisions import require_policy
 from lqcheck.numerics.model.exact_entries import MatrixLike
 from lqcheck.numerics.model.policy import Policy
 from lqcheck.numerics.model.schedule import Schedule, frozen, wrong_sign
@@ -210,8 +213,9 @@ def _of_function(draw: _Draw, gain_at: Any, horizon: float) -> Regret:
 
 
 def _of_policy(draw: _Draw, policy: Policy, horizon: float) -> Regret:
-    if isinstance(policy, type) or not isinstance(policy, Policy):
-        raise InputError("policy must be an object with the methods reset(rng) and decide(seen).")
+    require_policy(policy)
+    if isinstance(policy, Learner) and not is_informed(policy):
+        policy = informed(policy, paper_knowledge(draw.system))
     sample, found = draw(policy, horizon)
     negligible = user_policy.negligible_regret(draw.system, horizon, draw.system.x0)
     found |= {"seed": draw.seed, "checks": (user_policy.pathwise_check(sample, negligible),)}

@@ -138,7 +138,8 @@ def _run(
             if len(left) == count:
                 raise
             notes.append(f"{error} The last {len(left)} replicates ran on this machine.")
-    yield from run_locally(experiment, sorted(left), workers or useful_workers(experiment, count))
+    size = workers or useful_workers(count * experiment.work)
+    yield from run_locally(experiment, sorted(left), size)
 
 
 def _summarize(

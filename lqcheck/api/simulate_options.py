@@ -5,9 +5,9 @@ from typing import Any
 from lqcheck.api.options import checked_seed, is_real, whole_number
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.experiments.experiment import LONGEST_HORIZON, Experiment
-from lqcheck.numerics.learning.bayesian_start import WARMUP
 from lqcheck.numerics.learning.oracle import ball_oracle
 from lqcheck.numerics.learning.randomized_estimates import SIGMA_0, Schedule
+from lqcheck.numerics.learning.starts import WARMUP
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 

@@ -16,6 +16,7 @@ from lqcheck.readers.documents import read_variables
 from lqcheck.readers.formats.values import listing, naming, readable
 
 _FORM = '{"schedule": [{"until": 4.0, "gain": [[...]]}, ...]}'
+_DITHER_KEYS = ("dither", "dither_time")
 _TABLES = (".csv", ".tsv", ".dat", ".log", ".npy")
 
 
@@ -51,12 +52,28 @@ def _schedule(content: Any, system: System) -> Schedule:
 
 def _decision(piece: Any, system: System, now: float, place: str) -> Decision:
     """An unknown key, such as "from" or "offset", may have been meant to change the policy."""
-    piece = vars(piece) if isinstance(piece, Decision) else piece
+    signal: dict[str, Any] = {}
+    if isinstance(piece, Decision):
+        signal = {key: getattr(piece, key) for key in _DITHER_KEYS}
+        piece = {"until": piece.until, "gain": piece.gain}
     if not isinstance(piece, Mapping):
         raise InputError(f'{place}: expected "until" and "gain", got {quoted(piece)}.')
-    if set(piece) != {"until", "gain"}:
+    if set(piece) - set(_DITHER_KEYS) != {"until", "gain"}:
         found = listing(quoted(key) for key in piece) or "none"
-        raise InputError(f'{place}: the keys must be "until" and "gain", but are {found}.')
-    until = exact_number(f"{place}, until", piece["until"])
+        raise InputError(
+            f'{place}: the keys must be "until" and "gain", but are {found}. '
+            'Only "dither" and "dither_time" may be added.'
+        )
+    if piece.get("dither") is not None:
+        dither = to_floats(exact_matrix(f"{place}, dither", piece["dither"]))
+        signal["dither"] = dither.squeeze() if 1 in dither.shape else dither
+    if "dither_time" in piece:
+        signal["dither_time"] = _number(f"{place}, dither_time", piece["dither_time"])
+    until = _number(f"{place}, until", piece["until"])
     gain = to_floats(exact_matrix(f"{place}, gain", piece["gain"]))
-    return checked(system, gain, int(until.p) / int(until.q), now, place)
+    return checked(system, Decision(gain, until, **signal), now, place)
+
+
+def _number(place: str, value: Any) -> float:
+    exact = exact_number(place, value)
+    return int(exact.p) / int(exact.q)

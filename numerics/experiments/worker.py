@@ -5,21 +5,39 @@ that has threads, or import the user's script again, which needs a `__main__` gu
 """
 
 import contextlib
+import functools
+import gc
 import os
 import pickle
 import subprocess
 import sys
-from typing import IO, cast
+from typing import IO, Any, cast
 
-from threadpoolctl import threadpool_limits
+import cloudpickle  # type: ignore[import-untyped]
+import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from lqcheck.numerics.experiments.experiment import Experiment, Replicate
+from lqcheck.numerics.simulator.coupled_state import Pair, SimulatedPlant
+from lqcheck.numerics.simulator.long_episode import jump_over
+from lqcheck.numerics.simulator.stepping import step_through
 
 
 def run_replicate(experiment: Experiment, index: int) -> Replicate:
     """On one thread, so that the order of each sum, and so each bit, is the same everywhere."""
-    with threadpool_limits(1):
+    with _libraries().limit(limits=1):
         return experiment.replicate(index)
+
+
+@functools.cache
+def _libraries() -> Any:
+    """NumPy's and SciPy's BLAS. Finding them takes milliseconds."""
+    return ThreadpoolController()
+
+
+def packed(experiment: Experiment) -> bytes:
+    """For another process. A class from a script or a notebook goes with its code."""
+    return cast(bytes, cloudpickle.dumps(experiment))
 
 
 class Worker:
@@ -38,10 +56,14 @@ class Worker:
         self._requests = cast(IO[bytes], self._process.stdin)
         self._answers = cast(IO[bytes], self._process.stdout)
 
-    def run(self, experiment: Experiment, index: int) -> Replicate | None:
-        """None if the process has ended or its answer is garbled."""
+    def request(self, job: bytes | int) -> None:
+        """Send a `packed` experiment, or the number of a replicate of the last one."""
+        with contextlib.suppress(OSError, ValueError):  # it has ended, which `answer` will say
+            _send(job, self._requests)
+
+    def answer(self) -> Replicate | None:
+        """The next replicate. None if the process has ended or its answer is garbled."""
         try:
-            _send((experiment, index), self._requests)
             return cast(Replicate, pickle.load(self._answers))
         except Exception:  # half a pickle can raise anything, and the parent must not wait for ever
             return None
@@ -61,10 +83,33 @@ def _send(message: object, pipe: IO[bytes]) -> None:
 
 def _serve() -> None:
     """Answer until the parent closes the pipe, as it also does by dying."""
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    # Whatever a policy prints, even from compiled code, must stay out of the answers.
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    gc.disable()  # loading makes many objects and no garbage
+    _load_simulator()
+    gc.freeze()
+    gc.enable()
     with contextlib.suppress(EOFError):
         while True:
-            _send(run_replicate(*pickle.load(sys.stdin.buffer)), answers)
+            job = pickle.load(sys.stdin.buffer)
+            if isinstance(job, bytes):
+                experiment = pickle.loads(job)
+            else:
+                _send(run_replicate(experiment, job), answers)
+
+
+def _load_simulator() -> None:
+    """Load the simulator's compiled code while the parent is still making the oracle.
+
+    On the first run after installation, the two then compile different parts, and share them
+    through Numba's cache.
+    """
+    n, one, rng = 4, np.eye(4), np.random.default_rng(0)
+    pair = Pair(SimulatedPlant(-one, one, one, one, one, np.zeros(n), -one), -one)
+    spectrum = pair.spectrum()
+    step_through(pair, np.zeros(2 * n), 1.0, 1, rng)
+    jump_over(pair, spectrum, np.zeros(2 * n), 1e3, rng)
 
 
 if __name__ == "__main__":

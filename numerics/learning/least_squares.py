@@ -16,25 +16,32 @@ class LeastSquares:
 
     def __init__(self, states: int, inputs: int) -> None:
         self.states, self.size = states, states + inputs
-        self._rows = np.zeros((self.size, self.size + states))
-        self._upper = np.triu(np.ones_like(self._rows))
+        self.rows = np.zeros((self.size, self.size + states))
+        self._identity = np.eye(states)
+        self._solution, self._regularity = np.zeros((states, self.size)), 0.0
 
-    def add(self, seen: Observation, gain: Array) -> None:
-        """Take in an episode. As U was `gain` X, the blocks of X alone hold all its data.
+    def add(self, seen: Observation, gain: Array | None) -> None:
+        """Take in an episode with U = `gain` X, or with any other input if `gain` is None.
 
-        Pivoted Cholesky gives ∫ XXᵀ dt = TᵀT, even if it is singular. The episode then adds the
-        rows [T, TLᵀ, T⁻ᵀ ∫ X dXᵀ], and a QR factorization makes the whole triangular again.
+        Under a gain, the blocks of X alone hold all the data, and using only those loses no digit.
         """
-        n = self.states
-        factor, order, rank, _ = lapack.dpstrf(seen.gram[:n, :n])
-        if rank == 0:
-            return
-        triangle = factor[:rank] * self._upper[:rank, :n]
-        root = triangle[:, np.argsort(order)]
-        # LAPACK counts its pivots from 1.
-        target = lapack.dtrtrs(triangle[:, :rank], seen.cross[order[:rank] - 1], trans=1)[0]
-        stacked = np.vstack([self._rows, np.hstack([root, root @ gain.T, target])])
-        self._rows = lapack.dgeqrf(stacked)[0][: self.size] * self._upper
+        from lqcheck.numerics.learning.compiled import absorb
+
+        gram, cross = seen.gram, seen.cross
+        if gain is None:
+            # In units of each coordinate's size, so that a small input is not taken for rounding.
+            sizes = np.sqrt(np.abs(gram.diagonal()))
+            sizes[sizes == 0] = 1.0
+            gram, cross = gram / sizes / sizes[:, None], cross / sizes[:, None]
+            lift = np.diag(sizes)
+        else:
+            lift = np.concatenate([self._identity, gain.T], axis=1)
+        size = self.size
+        if (gram.shape, cross.shape, lift.shape[1]) != ((size, size), (size, self.states), size):
+            raise ValueError("the observation or the gain is of another system")
+        # `concatenate` may follow the order of the transposed gain.
+        lift = np.ascontiguousarray(lift)
+        self.rows, self._solution, self._regularity = absorb(self.rows, gram, cross, lift)
 
     def estimate(self) -> Array:
         """The [A B] that solves S [A B]ᵀ = S⁻ᵀ ∫ Y dXᵀ; the least in norm if V is singular.
@@ -42,16 +49,11 @@ class LeastSquares:
         Whether V is singular is judged with unit columns, so that units do not matter. The cutoff
         is ten times the rounding that QR leaves in S.
         """
-        root, target = self._rows[:, : self.size], self._rows[:, self.size :]
-        lengths = np.linalg.norm(root, axis=0)
         cutoff = 10 * self.size * EPS
-        if lengths.all() and lapack.dtrcon(root / lengths)[0] > cutoff:
-            return np.asarray(lapack.dtrtrs(root, target)[0].T)
-        return np.asarray(np.linalg.lstsq(root, target, rcond=cutoff)[0].T)
-
-    def least_eigenvalue(self) -> float:
-        """λmin(V)."""
-        return float(np.linalg.svd(self._rows[:, : self.size], compute_uv=False)[-1] ** 2)
+        if self._regularity > cutoff:
+            return self._solution
+        root, target = self.rows[:, : self.size], self.rows[:, self.size :]
+        return np.ascontiguousarray(np.linalg.lstsq(root, target, rcond=cutoff)[0].T)
 
     def posterior_draw(self, noise: Array, rng: np.random.Generator) -> Array:
         """A draw of [A B] given the data, from the prior C G / ‖C‖ with G standard normal.
@@ -59,8 +61,9 @@ class LeastSquares:
         With P = V + ‖C‖² I, the draw has the mean (∫ Y dXᵀ)ᵀ P⁻¹, the covariance CCᵀ between its
         rows, and P⁻¹ between its columns.
         """
-        prior = np.linalg.norm(noise, 2) * np.eye(*self._rows.shape)
-        rows = np.linalg.qr(np.vstack([self._rows, prior]), mode="r")[: self.size]
-        rows *= np.copysign(1.0, np.diag(rows))[:, None]  # the same signs under every LAPACK
-        shock = rng.standard_normal((self.size, noise.shape[1])) @ noise.T
-        return np.linalg.lstsq(rows[:, : self.size], rows[:, self.size :] + shock)[0].T
+        size = self.size
+        prior = lapack.dgesvd(noise, compute_uv=False)[1][0] * np.eye(*self.rows.shape)
+        rows = lapack.dgeqrf(np.concatenate([self.rows, prior]))[0][:size]
+        rows *= np.copysign(1.0, rows.diagonal())[:, None]  # the same signs under every LAPACK
+        shock = rng.standard_normal((size, noise.shape[1])) @ noise.T
+        return np.ascontiguousarray(lapack.dtrtrs(rows[:, :size], rows[:, size:] + shock)[0].T)

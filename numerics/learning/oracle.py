@@ -6,30 +6,32 @@ Such models can lie in every ball: beside a Jordan block, eigenvectors are as il
 one likes. So the condition is evaluated, in doubles, at each model before it is used.
 """
 
+import math
 from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
 import numpy as np
-import sympy as sp
 from scipy.linalg import lapack
 
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.riccati.enclosure import quick_solve
+from lqcheck.numerics.riccati.doubles import quick_solve
 from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 from lqcheck.numerics.types import EPS, Array
-from lqcheck.theory import formulas as f
+from lqcheck.theory.plain_formulas import block_constants, stability_margin
 
 DECAY_SHARE = 0.01  # δ₀, as a share of the optimal loop's decay rate
 PROBES = 20  # the models on the sphere that are tried when the radius is chosen
 PROBES_MISSED = 2  # how many of them may fail the condition
 HALVINGS = 60  # more than a double has bits, so the last model tried is the truth to rounding
+WARM_UP_TO = 48  # states; past this, solving afresh is faster than starting from a nearby model
 
-# The corrected margin of a diagonalizable loop, compiled from the formula in `theory`.
-_FORMULA = f.MARGIN["corrected"].subs(f.mu, 1)
-_margin = sp.lambdify((f.rho, f.delta, f.condition, f.gain_norm), _FORMULA, "math")
+# The arithmetic in which an update evaluates the formulas of `theory`.
+DOUBLES: Any = SimpleNamespace(pi=math.pi, sqrt=math.sqrt, sin=math.sin, Min=min, Max=max)
+_SIMPLE_BLOCK = block_constants(1, DOUBLES)["corrected"]  # the loop is taken as diagonalizable
 
 
-@dataclass(frozen=True)
-class Estimate:
+class Estimate(NamedTuple):
     """A guess at [A B], with its Riccati solution and its optimal gain."""
 
     parameters: Array
@@ -41,12 +43,20 @@ class Estimate:
         cls, parameters: Array, Q: Array, R: Array, near: "Estimate | None"
     ) -> "Estimate | None":
         """None if no stabilizing solution is found. A model `near` it speeds the search."""
-        A, B = parameters[:, : len(Q)], parameters[:, len(Q) :]
+        from lqcheck.numerics.learning.compiled import nearby_riccati
+
+        n = len(Q)
+        if near and n <= WARM_UP_TO:
+            K, L, settled = nearby_riccati(parameters, Q, R, near.riccati)
+            if settled:
+                return cls(parameters, K, L)
         try:
-            K, L = quick_solve(A, B, Q, R, near.riccati if near else None)
+            K, L = quick_solve(
+                parameters[:, :n], parameters[:, n:], Q, R, near.riccati if near else None
+            )
         except UndecidedError:
             return None
-        return cls(parameters, K, L)
+        return cls(parameters, np.ascontiguousarray(K), np.ascontiguousarray(L))
 
 
 @dataclass(frozen=True)
@@ -65,15 +75,18 @@ class Oracle:
         A point that fails Theorem 2's condition moves on toward the centre, by halves.
         """
         offset = parameters - self.truth.parameters
-        distance = float(np.linalg.norm(offset))
+        distance = math.sqrt(np.vdot(offset, offset))
         moved = distance > self.radius
         if moved:
             offset *= self.radius / distance
+            distance = self.radius
         for _ in range(HALVINGS):
             model = self.solved(offset)
-            if model and model_error(offset) < self.margin(model):
+            margin = self.margin(model) if model else 0.0
+            # The error is at most √2 times the distance, which usually spares computing it.
+            if model and (math.sqrt(2) * distance < margin or model_error(offset) < margin):
                 return model, moved
-            offset, moved = offset / 2, True
+            offset, distance, moved = offset / 2, distance / 2, True
         return self.truth, True
 
     def solved(self, offset: Array) -> Estimate | None:
@@ -85,15 +98,12 @@ class Oracle:
         That is (ρ − δ₀) / (cond(P) max(1, ‖L‖)). It is zero if the loop decays no faster than δ₀,
         or if its eigenvectors are dependent to rounding.
         """
-        n = len(self.Q)
-        values, vectors = np.linalg.eig(
-            model.parameters[:, :n] + model.parameters[:, n:] @ model.gain
-        )
-        decay = -float(values.real.max())
-        stretch = np.linalg.svd(vectors, compute_uv=False)
-        if decay <= self.delta or stretch[-1] <= n * EPS * stretch[0]:
+        from lqcheck.numerics.learning.compiled import loop_figures
+
+        decay, condition, gain_norm = loop_figures(model.parameters, model.gain)
+        if decay <= self.delta or not condition * len(self.Q) * EPS < 1:
             return 0.0
-        return _margin(decay, self.delta, stretch[0] / stretch[-1], _norm(model.gain))
+        return stability_margin(decay - self.delta, 1, _SIMPLE_BLOCK, condition, gain_norm, DOUBLES)
 
 
 def ball_oracle(plant: SimulatedPlant) -> Oracle:

@@ -4,24 +4,18 @@ At each time γⁿ it adds a Gaussian matrix Θ_n to the least-squares estimate 
 sum on the oracle S₀, and applies that model's optimal gain until γⁿ⁺¹.
 """
 
-import math
 from dataclasses import dataclass
 
-import numpy as np
-import sympy as sp
-
-from lqcheck.numerics.learning.least_squares import LeastSquares
-from lqcheck.numerics.learning.oracle import Estimate, Oracle, ball_oracle
+from lqcheck.numerics.learning.belief import Knowledge, next_update
+from lqcheck.numerics.learning.learner import Learner, informed
+from lqcheck.numerics.learning.oracle import DOUBLES, ball_oracle
 from lqcheck.numerics.model.policy import Decision, Observation
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
-from lqcheck.numerics.types import Array
-from lqcheck.theory import formulas as f
+from lqcheck.theory.plain_formulas import randomization
 
 GAMMA = 1.2  # the paper's
 SIGMA_0 = 0.2  # the paper gives none
-
-_sigma = sp.lambdify((f.episode, f.gamma, f.sigma_0), f.SIGMA_N, "math")
 
 
 @dataclass(frozen=True)
@@ -34,66 +28,37 @@ class Schedule:
 
     def sigma(self, n: int) -> float:
         """σ_n, the standard deviation of each entry of Θ_n."""
-        return self.sigma0 if self.persistent else _sigma(n, self.gamma, self.sigma0)
+        if self.persistent:
+            return self.sigma0
+        return randomization(n, self.gamma, self.sigma0, DOUBLES)
 
     def next_update(self, time: float) -> int:
         """The least n ≥ 0 with γⁿ > `time`."""
-        # The logarithm may round either way, so start one short and count up.
-        n = max(0, math.floor(math.log(max(time, 1.0), self.gamma)) - 1)
-        while self.gamma**n <= time:
-            n += 1
-        return n
+        return next_update(time, self.gamma)
 
 
-class RandomizedEstimates:
-    """Algorithm 1 as a `Policy`. It knows of the truth only what its `oracle` tells it.
+class RandomizedEstimates(Learner):
+    """Algorithm 1."""
 
-    After each decision, `model` is the estimate in force, `fitted` is the least-squares estimate
-    behind it, and `projected` says whether the oracle moved it.
-    """
+    def __init__(self, schedule: Schedule) -> None:
+        self.schedule = schedule
 
-    def __init__(self, Q: Array, R: Array, schedule: Schedule, oracle: Oracle | None) -> None:
-        self.Q, self.R, self.schedule, self.oracle = Q, R, schedule, oracle
+    def choose(self, seen: Observation) -> Decision:
+        following, estimate = self.schedule.next_update(seen.time), self.estimate
+        sigma = self.schedule.sigma(max(0, following - 1))
+        model = estimate + sigma * self.rng.standard_normal(estimate.shape)
+        return Decision(self.gain_for(model), self.schedule.gamma**following)
 
-    def reset(self, rng: np.random.Generator) -> None:
-        n, m = len(self.Q), len(self.R)
-        self.rng = rng
-        self.data = LeastSquares(n, m)
-        self.gain = np.zeros((m, n))
-        self.model: Estimate | None = None
-        self.fitted = np.zeros((n, n + m))
-        self.projected = False
 
-    def decide(self, seen: Observation) -> Decision:
-        self.data.add(seen, self.gain)
-        self.fitted = self.data.estimate()
-        decision = self._choose(seen)
-        self.gain = decision.gain
-        return decision
-
-    def _choose(self, seen: Observation) -> Decision:
-        following = self.schedule.next_update(seen.time)
-        shock = self.rng.standard_normal(self.fitted.shape)
-        if following == 0 and self.oracle:
-            # The paper allows any start in S₀. One on the sphere gives away the least.
-            reach = 2 * self.oracle.radius / np.linalg.norm(shock)
-            self._adopt(self.oracle.truth.parameters + reach * shock)
-        else:
-            self._adopt(self.fitted + self.schedule.sigma(max(0, following - 1)) * shock)
-        gain = self.model.gain if self.model else self.gain
-        return Decision(gain, self.schedule.gamma**following)
-
-    def _adopt(self, parameters: Array) -> None:
-        """Without an oracle, a model that has no optimal gain leaves the last one in force."""
-        if self.oracle:
-            self.model, self.projected = self.oracle.project(parameters)
-        else:
-            self.model = Estimate.solved(parameters, self.Q, self.R, self.model) or self.model
+def paper_knowledge(system: System, gamma: float = GAMMA) -> Knowledge:
+    """With a ball around the truth as the oracle."""
+    plant = SimulatedPlant.of(system)
+    return Knowledge.of(plant, gamma, ball_oracle(plant))
 
 
 def paper_policy(
     system: System, *, sigma0: float = SIGMA_0, gamma: float = GAMMA, persistent: bool = False
 ) -> RandomizedEstimates:
-    """Algorithm 1 with a ball around the truth as its oracle."""
-    schedule = Schedule(sigma0, gamma, persistent)
-    return RandomizedEstimates(system.Q, system.R, schedule, ball_oracle(SimulatedPlant.of(system)))
+    """Algorithm 1 with the paper's oracle, ready to run."""
+    policy = RandomizedEstimates(Schedule(sigma0, gamma, persistent))
+    return informed(policy, paper_knowledge(system, gamma))

@@ -1,7 +1,7 @@
 """The protocol of an adaptive policy: it freezes a gain, and then sees what happened."""
 
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -47,7 +47,7 @@ class Observation:
 
 @dataclass(frozen=True)
 class Decision:
-    """Apply U = `gain` X up to the time `until`.
+    """Apply U = `gain` X, plus an exploration signal if `dither` is given, up to the time `until`.
 
     A `Policy` returns one at a time, and a list of them is a gain schedule. It is checked when it
     is used, not when it is made.
@@ -58,7 +58,13 @@ class Decision:
         The feedback gain. Mind the sign: for a K that was designed for U = −KX, give −K.
     until : float
         The time at which the gain ends, counted from the start of the run. It must be later than
-        the time at which the gain begins.
+        the time at which the gain begins, and a policy may give infinity.
+    dither : float or array_like, optional
+        The standard deviation of a Gaussian signal that is added to U: one for all inputs, or one
+        for each. A matrix S, inputs × inputs, gives the signal the covariance SSᵀ.
+    dither_time : float, default 1
+        How long the signal remembers: its correlation over a lag s is exp(−s / `dither_time`).
+        It starts afresh with each decision. White noise would have an infinite cost.
 
     Examples
     --------
@@ -66,15 +72,23 @@ class Decision:
     >>> gains = [lqcheck.Decision([[-2]], until=0.5), lqcheck.Decision([[-1]], until=1)]
     >>> bool(lqcheck.regret("integrator", gains=gains).expected_regret > 0)
     True
+
+    Under the optimal gain, exploration is all of the squared deviation: here 0.5² for 2 units.
+
+    >>> exploring = [lqcheck.Decision([[-1]], until=2, dither=0.5)]
+    >>> round(lqcheck.regret("integrator", gains=exploring, replicates=2).expected_deviation, 9)
+    0.5
     """
 
     gain: Array
     until: float
+    dither: Any = None
+    dither_time: float = 1.0
 
 
 @runtime_checkable
 class Policy(Protocol):
-    """An adaptive policy of your own, for `regret` to run.
+    """An adaptive policy of your own, for `regret`, `simulate` and `compare` to run.
 
     Any object with these two methods is one: it need not inherit from this class.
 

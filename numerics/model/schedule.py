@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Iterator
 from itertools import pairwise
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model import decisions
 from lqcheck.numerics.model.policy import Decision
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.types import Array
@@ -17,35 +17,20 @@ from lqcheck.numerics.types import Array
 Schedule = tuple[Decision, ...]
 
 
-def pieces(schedule: Schedule) -> Iterator[tuple[Array, float, float]]:
-    """Each gain, with the times at which it starts and ends."""
+def pieces(schedule: Schedule) -> Iterator[tuple[Decision, float, float]]:
+    """Each decision, with the times at which it starts and ends."""
     begin = 0.0
     for decision in schedule:
-        yield decision.gain, begin, decision.until
+        yield decision, begin, decision.until
         begin = decision.until
 
 
-def checked(system: System, gain: Any, until: Any, now: float, place: str) -> Decision:
+def checked(system: System, decision: Decision, now: float, place: str) -> Decision:
     """A user's decision at the time `now`, as a copy in doubles."""
-    if isinstance(until, bool) or not isinstance(until, Real) or not float(until) > now:
-        raise InputError(f"{place}: until must be a time after {now:g}, but is {until!r}.")
     try:
-        given = np.asarray(gain)
-    except ValueError:
-        given = np.asarray(None)
-    if given.dtype.kind not in "iuf":
-        raise InputError(f"{place}: the gain must be a matrix of real numbers.")
-    matrix = np.array(given, dtype=float, ndmin=2)
-    if matrix.shape != (system.inputs, system.states):
-        raise InputError(
-            f"{place}: the gain must be {system.inputs}×{system.states} (inputs × states), "
-            f"but is {'×'.join(map(str, matrix.shape))}."
-        )
-    with np.errstate(all="ignore"):
-        finite = np.isfinite(system.B @ matrix).all() and np.isfinite(matrix).all()
-    if not finite:
-        raise InputError(f"{place}: the gain has an entry that is not finite, or is too large.")
-    return Decision(matrix, float(until))
+        return decisions.checked(decision, system.B, now)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def frozen(system: System, gain_at: Callable[[float], Any], horizon: float, count: int) -> Schedule:
@@ -58,7 +43,8 @@ def frozen(system: System, gain_at: Callable[[float], Any], horizon: float, coun
     schedule: list[Decision] = []
     for begin, end in pairwise(edges):
         middle = (begin + end) / 2
-        decision = checked(system, gain_at(middle), end, begin, f"The gain at t = {middle:g}")
+        place = f"The gain at t = {middle:g}"
+        decision = checked(system, Decision(gain_at(middle), end), begin, place)
         if schedule and np.array_equal(schedule[-1].gain, decision.gain):
             schedule.pop()
         schedule.append(decision)

@@ -2,6 +2,7 @@
 
     dS/dt = DS + SDᵀ + CCᵀ.
 
+Under a dither, S is the second moment of X and the signal together.
 E R_T is the difference of two expected costs, each in closed form. E α_T is a quadrature of
 Theorem 3's integrand against S. Neither uses the other, nor any step of the theorem's proof.
 """
@@ -24,6 +25,7 @@ from lqcheck.numerics.model.schedule import Schedule, pieces
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.regret.decomposition import THEOREM_3, Terms, known_matrices
 from lqcheck.numerics.riccati.enclosure import solve
+from lqcheck.numerics.simulator.coupled_state import Pair, SimulatedPlant
 from lqcheck.numerics.types import EPS, Array
 from lqcheck.theory import formulas
 
@@ -71,12 +73,12 @@ def expectations(
     regret = _cost(system, held) + -_optimal_cost(system, schedule, start)
     rule = _TerminalRule(system, schedule[-1].until, terms.terminal)
     deviation = _total(
-        system, held, lambda L: matrix(terms.deviation, _as_quadratic_form(system, L))
+        system, held, lambda pair: matrix(terms.deviation, _as_quadratic_form(system, pair))
     )
     terminal = Expectation(0.0, 0.0)
     with np.errstate(all="ignore"):
-        for (gain, begin, end), piece in zip(pieces(schedule), held, strict=True):
-            terminal += _finite(rule.integrate(gain, piece.opening, begin, end))
+        for (_, begin, end), piece in zip(pieces(schedule), held, strict=True):
+            terminal += _finite(rule.integrate(piece.pair, piece.opening, begin, end))
     return Expectations(regret, deviation, _chained(terminal, system, len(held)))
 
 
@@ -91,9 +93,9 @@ def expected_regret(system: System, schedule: Schedule, start: Array | None = No
 
 
 class _Held(NamedTuple):
-    """The second moment S while one gain is held."""
+    """The second moment S while one decision is held."""
 
-    gain: Array
+    pair: Pair
     opening: Array
     closing: Array
     integral: Array  # ∫ S dt
@@ -105,25 +107,34 @@ def _optimal_cost(system: System, schedule: Schedule, start: Array | None) -> Ex
 
 
 def _cost(system: System, held: list[_Held]) -> Expectation:
-    return _total(system, held, lambda L: system.Q + L.T @ system.R @ L)
+    def weight(pair: Pair) -> Array:
+        form = pair.inputs.T @ system.R @ pair.inputs
+        form[: system.states, : system.states] += system.Q
+        return form
+
+    return _total(system, held, weight)
 
 
 def _along(system: System, schedule: Schedule, start: Array | None) -> list[_Held]:
     start = system.x0 if start is None else start
     moment, held = np.outer(start, start), []
+    plant, n = SimulatedPlant.at_any_scale(system), system.states
     with np.errstate(all="ignore"):
-        for gain, begin, end in pieces(schedule):
-            held.append(_hold(system, gain, moment, end - begin))
+        for decision, begin, end in pieces(schedule):
+            pair = Pair.under(plant, decision)
+            opening = np.eye(n + pair.signals)  # a signal starts standard, and independent of X
+            opening[:n, :n] = moment[:n, :n]
+            held.append(_hold(pair, opening, end - begin))
             moment = held[-1].closing
     return held
 
 
-def _total(system: System, held: list[_Held], weight: Callable[[Array], Array]) -> Expectation:
-    """∫ tr(`weight`(L) S) dt over a schedule."""
+def _total(system: System, held: list[_Held], weight: Callable[[Pair], Array]) -> Expectation:
+    """∫ tr(`weight` S) dt over a schedule."""
     total = Expectation(0.0, 0.0)
     with np.errstate(all="ignore"):
         for piece in held:
-            form = weight(piece.gain)
+            form = weight(piece.pair)
             error = _rounding(system, piece.amplification) * _size(form, piece.integral)
             total += _finite(Expectation(float((form * piece.integral).sum()), float(error)))
     return _chained(total, system, len(held))
@@ -135,13 +146,13 @@ def _chained(total: Expectation, system: System, count: int) -> Expectation:
     return Expectation(total.value, total.error + inherited)
 
 
-def _hold(system: System, gain: Array, moment: Array, span: float) -> _Held:
+def _hold(pair: Pair, moment: Array, span: float) -> _Held:
     """S over the time `span`, from `moment`.
 
     Van Loan's exponential covers a short step, which is then doubled. Doubling k times amplifies
     rounding by 2ᵏ, but only for as long as the propagator has not decayed.
     """
-    loop, diffusion = system.A + system.B @ gain, system.noise @ system.noise.T
+    loop, diffusion = _dynamics(pair)
     halvings = max(0, math.frexp(np.linalg.norm(loop, 1) * span)[1])
     short = math.ldexp(span, -halvings)
     propagator, covariance = transition(loop, diffusion, short)
@@ -156,7 +167,13 @@ def _hold(system: System, gain: Array, moment: Array, span: float) -> _Held:
         amplification *= 1 + min(1.0, float(np.linalg.norm(propagator, 1)))
         propagator = propagator @ propagator
     closing = propagator @ moment @ propagator.T + covariance
-    return _Held(gain, moment, closing, from_start + from_noise, amplification)
+    return _Held(pair, moment, closing, from_start + from_noise, amplification)
+
+
+def _dynamics(pair: Pair) -> tuple[Array, Array]:
+    """The D and CCᵀ of the module's equation."""
+    n = pair.states
+    return pair.drift[n:, n:], pair.diffusion[n:] @ pair.diffusion[n:].T
 
 
 def _integrated_covariance(loop: Array, diffusion: Array, step: float) -> Array:
@@ -184,11 +201,11 @@ class _TerminalRule:
         self.flow, self.modes = Flow(self.lqr.D), np.linalg.eigvals(self.lqr.D)
         self.panels_left = int(_MOST_WORK / (system.states**3 + 200_000))
 
-    def integrate(self, gain: Array, moment: Array, begin: float, end: float) -> Expectation:
-        """The integral from `begin` to `end` under `gain`, where S starts at `moment`."""
+    def integrate(self, pair: Pair, moment: Array, begin: float, end: float) -> Expectation:
+        """The integral from `begin` to `end` under one decision, where S starts at `moment`."""
         system = self.system
-        loop, diffusion = system.A + system.B @ gain, system.noise @ system.noise.T
-        modes, values = np.linalg.eigvals(loop), _as_quadratic_form(system, gain)
+        loop, diffusion = _dynamics(pair)
+        modes, values = np.linalg.eigvals(loop), _as_quadratic_form(system, pair)
         speed = float(np.linalg.norm(loop, 1) + np.linalg.norm(self.lqr.D, 1))
         law = functools.cache(lambda span: transition(loop, diffusion, span))
 
@@ -246,9 +263,9 @@ def _living_rate(modes: np.ndarray, age: float) -> float:
     return float(np.abs(modes[modes.real * age > -_FORGOTTEN]).max(initial=0.0))
 
 
-def _as_quadratic_form(system: System, gain: Array) -> dict[sp.Basic, Array]:
-    """With X = I and V = L − L*, an integrand that is quadratic in X evaluates to its matrix."""
-    state = {formulas.X: np.eye(system.states), formulas.V: gain - solve(system).L}
+def _as_quadratic_form(system: System, pair: Pair) -> dict[sp.Basic, Array]:
+    """With their matrices in place of X and V, a quadratic integrand evaluates to its matrix."""
+    state = {formulas.X: np.eye(system.states, pair.excess.shape[1]), formulas.V: pair.excess}
     return known_matrices(system) | state
 
 

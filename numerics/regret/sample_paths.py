@@ -13,8 +13,9 @@ import numpy as np
 
 from lqcheck.numerics.errors import InputError, UndecidedError
 from lqcheck.numerics.linear.flow import apply, propagate
+from lqcheck.numerics.model import decisions
 from lqcheck.numerics.model.policy import Decision, Policy
-from lqcheck.numerics.model.schedule import Schedule, checked, fastest_rate, pieces
+from lqcheck.numerics.model.schedule import Schedule, fastest_rate, pieces
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.simulator.coupled_state import Pair, SimulatedPlant, first_observation
 from lqcheck.numerics.simulator.stepping import ExactStep
@@ -79,11 +80,13 @@ def sample_paths(
         for _ in range(replicates):
             yield _run_policy(system, _Grid(plant, horizon, step, multiple), policy, origin, rng)
         return
-    if len(policy) * (2 * system.states + system.noise.shape[1]) ** 2 > MOST_NUMBERS:
+    if len(policy) * _law_size(system, policy) ** 2 > MOST_NUMBERS:
         raise UndecidedError(f"{len(policy)} gains are too many to simulate at this size.")
     grid = _Grid(plant, policy[-1].until, step, multiple)
     legs = [grid.leg(*piece) for piece in pieces(policy)]
-    runs = [_Run(list(run)) for _, run in groupby(legs, lambda leg: len(leg.times))]
+    # A dither's signal starts afresh, so its leg runs alone: no other has its key.
+    alike = groupby(legs, lambda leg: id(leg) if leg.step.pair.signals else -len(leg.times))
+    runs = [_Run(list(run)) for _, run in alike]
     batch = max(1, _BATCH_NUMBERS // grid.numbers)
     for done in range(0, replicates, batch):
         starts, parts = np.tile(origin, (min(batch, replicates - done), 1)), []
@@ -92,6 +95,12 @@ def sample_paths(
             starts = joint[-1]
             parts.append(part)
         yield _joined(parts)
+
+
+def _law_size(system: System, schedule: Schedule) -> int:
+    """The side of the largest `ExactStep`: ξ and W, each with the signals of any dither."""
+    signals = system.inputs if any(each.dither is not None for each in schedule) else 0
+    return 2 * (system.states + signals) + system.noise.shape[1]
 
 
 @dataclass(frozen=True)
@@ -111,7 +120,7 @@ class _Run:
     """
 
     def __init__(self, legs: list[_Leg]) -> None:
-        self.noise, self.steps = legs[0].step.pair.plant.noise, len(legs[0].times) - 1
+        self.pair, self.steps = legs[0].step.pair, len(legs[0].times) - 1
         self.times = np.concatenate([legs[0].times[:1], *(leg.times[1:] for leg in legs)])
         self.coarseness = max(leg.coarseness for leg in legs)
         # Transposed, since a state is a row.
@@ -120,16 +129,19 @@ class _Run:
         self.excess = np.array([leg.step.pair.excess.T for leg in legs])
 
     def draw(self, starts: Array, rng: np.random.Generator) -> tuple[Array, Paths]:
-        """The values of (Z, X) from each row of `starts`, and the same as `Paths`."""
+        """The values of ξ from each row of `starts`, and the same as `Paths`."""
+        starts, noise = self.pair.opening(starts, rng), self.pair.plant.noise
         shape = len(self.times) - 1, len(starts), self.mixing.shape[1]
         size = starts.shape[1]
         with np.errstate(all="ignore"):
             draws = self._each_leg(rng.standard_normal(shape), self.mixing)
             joint = self._propagate(starts, draws[..., :size])
         _require_finite(joint[-1], self.times[np.argmin(np.isfinite(joint).all(axis=(1, 2)))])
-        (gaps, states), increments = np.split(joint, 2, axis=-1), draws[..., size:]
-        before, after = (self._each_leg(at, self.excess) for at in (states[:-1], states[1:]))
-        shocks = apply(self.noise, increments)
+        n, sources = noise.shape
+        gaps, states, driving = joint[..., :n], joint[..., n : 2 * n], joint[..., n:]
+        before, after = (self._each_leg(at, self.excess) for at in (driving[:-1], driving[1:]))
+        increments = draws[..., size : size + sources]  # a dither's own noise is not the plant's
+        shocks = apply(noise, increments)
         paths = Paths(self.times, states, gaps, before, after, shocks, increments, self.coarseness)
         return joint, paths
 
@@ -171,9 +183,9 @@ class _Grid:
     multiple: int
     numbers: int = 0
 
-    def leg(self, gain: Array, begin: float, end: float) -> _Leg:
-        pair = Pair(self.plant, gain)
-        rate = fastest_rate(pair.loop, self.plant.loop)
+    def leg(self, decision: Decision, begin: float, end: float) -> _Leg:
+        pair = Pair.under(self.plant, decision)
+        rate = fastest_rate(pair.drift[pair.states :, pair.states :], self.plant.loop)
         if self.step is None:
             wanted = (end - begin) * max(rate / RESOLUTION, LEAST_STEPS / self.horizon)
         else:
@@ -181,7 +193,8 @@ class _Grid:
         # Just under 1, so that rounding in `wanted` does not add a whole group of steps.
         groups = math.ceil(min(wanted, MOST_NUMBERS) / self.multiple * (1 - 1e-12))
         count = self.multiple * max(1, groups)
-        width = 3 * pair.states + 2 * len(gain) + self.plant.noise.shape[1]  # a step of `Paths`
+        # The numbers in a step of `Paths`.
+        width = 3 * pair.states + 2 * len(pair.inputs) + self.plant.noise.shape[1]
         self.numbers += count * width
         if self.numbers > MOST_NUMBERS:
             raise UndecidedError(
@@ -199,19 +212,15 @@ def _run_policy(
 ) -> Paths:
     """One path from `state` = (Z, X). The policy is not trusted, so each decision is checked."""
     own, noise = rng.spawn(2)
-    policy.reset(own)
+    decisions.start(policy, own)
     seen = first_observation(state[system.states :], system.inputs)
     parts: list[Paths] = []
     while (now := seen.time) < grid.horizon:
         if len(parts) >= MOST_DECISIONS:
             raise InputError(f"The policy made over {MOST_DECISIONS} decisions by t = {now:g}.")
         _require_finite(seen.cross, now)
-        answer = policy.decide(seen)
-        place = f"The policy's decision at t = {now:g}"
-        if not isinstance(answer, Decision):
-            raise InputError(f"{place} is a {type(answer).__name__}, not a lqcheck.Decision.")
-        decision = checked(system, answer.gain, answer.until, now, place)
-        leg = grid.leg(decision.gain, now, min(decision.until, grid.horizon))
+        decision = decisions.ask(policy, seen, system.B)
+        leg = grid.leg(decision, now, min(decision.until, grid.horizon))
         joint, part = _Run([leg]).draw(state[None], noise)
         parts.append(part)
         with np.errstate(all="ignore"):

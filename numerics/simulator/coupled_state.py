@@ -1,20 +1,26 @@
 """A policy's state X beside the optimal policy's state X* on the same noise.
 
-The pair is carried as (Z, X) with Z = X − X*. Under a frozen gain L,
+The pair is carried as (Z, X) with Z = X − X*. With V = U − L*X,
 
-    dZ = D* Z dt + B (L − L*) X dt,    dX = (A + B L) X dt + C dW.
+    dZ = (D* Z + B V) dt,    dX = (A X + B U) dt + C dW.
 
-Z is small when L is nearly optimal, so the regret needs no difference of two large costs.
+Z is small when U is nearly optimal, so the regret needs no difference of two large costs.
+A decision sets U = LX, or with a dither U = LX + Sζ. The signal ζ then joins the state:
+
+    dζ = −ζ/θ dt + √(2/θ) dW′,    ζ standard normal when the decision starts.
 """
 
-from dataclasses import dataclass
+import functools
+import math
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.linear.lyapunov import Schur
-from lqcheck.numerics.model.policy import Observation
+from lqcheck.numerics.linear.lyapunov import Schur, solve_lyapunov
+from lqcheck.numerics.model.policy import Decision, Observation
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.numerics.types import Array
@@ -34,6 +40,12 @@ class SimulatedPlant:
     x0: Array
     gain: Array  # L*
 
+    def __post_init__(self) -> None:
+        # An array in another order, or a read-only one, would have the code compiled once more.
+        for field in fields(self):
+            matrix = np.array(getattr(self, field.name), dtype=float, order="C")
+            object.__setattr__(self, field.name, matrix)
+
     @classmethod
     def of(cls, system: System) -> "SimulatedPlant":
         """For a long run. Raises UndecidedError if its sums could leave the range of doubles."""
@@ -48,8 +60,7 @@ class SimulatedPlant:
     @classmethod
     def at_any_scale(cls, system: System) -> "SimulatedPlant":
         """For a caller that checks its own results for overflow."""
-        matrices = system.A, system.B, system.Q, system.R, system.noise, system.x0, solve(system).L
-        return cls(*(np.array(matrix, order="C") for matrix in matrices))
+        return cls(system.A, system.B, system.Q, system.R, system.noise, system.x0, solve(system).L)
 
     @cached_property
     def truth(self) -> Array:
@@ -75,72 +86,140 @@ class SimulatedPlant:
         """The stationary covariance of X*."""
         return self.schur.gramian(self.noise @ self.noise.T)
 
+    @cached_property
+    def riccati(self) -> Array:
+        """K*: from a state X, the optimal policy will pay XᵀK*X more than from rest."""
+        return solve_lyapunov(self.loop, (self.weight + self.weight.T) / 2)
 
-@dataclass(frozen=True)
-class Stretch:
-    """What the pair did under one gain."""
+    @cached_property
+    def _blocks(self) -> tuple[Array, Array, float, float]:
+        """`schur` as the compiled code takes it, and returns it."""
+        schur = self.schur
+        form, basis = np.array(schur.form, order="C"), np.array(schur.basis, order="C")
+        return form, basis, schur.abscissa, float(np.abs(schur.eigenvalues).max())
 
-    end: Array  # (Z, X) at the end
-    gram: Array  # ∫ (Z, X)(Z, X)ᵀ dt
-    noise: Array  # ∫ X dWᵀ
+    @cached_property
+    def _diffusion(self) -> Array:
+        return np.vstack([np.zeros_like(self.noise), self.noise])
+
+    @cached_property
+    def _input_weight(self) -> Array:
+        return 2 * self.R @ self.gain
+
+    @cached_property
+    def _state_weight(self) -> Array:
+        """The first rows of the form that gives ZᵀM(2X − Z), with M = `weight`."""
+        return np.hstack([-self.weight, 2 * self.weight])
+
+    def cost_to_come(self, state: Array) -> float:
+        """XᵀK*X − X*ᵀK*X* at `state` = (Z, X): what the gap between the two will still cost."""
+        n = len(self.A)
+        return float(state[:n] @ self.riccati @ (2 * state[n : 2 * n] - state[:n]))
+
+
+class Stretch(NamedTuple):
+    """What the pair did under one decision, or part of one."""
+
+    end: Array  # ξ at the end
+    gram: Array  # ∫ ξξᵀ dt
+    noise: Array  # ∫ y dWᵀ, where y is ξ without Z, and W is the plant's noise without a dither's
+
+    def followed_by(self, later: "Stretch") -> "Stretch":
+        return Stretch(later.end, self.gram + later.gram, self.noise + later.noise)
+
+
+class Spectrum(NamedTuple):
+    """A drift as `basis` @ `form` @ `basis`ᵀ, with `form` quasi-triangular."""
+
+    form: Array
+    basis: Array
+    abscissa: float  # the largest real part of an eigenvalue; infinite if it was not found
+    fastest: float  # the largest modulus
 
 
 class Pair:
-    """The dynamics and the costs of (Z, X) under a frozen gain, which need not stabilize.
+    """The dynamics and the costs of the pair under one decision, which need not stabilize.
 
-    With ξ = (Z, X), the module's equation reads dξ = `drift` ξ dt + `diffusion` dW.
+    The state is ξ = (Z, y), where y is X, or (X, ζ) with a dither. The module's equations read
+    dξ = `drift` ξ dt + `diffusion` dW, with U = `inputs` y and V = `excess` y.
+
+    A long run makes thousands of these, so products are written `a.dot(b)`: on tiny matrices that
+    takes half the time of `a @ b`.
     """
 
-    def __init__(self, plant: SimulatedPlant, gain: Array) -> None:
-        self.plant, self.gain, self.states = plant, gain, len(plant.A)
-        self.excess = gain - plant.gain
-        self.loop = plant.A + plant.B @ gain
-        self.coupling = plant.B @ self.excess
-        self.drift = _triangular(plant.loop, self.coupling, self.loop)
-        self.diffusion = np.vstack([np.zeros_like(plant.noise), plant.noise])
+    def __init__(
+        self, plant: SimulatedPlant, gain: Array, dither: Array | None = None, memory: float = 1.0
+    ) -> None:
+        n, m = plant.B.shape
+        self.plant, self.states, self.signals = plant, n, 0 if dither is None else m
+        self.inputs, self.excess = gain, gain - plant.gain
+        self.loop = plant.A + plant.B.dot(gain)
+        self.diffusion = plant._diffusion
+        self.drift = np.zeros((2 * n + self.signals,) * 2)
+        if dither is not None:
+            self._add_signal(dither, memory)
+        self.drift[:n, :n] = plant.loop
+        self.drift[:n, n:] = plant.B.dot(self.excess)
+        self.drift[n : 2 * n, n : 2 * n] = self.loop
 
-    @cached_property
-    def schur(self) -> Schur:
-        """Of the drift. Built from the two blocks, it never mixes the small Z with the large X."""
-        own, optimal = Schur.of(self.loop), self.plant.schur
-        coupling = optimal.basis.T @ self.coupling @ own.basis
-        return Schur(
-            _triangular(optimal.form, coupling, own.form),
-            _triangular(optimal.basis, 0.0, own.basis),
-            np.concatenate([optimal.eigenvalues, own.eigenvalues]),
-        )
+    @classmethod
+    def under(cls, plant: SimulatedPlant, decision: Decision) -> "Pair":
+        """For a decision that has been checked, so that its dither is a matrix or None."""
+        return cls(plant, decision.gain, decision.dither, decision.dither_time)
 
-    @property
-    def abscissa(self) -> float:
-        """The largest real part of an eigenvalue of the drift."""
-        return float(self.schur.eigenvalues.real.max())
+    def _add_signal(self, dither: Array, memory: float) -> None:
+        (n, sources), m = self.plant.noise.shape, self.signals
+        self.inputs = np.concatenate([self.inputs, dither], axis=1)
+        self.excess = np.concatenate([self.excess, dither], axis=1)
+        self.drift[n : 2 * n, 2 * n :] = self.plant.B.dot(dither)
+        self.drift[2 * n :, 2 * n :] = _identity(m, m) / -memory
+        self.diffusion = np.zeros((2 * n + m, sources + m))
+        self.diffusion[n : 2 * n, :sources] = self.plant.noise
+        self.diffusion[2 * n :, sources:] = math.sqrt(2 / memory) * _identity(m, m)
+
+    def opening(self, state: Array, rng: np.random.Generator) -> Array:
+        """ξ as the decision starts, from ξ as the last one ended. `state` may hold one in each row.
+
+        The signal of a dither starts afresh.
+        """
+        state = state[..., : 2 * self.states]
+        if not self.signals:
+            return state
+        return np.concatenate([state, rng.standard_normal((*state.shape[:-1], self.signals))], -1)
+
+    def spectrum(self) -> Spectrum:
+        """Of the drift. This loads the compiled code."""
+        from lqcheck.numerics.simulator.compiled import pair_schur
+
+        form, basis, abscissa, fastest = self.plant._blocks
+        form, basis, own_abscissa, own_fastest = pair_schur(self.drift, form, basis)
+        return Spectrum(form, basis, max(abscissa, own_abscissa), max(fastest, own_fastest))
 
     def observe(self, stretch: Stretch, time: float) -> Observation:
-        """What a policy has seen of a stretch that ends at `time`, with Y = (X, U) = [I; L] X.
+        """What a policy has seen of a stretch that ends at `time`, with Y = (X, U).
 
-        ∫ X dXᵀ is formed as (∫ XXᵀ dt) Dᵀ + (∫ X dWᵀ) Cᵀ. The plain sum of X ΔXᵀ would bias least
-        squares by the order of one step.
+        ∫ y dXᵀ is formed from X's equation, as a sum of ∫ yyᵀ dt and ∫ y dWᵀ, each times a matrix.
+        The plain sum of y ΔXᵀ would bias least squares by the order of one step.
         """
         n = self.states
-        gram = stretch.gram[n:, n:]
-        cross = gram @ self.loop.T + stretch.noise @ self.plant.noise.T
-        lift = np.vstack([np.eye(n), self.gain])
-        return Observation(time, stretch.end[n:].copy(), lift @ gram @ lift.T, lift @ cross)
+        gram, of_X = stretch.gram[n:, n:], slice(n, 2 * n)
+        cross = gram.dot(self.drift[of_X, n:].T) + stretch.noise.dot(self.plant.noise.T)
+        lift = np.concatenate([_identity(n, len(gram)), self.inputs])
+        state = stretch.end[of_X].copy()
+        return Observation(time, state, lift.dot(gram).dot(lift.T), lift.dot(cross))
 
-    def deviation(self, gram: Array) -> float:
-        """∫ ‖R^½ (L − L*) X‖² dt, a stretch's share of S_T."""
-        n = self.states
-        return float(np.vdot(self.plant.R @ self.excess, self.excess @ gram[n:, n:]))
+    def costs(self, gram: Array) -> tuple[float, float]:
+        """A stretch's shares of R_T, the policy's cost less the optimal policy's, and of S_T.
 
-    def regret(self, gram: Array) -> float:
-        """The policy's cost less the optimal policy's, a stretch's share of R_T.
-
-        With V = (L − L*)X and M = Q + L*ᵀRL*, the integrand is VᵀRV + 2VᵀRL*X + Zᵀ M (2X − Z).
+        With M = Q + L*ᵀRL*, the first integrand is VᵀRV + 2VᵀRL*X + Zᵀ M (2X − Z), and the second
+        is VᵀRV.
         """
         n, plant = self.states, self.plant
-        inputs = 2 * np.vdot(plant.R @ plant.gain, self.excess @ gram[n:, n:])
-        states = np.vdot(plant.weight, 2 * gram[:n, n:] - gram[:n, :n])
-        return self.deviation(gram) + float(inputs + states)
+        moment = self.excess.dot(gram[n:, n:])  # ∫ V yᵀ dt
+        deviation = float(np.vdot(plant.R.dot(self.excess), moment))
+        inputs = np.vdot(plant._input_weight, moment[:, :n])
+        states = np.vdot(plant._state_weight, gram[:n, : 2 * n])
+        return deviation + float(inputs + states), deviation
 
 
 def first_observation(start: Array, inputs: int) -> Observation:
@@ -149,8 +228,6 @@ def first_observation(start: Array, inputs: int) -> Observation:
     return Observation(0.0, start.copy(), np.zeros((size, size)), np.zeros((size, len(start))))
 
 
-def _triangular(first: Array, coupling: Array | float, second: Array) -> Array:
-    n = len(first)
-    matrix = np.zeros((2 * n, 2 * n))
-    matrix[:n, :n], matrix[:n, n:], matrix[n:, n:] = first, coupling, second
-    return matrix
+@functools.cache
+def _identity(rows: int, columns: int) -> Array:
+    return np.eye(rows, columns)

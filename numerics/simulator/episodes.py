@@ -1,16 +1,18 @@
 """Runs a policy beside the optimal one, stepping short episodes and jumping long ones."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
+from lqcheck.numerics.model import decisions
 from lqcheck.numerics.model.policy import Policy
 from lqcheck.numerics.simulator.coupled_state import (
     Pair,
     SimulatedPlant,
+    Spectrum,
     Stretch,
     first_observation,
 )
@@ -23,6 +25,7 @@ FEWEST_STEPS = 16  # so that even a brief episode gives least squares several po
 MOST_STEPS = 2**14  # in one episode: past it, the fastest modes get fewer steps than they ask
 DIVERGED = 1e6  # the state, over its usual size under the optimal policy
 HOPELESS = 50.0  # an episode that multiplies a mode by exp(HOPELESS) is not worth stepping
+MOST_DECISIONS = 50_000  # in one run: some ten seconds of work on a small system
 
 
 class Method(IntEnum):
@@ -34,14 +37,14 @@ class Method(IntEnum):
     JUMPED = 3
 
 
-@dataclass(frozen=True)
-class Episode:
-    """The time under one decision of the policy."""
+class Episode(NamedTuple):
+    """The time under one decision of the policy, or the part of it up to a pause."""
 
     end: float
     regret: float  # this episode's share of R_T
     deviation: float  # and of S_T
     method: Method
+    state: Array  # ξ at the end
 
 
 def episodes(
@@ -51,47 +54,75 @@ def episodes(
     rng: np.random.Generator,
     *,
     jumps: bool = True,
+    pauses: Sequence[float] = (),
+    last_look: bool = False,
 ) -> Iterator[Episode]:
     """The episodes up to `horizon`, or up to the last one before the state diverges.
 
     An episode is yielded once the policy has made the decision that falls at its end, if any.
+    One also ends at each of the increasing `pauses`, of which the policy notices nothing.
+    A decision at the horizon would not be applied, so it is asked for only with `last_look`.
     """
     n, m = plant.B.shape
     policy_rng, noise_rng = rng.spawn(2)
-    policy.reset(policy_rng)
-    limit = DIVERGED**2 * (plant.x0 @ plant.x0 + np.trace(plant.covariance))
-    time, state = 0.0, np.concatenate([np.zeros(n), plant.x0])
-    decision = policy.decide(first_observation(plant.x0, m))
-    while time < horizon:
-        end = min(decision.until, horizon)
-        pair = Pair(plant, decision.gain)
-        with np.errstate(over="ignore", invalid="ignore"):
-            stretch, method = _advance(pair, state, end - time, noise_rng, jumps)
-            if stretch is None or not _is_bounded(stretch, end - time, limit):
+    decisions.start(policy, policy_rng)
+    limit = DIVERGED**2 * float(plant.x0 @ plant.x0 + np.trace(plant.covariance))
+    stops = iter([*(pause for pause in pauses if pause < horizon), horizon])
+    time, stop, state = 0.0, 0.0, np.concatenate([np.zeros(n), plant.x0])
+    decision = decisions.ask(policy, first_observation(plant.x0, m), plant.B)
+    for _ in range(MOST_DECISIONS):
+        pair, until = Pair.under(plant, decision), decision.until
+        spectrum, state = pair.spectrum(), pair.opening(state, noise_rng)
+        unseen: Stretch | None = None
+        while time < until:
+            while stop <= time:
+                stop = next(stops)
+            end = min(until, stop)
+            with np.errstate(over="ignore", invalid="ignore"):
+                stretch, method = _advance(pair, spectrum, state, end - time, noise_rng, jumps)
+                if stretch is None or not _is_bounded(stretch, n, end - time, limit):
+                    return
+                regret, deviation = pair.costs(stretch.gram)
+            if not math.isfinite(regret):
                 return
-        time, state = end, stretch.end
-        if end == decision.until:
-            decision = policy.decide(pair.observe(stretch, time))
-        yield Episode(time, pair.regret(stretch.gram), pair.deviation(stretch.gram), method)
+            time, state = end, stretch.end
+            unseen = unseen.followed_by(stretch) if unseen else stretch
+            if time == until < horizon:
+                decision = decisions.ask(policy, pair.observe(unseen, time), plant.B)
+            elif time == until and last_look:
+                decisions.consult(policy, pair.observe(unseen, time))
+            yield Episode(time, regret, deviation, method, state)
+            if time == horizon:
+                return
+    raise decisions.PolicyError(
+        f"The policy made {MOST_DECISIONS:,} decisions by t = {time:g}, which is the limit. "
+        f"To reach T = {horizon:g}, let its episodes grow, as with until = 1.2 * seen.time + 1."
+    )
 
 
 def _advance(
-    pair: Pair, start: Array, duration: float, rng: np.random.Generator, jumps: bool
+    pair: Pair,
+    spectrum: Spectrum,
+    start: Array,
+    duration: float,
+    rng: np.random.Generator,
+    jumps: bool,
 ) -> tuple[Stretch | None, Method]:
     """Jump if the slowest mode decays many times over, else step. None for a hopeless loop."""
-    growth = pair.abscissa * duration
+    growth = spectrum.abscissa * duration
     if growth > HOPELESS:
         return None, Method.NONE
-    if jumps and -growth >= shortest_jump(pair.states):
-        stretch = jump_over(pair, start, duration, rng)
+    if jumps and -growth >= shortest_jump(pair.states + pair.signals):
+        stretch = jump_over(pair, spectrum, start, duration, rng)
         if stretch is not None:
             return stretch, Method.JUMPED
-    wanted = STEPS_PER_TIME_CONSTANT * duration * np.abs(pair.schur.eigenvalues).max()
+    wanted = STEPS_PER_TIME_CONSTANT * duration * spectrum.fastest
     steps = math.ceil(min(max(wanted, FEWEST_STEPS), MOST_STEPS))
     method = Method.STEPPED if wanted <= MOST_STEPS else Method.COARSE
     return step_through(pair, start, duration, steps, rng), method
 
 
-def _is_bounded(stretch: Stretch, duration: float, limit: float) -> bool:
-    """Whether the squared state is within `limit`, at the end and on average. NaN is not."""
-    return bool(stretch.end @ stretch.end <= limit and np.trace(stretch.gram) <= limit * duration)
+def _is_bounded(stretch: Stretch, n: int, duration: float, limit: float) -> bool:
+    """Whether ‖(Z, X)‖² is within `limit`, at the end and on average. NaN is not."""
+    end, squares = stretch.end[: 2 * n], stretch.gram.diagonal().tolist()[: 2 * n]
+    return bool(end.dot(end) <= limit and sum(squares) <= limit * duration)

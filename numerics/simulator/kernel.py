@@ -4,7 +4,6 @@ The matrices are too small for BLAS to pay, and Numba does not vectorize loops t
 are padded to whole tiles, and one tile's product is spelled out in LLVM's portable vector type.
 """
 
-import contextlib
 from typing import Any
 
 import numba
@@ -13,6 +12,7 @@ from llvmlite import ir  # type: ignore[import-untyped]
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from lqcheck.numerics.linear.native import entry
 from lqcheck.numerics.simulator.normals import Words, fill, new_stream, ziggurat
 from lqcheck.numerics.types import Array
 
@@ -32,12 +32,16 @@ def walk(
         raise ValueError(f"steps must be a multiple of {TILE}, and rows at most {size}")
     side = TILE if size > TILE // 2 else TILE // 2
     width = size + -size % side  # up to a whole number of tiles
-    forward, shock, gram, moment = squares = _aligned(4 * width**2).reshape(4, width, width)
-    path, normals = _aligned((BLOCK + 1) * width), _aligned(BLOCK * size + width)
-    path[:size], forward[:size, :size], shock[:size, :size] = start, propagator.T, mixing.T
-    source, shape = (new_stream(rng), ziggurat(), rng), ((0,) * side, (0,) * (width // side))
+    path_from = 4 * width**2
+    normals_from = path_from + (BLOCK + TILE) * width
+    room = _aligned(normals_from + BLOCK * size + width)
+    squares = room[:path_from].reshape(4, width, width)
+    path, normals = room[path_from:normals_from], room[normals_from:]
+    path[:size], squares[0, :size, :size], squares[1, :size, :size] = start, propagator.T, mixing.T
+    source, shape = (new_stream(rng), ziggurat()), ((0,) * side, (0,) * (width // side))
     _walk(squares.reshape(4, -1), path, normals, *source, size, rows, steps, *shape)
-    return path[:size], gram[:size, :size], moment[size - rows : size, :size]
+    gram, moment = squares[2, :size, :size], squares[3, size - rows : size, :size]
+    return path[:size].copy(), gram.copy(), moment.copy()
 
 
 def _aligned(count: int) -> Array:
@@ -47,14 +51,13 @@ def _aligned(count: int) -> Array:
     return room[first : first + count]
 
 
-@numba.njit
+@entry
 def _walk(
     squares: Array,
     path: Array,
     normals: Array,
     stream: Words,
     widths: Array,
-    rng: np.random.Generator,
     size: int,
     rows: int,
     steps: int,
@@ -70,10 +73,10 @@ def _walk(
     side, width = len(lanes), len(lanes) * len(tiles)
     run = side if len(tiles) == 1 else 1  # the steps that one tile can take by itself
     forward, shock, gram, moment = squares[0], squares[1], squares[2], squares[3]
-    drawn, skipped = normals[: BLOCK * size], size - rows
+    skipped = size - rows
     for done in range(0, steps, BLOCK):
         count = min(BLOCK, steps - done)
-        fill(drawn, stream, widths, rng)
+        fill(normals, count * size, stream, widths)
         for i in range(width, (BLOCK + 1) * width):
             path[i] = 0.0
         for first in range(0, count, side):
@@ -122,16 +125,11 @@ def _add(_: Any, out: Any, left: Any, right: Any, rows: Any, lanes: Any) -> Any:
             target = row(0, loop.index)
             sums = [builder.load(target, align=8), vector(-0.0)]  # chains that run side by side
             for k in range(side):
-                entry = builder.load(address(1, loop.index, cgutils.intp_t(k)))
-                lone = builder.insert_element(vector(None), entry, lane(0))
+                number = builder.load(address(1, loop.index, cgutils.intp_t(k)))
+                lone = builder.insert_element(vector(None), number, lane(0))
                 factor = builder.shuffle_vector(lone, lone, ir.VectorType(lane, side)(None))
                 term = builder.fmul(factor, tile[k], flags=("contract",))
                 sums[k % 2] = builder.fadd(sums[k % 2], term, flags=("contract",))
             builder.store(builder.fadd(*sums), target, align=8)
 
     return numba.void(out, left, right, numba.intp, lanes), generate
-
-
-# Where no folder is writable there is no cache, and each process compiles for itself.
-with contextlib.suppress(RuntimeError, AttributeError):
-    _walk.enable_caching()

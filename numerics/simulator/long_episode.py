@@ -9,11 +9,9 @@ of each other and of ξ₁, with covariance E V. Drawing them so errs in law by 
 """
 
 import numpy as np
-from scipy.linalg import lapack
 
-from lqcheck.numerics.linear.van_loan import covariance_root
-from lqcheck.numerics.simulator.coupled_state import Pair, Stretch
-from lqcheck.numerics.types import EPS, Array
+from lqcheck.numerics.simulator.coupled_state import Pair, Spectrum, Stretch
+from lqcheck.numerics.types import Array
 
 
 def shortest_jump(states: int) -> float:
@@ -26,24 +24,14 @@ def shortest_jump(states: int) -> float:
 
 
 def jump_over(
-    pair: Pair, start: Array, duration: float, rng: np.random.Generator
+    pair: Pair, spectrum: Spectrum, start: Array, duration: float, rng: np.random.Generator
 ) -> Stretch | None:
-    """Advance a stable pair by `duration`. None if the draw is not a possible Gram matrix.
+    """Advance a stable pair by `duration`. None if the draw is not a possible Gram matrix."""
+    from lqcheck.numerics.simulator.compiled import jump
 
-    With Σ the stationary covariance, E V = τΣ + P, where FP + PFᵀ + ξ₀ξ₀ᵀ − Σ = 0. The module's
-    identity is then solved for V − E V, so that the large τΣ is never subtracted.
-    """
-    schur, diffusion, n = pair.schur, pair.diffusion, pair.states
-    stationary = schur.gramian(diffusion @ diffusion.T)
-    expected = duration * stationary + schur.gramian(np.outer(start, start) - stationary)
-    end = covariance_root(stationary) @ rng.standard_normal(2 * n)
-    noise = covariance_root(expected) @ rng.standard_normal(diffusion.shape)
-    forcing = noise @ diffusion.T
-    gram = expected + schur.gramian(forcing + forcing.T + stationary - np.outer(end, end))
-    return Stretch(end, gram, noise[n:]) if _is_semidefinite(gram[n:, n:]) else None
-
-
-def _is_semidefinite(matrix: Array) -> bool:
-    """Up to the rounding of a Lyapunov solution, for noise may leave a direction at rest."""
-    slack = np.sqrt(EPS) * np.trace(matrix) + np.finfo(float).tiny
-    return not lapack.dpotrf(matrix + slack * np.eye(len(matrix)))[1]
+    (size, sources), n = pair.diffusion.shape, pair.states
+    normals = rng.standard_normal((1 + sources, size))
+    end, gram, noise, possible = jump(
+        spectrum.form, spectrum.basis, pair.diffusion, start.reshape(1, size), duration, normals, n
+    )
+    return Stretch(end[0], gram, noise[n:, : sources - pair.signals]) if possible else None

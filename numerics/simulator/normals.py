@@ -1,27 +1,27 @@
 """Standard normals for the compiled kernel, where NumPy's would take most of the time.
 
 The methods are NumPy's own: Doty-Humphrey's SFC64 for bits, and Marsaglia and Tsang's ziggurat
-(2000) for the law. Written here, they compile into one loop with no call for each number. The rare
-draw that misses the core of its layer is finished by a NumPy generator.
+(2000) for the law. Written here, they compile into one loop with no call for each number.
 """
 
 import functools
 import math
+from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import brentq
 
-from lqcheck.numerics.types import EPS, Array
+from lqcheck.numerics.linear.native import piece
+from lqcheck.numerics.types import Array
 
 LAYERS = 1024  # ten bits choose one, which leaves 53 of a word for the position
+TAIL = 4.038849846109504  # where the tail must start for that many layers to just reach the peak
 Words = NDArray[np.uint64]
 
 
 def new_stream(rng: np.random.Generator) -> Words:
-    """A state of SFC64, seeded from `rng`."""
-    return rng.integers(2**64, size=4, dtype=np.uint64)
+    """Two states of SFC64, seeded from `rng`. The second serves the rare draws at an edge."""
+    return rng.integers(2**64, size=8, dtype=np.uint64)
 
 
 @functools.cache
@@ -29,49 +29,59 @@ def ziggurat() -> Array:
     """The half-widths, from the bottom up, of layers of equal area that cover exp(−x²/2).
 
     The base includes the tail, so its width is nominal. The last entry, for the peak, is zero.
-    The tail starts where the layers just reach the peak, which for this many is near 4.
     """
-    tail = brentq(lambda start: _stack(start)[1], 3.0, 5.0, xtol=EPS, rtol=4 * EPS)
-    return np.array([*_stack(tail)[0], 0.0])
-
-
-def _stack(tail: float) -> tuple[list[float], float]:
-    """The layers above a tail that starts at `tail`, and by how much they overshoot the peak."""
-    height = math.exp(-(tail**2) / 2)
-    area = tail * height + math.sqrt(math.pi / 2) * math.erfc(tail / math.sqrt(2))
-    widths = [area / height, tail]
-    while (height := height + area / widths[-1]) < 1 and len(widths) < LAYERS:
+    height = math.exp(-(TAIL**2) / 2)
+    area = TAIL * height + math.sqrt(math.pi / 2) * math.erfc(TAIL / math.sqrt(2))
+    widths = [area / height, TAIL]
+    while len(widths) < LAYERS:
+        height += area / widths[-1]
         widths.append(math.sqrt(-2 * math.log(height)))
-    return widths, height - 1 + (LAYERS - len(widths)) * area
+    return np.array([*widths, 0.0])
 
 
-@numba.njit
-def fill(out: Array, stream: Words, widths: Array, rng: np.random.Generator) -> None:
-    """Fill `out` with independent standard normals, and advance `stream`."""
-    a, b, c, counter = stream[0], stream[1], stream[2], stream[3]
-    for i in range(len(out)):
-        # One round of SFC64, with its published shifts.
-        bits = a + b + counter
-        counter += np.uint64(1)
-        a = b ^ (b >> np.uint64(11))
-        b = c + (c << np.uint64(3))
-        c = ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits
-
+@piece
+def fill(out: Array, count: int, stream: Words, widths: Array) -> None:
+    """Put `count` independent standard normals in `out`, and advance `stream`."""
+    state, i = (stream[0], stream[1], stream[2], stream[3]), np.uint64(0)
+    while i < np.uint64(count):
         # The low 10 bits choose a layer, and the high 53 a signed position along it.
+        bits, state = _round(state)
         layer = bits & np.uint64(LAYERS - 1)
         x = (np.int64(bits) >> 11) * 2.0**-52 * widths[layer]
         inner = widths[layer + np.uint64(1)]
-        out[i] = x if abs(x) < inner else _at_edge(x, inner, widths[layer], layer == 0, rng)
-    stream[0], stream[1], stream[2], stream[3] = a, b, c, counter
+        if abs(x) >= inner:
+            x = _at_edge(x, inner, widths[layer], layer == 0, stream)
+            if math.isnan(x):
+                continue
+        out[i] = x
+        i += np.uint64(1)
+    stream[0], stream[1], stream[2], stream[3] = state
 
 
-@numba.njit
-def _at_edge(x: float, inner: float, outer: float, base: bool, rng: np.random.Generator) -> float:
-    """In the base, a draw from the tail. Elsewhere `x` if it is under the curve, or a new draw."""
+@piece
+def _round(state: Any) -> Any:
+    """One round of SFC64, with its published shifts: 64 bits, and the next state."""
+    a, b, c, counter = state
+    bits = a + b + counter
+    rotated = (c << np.uint64(24)) | (c >> np.uint64(40))
+    mixed = b ^ (b >> np.uint64(11)), c + (c << np.uint64(3))
+    return bits, (mixed[0], mixed[1], rotated + bits, counter + np.uint64(1))
+
+
+@piece
+def _at_edge(x: float, inner: float, outer: float, base: bool, stream: Words) -> float:
+    """In the base, a draw from the tail. Elsewhere `x` if it is under the curve, or else NaN."""
     while base:
-        excess = -math.log1p(-rng.random()) / inner
-        if excess * excess < -2 * math.log1p(-rng.random()):
+        excess = -math.log(_uniform(stream)) / inner
+        if excess * excess < -2 * math.log(_uniform(stream)):
             return math.copysign(inner + excess, x)
     bottom, top = math.exp(-outer * outer / 2), math.exp(-inner * inner / 2)
-    under = bottom + rng.random() * (top - bottom) < math.exp(-x * x / 2)
-    return x if under else rng.standard_normal()
+    return x if bottom + _uniform(stream) * (top - bottom) < math.exp(-x * x / 2) else math.nan
+
+
+@piece
+def _uniform(stream: Words) -> float:
+    """A number in (0, 1], from the second state."""
+    bits, state = _round((stream[4], stream[5], stream[6], stream[7]))
+    stream[4], stream[5], stream[6], stream[7] = state
+    return ((bits >> np.uint64(11)) + np.uint64(1)) * 2.0**-53

@@ -19,8 +19,8 @@ def regrets(workers):
 
 
 def test_a_worker_gives_the_same_bits(monkeypatch):
-    answers, run = [], Worker.run
-    monkeypatch.setattr(Worker, "run", lambda *call: answers.append(run(*call)) or answers[-1])
+    answers, answer = [], Worker.answer
+    monkeypatch.setattr(Worker, "answer", lambda own: answers.append(answer(own)) or answers[-1])
     alone = regrets(1)
     assert np.array_equal(regrets(2), alone)
     assert answers
@@ -50,4 +50,4 @@ def test_workers_end_with_the_run(monkeypatch):
 @pytest.mark.parametrize(("count", "several"), [(4, False), (10_000, True)])
 def test_small_jobs_start_no_process(monkeypatch, count, several):
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(8), raising=False)
-    assert (local_pool.useful_workers(EXPERIMENT, count) > 1) == several
+    assert (local_pool.useful_workers(count * EXPERIMENT.work) > 1) == several

@@ -22,7 +22,16 @@ def test_it_is_the_papers_formula(count, directions):
         data.add(seen, gain)
         gram, cross = gram + seen.gram, cross + seen.cross
     assert data.estimate() == pytest.approx(cross.T @ np.linalg.pinv(gram, rtol=1e-12))
-    assert data.least_eigenvalue() == pytest.approx(np.linalg.eigvalsh(gram)[0], abs=1e-9)
+    assert np.linalg.svd(data.rows[:, :5])[1][-1] ** 2 == pytest.approx(
+        np.linalg.eigvalsh(gram)[0], abs=1e-9
+    )
+
+
+def test_inputs_that_no_gain_explains_count_however_small():
+    rng, data = np.random.default_rng(0), LeastSquares(3, 2)
+    truth, Y = rng.standard_normal((3, 5)), rng.standard_normal((30, 5)) * [1, 1, 1, 1e-9, 1e-9]
+    data.add(Observation(1.0, Y[-1, :3], Y.T @ Y, Y.T @ Y @ truth.T), None)
+    assert data.estimate() == pytest.approx(truth, abs=1e-5)
 
 
 @pytest.mark.parametrize("size", [1.0, 1e7])

@@ -23,7 +23,8 @@ class Fixed:
 
 def run(system, *decisions, seed=0):
     policy, rng = Fixed(*decisions), np.random.default_rng(seed)
-    return policy, list(episodes(SimulatedPlant.of(system), policy, decisions[-1].until, rng))
+    plant, horizon = SimulatedPlant.of(system), decisions[-1].until
+    return policy, list(episodes(plant, policy, horizon, rng, last_look=True))
 
 
 def test_the_reference_schedule_has_its_expected_regret():

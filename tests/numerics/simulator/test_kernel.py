@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from lqcheck.numerics.simulator.kernel import BLOCK, walk
-from lqcheck.numerics.simulator.normals import fill, new_stream, ziggurat
+from lqcheck.numerics.simulator.normals import new_stream
+from tests.numerics.simulator.drawing import fill
 
 
 @pytest.mark.parametrize(
@@ -16,7 +17,7 @@ def test_the_kernel_is_the_plain_recurrence(size, rows, steps):
     end, gram, moment = walk(propagator, mixing, start, steps, rows, np.random.default_rng(1))
 
     rng, normals = np.random.default_rng(1), np.empty((steps + BLOCK, size))
-    fill(normals.reshape(-1), new_stream(rng), ziggurat(), rng)
+    fill(normals.reshape(-1), new_stream(rng))
     path = [start]
     for shock in normals[:steps]:
         path.append(propagator @ path[-1] + mixing @ shock)

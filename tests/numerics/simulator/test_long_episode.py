@@ -1,11 +1,11 @@
 """Jumped episodes and runs against stepped ones, by two-sample Kolmogorov–Smirnov tests."""
 
 import functools
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.linalg import solve_continuous_lyapunov
 
 from lqcheck import load
 from lqcheck.numerics.experiments.experiment import Experiment
@@ -21,20 +21,20 @@ SYSTEMS = ("x29a", "double-integrator", "jordan-block")
 LEVEL = 1e-4
 
 
-def without_fluctuation(pair, start, duration, rng):
+def without_fluctuation(pair, spectrum, start, duration, rng):
     """A wrong jump: the Gram matrix is its stationary mean."""
-    mean = duration * pair.schur.gramian(pair.diffusion @ pair.diffusion.T)
-    return replace(jump_over(pair, start, duration, rng), gram=mean)
+    mean = duration * solve_continuous_lyapunov(pair.drift, -pair.diffusion @ pair.diffusion.T)
+    return jump_over(pair, spectrum, start, duration, rng)._replace(gram=mean)
 
 
-def with_doubled_noise(pair, start, duration, rng):
+def with_doubled_noise(pair, spectrum, start, duration, rng):
     """A wrong jump: ∫X dWᵀ is twice what it should be."""
-    stretch = jump_over(pair, start, duration, rng)
-    return replace(stretch, noise=2 * stretch.noise)
+    stretch = jump_over(pair, spectrum, start, duration, rng)
+    return stretch._replace(noise=2 * stretch.noise)
 
 
-def stepped(pair, start, duration, rng):
-    steps = 10 * duration * np.abs(pair.schur.eigenvalues).max()
+def stepped(pair, spectrum, start, duration, rng):
+    steps = 10 * duration * spectrum.fastest
     return step_through(pair, start, duration, int(steps), rng)
 
 
@@ -43,13 +43,14 @@ def one_episode(name, advance, offset=0.0):
     """Regret, S_T, the error of least squares for the loop, and |X| at the end."""
     plant = SimulatedPlant.of(load(name))
     pair, n = Pair(plant, 0.8 * plant.gain), len(plant.A)
-    duration = shortest_jump(n) / -pair.abscissa
+    spectrum = pair.spectrum()
+    duration = shortest_jump(n) / -spectrum.abscissa
     start, rng = np.full(2 * n, offset), np.random.default_rng([1, advance is stepped])
     rows = []
     for _ in range(700):
-        s = advance(pair, start, duration, rng)
+        s = advance(pair, spectrum, start, duration, rng)
         error = np.linalg.norm(np.linalg.solve(s.gram[n:, n:], s.noise @ plant.noise.T))
-        rows.append([pair.regret(s.gram), pair.deviation(s.gram), error, np.linalg.norm(s.end)])
+        rows.append([*pair.costs(s.gram), error, np.linalg.norm(s.end)])
     return np.array(rows)
 
 
@@ -109,5 +110,5 @@ def test_a_tiny_excess_of_gain_keeps_its_regret():
     # For dX = U dt + dW and U = −(1 + e) X, regret accrues at the rate e² / (2 (1 + e)).
     plant, excess, duration = SimulatedPlant.of(load("integrator")), 2.0**-22, 1e25
     pair = Pair(plant, plant.gain - excess)
-    stretch = jump_over(pair, np.zeros(2), duration, np.random.default_rng(0))
-    assert pair.regret(stretch.gram) == pytest.approx(duration * excess**2 / 2, rel=1e-4)
+    stretch = jump_over(pair, pair.spectrum(), np.zeros(2), duration, np.random.default_rng(0))
+    assert pair.costs(stretch.gram)[0] == pytest.approx(duration * excess**2 / 2, rel=1e-4)

@@ -2,22 +2,25 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lqcheck.numerics.simulator.normals import LAYERS, fill, new_stream, ziggurat
+from lqcheck.numerics.simulator.normals import LAYERS, new_stream, ziggurat
+from tests.numerics.simulator.drawing import fill
 
 
 @pytest.fixture(scope="module")
 def sample():
     rng, out = np.random.default_rng(0), np.empty(8_000_000)
-    fill(out, new_stream(rng), ziggurat(), rng)
+    fill(out, new_stream(rng))
     return out
 
 
 def test_the_bits_are_numpys_sfc64():
     theirs = np.random.SFC64(5)
-    stream = theirs.state["state"]["state"].copy()
-    fill(np.empty(1000), stream, ziggurat(), np.random.default_rng(0))
-    theirs.random_raw(1000)
-    assert stream.tolist() == theirs.state["state"]["state"].tolist()
+    stream = np.tile(theirs.state["state"]["state"], 2)
+    fill(np.empty(1000), stream)
+    rounds = int(stream[3] - theirs.state["state"]["state"][3])  # a rejected draw takes another
+    theirs.random_raw(rounds)
+    assert 1000 <= rounds < 1020
+    assert stream[:4].tolist() == theirs.state["state"]["state"].tolist()
 
 
 def test_the_layers_have_equal_areas():
