@@ -27,9 +27,9 @@ _ENOUGH = -0.35  # a logarithm of the product at which the search stops: its ban
 _PROMISING = 0.1  # and one below which earlier tilts are worth starting from
 _SHARPNESS = 60  # the power of the singular values in a smooth stand-in for the largest
 _POWER_STEPS = 8
-_FLOOR = 1e-4
+_FLOORS = (1e-4, 1e-20)  # the first gives wider bands, and the second suits graded plants
 _MOST_TILT = 6.0  # of asinh(t)
-_MOST_SCALING = 25.0  # of log u and log v
+_MOST_SCALING = 50.0  # of log u and log v
 _ROOM = 0.05  # the share of the slack that is left at the ends of a band, for the proof
 
 
@@ -88,8 +88,8 @@ class Tuner:
         limits = np.full(len(self.x), _MOST_SCALING)
         limits[: self.count] = _MOST_TILT
         with suppress(_Enough, np.linalg.LinAlgError):
-            start = self._untilted()
-            untilted = self._loss(start)[0]
+            starts = [self._untilted(floor) for floor in _FLOORS]
+            untilted, start = min(((self._loss(x)[0], x) for x in starts), key=lambda x: x[0])
             # Tilts that suit another frequency can be worse than none.
             if guess is not None and self._loss(guess)[0] < min(untilted, _PROMISING):
                 start = guess
@@ -109,15 +109,19 @@ class Tuner:
         A = family.closed(scaling.centres)
         return low_gain_bands(A, B * even, C / even, near=self.frequency)
 
-    def _untilted(self) -> Array:
+    def _untilted(self, floor: float) -> Array:
         """A start: the u and v that bring the product down to the Perron root of |H| ρ."""
         shift = self.family.matrix(self.family.values * self.middle)
         H = np.abs(np.linalg.solve(self.unit - self.nominal @ shift, self.nominal))
         radii = self.family.matrix(np.abs(self.family.values) * self.half)
+
+        def positive(vector: Array) -> Array:  # a zero would need an infinite scaling
+            return np.asarray(vector / (vector.max() or 1.0) + floor)
+
         right = left = np.ones(len(H))
         for _ in range(_POWER_STEPS):
-            right, left = _floored(H @ (radii @ right)), _floored(left @ H @ radii)
-        u, v = left / right, _floored(radii @ right) / _floored(left @ H)
+            right, left = positive(H @ (radii @ right)), positive(left @ H @ radii)
+        u, v = left / right, positive(radii @ right) / positive(left @ H)
         logs = np.clip(np.log(np.concatenate([u, v])) / 2, -_MOST_SCALING, _MOST_SCALING)
         return np.concatenate([np.zeros(self.count), logs])
 
@@ -155,11 +159,6 @@ class Tuner:
             of_K.sum(axis=0) - of_radii.sum(axis=1),
         )
         return smooth_K + smooth_radii, np.concatenate(slopes)
-
-
-def _floored(vector: Array) -> Array:
-    """Scaled to a largest entry of 1, and kept positive: a zero would need an infinite scaling."""
-    return np.asarray(vector / (vector.max() or 1.0) + _FLOOR)
 
 
 def _log_norm(M: np.ndarray) -> tuple[float, float, np.ndarray]:
