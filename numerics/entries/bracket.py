@@ -28,6 +28,7 @@ _DOWNWARD = (0.4, 0.3, 0.1, 1e-2, 1e-4)  # if the very first fails
 _WORK = 20_000  # evaluations of the test, for a small plant
 _PROOF_WORK = 6e6  # tests × states³
 _MOST_TESTS = 600
+_CLIMBS = 2
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def entry_margin(loop: Loop, progress: Progress = silent) -> EntryMargin:
     notes: tuple[str, ...] = ()
     if certified is None:
         notes = ("No share of error in every entry could be proved safe within the budget.",)
-    if certified is not None:
+    else:
         certified = _short(certified)
     return EntryMargin(certified, climb.upper, climb.witness, len(family.values), notes)
 
@@ -96,35 +97,33 @@ class _Climb:
         self._improve(None)
 
     def run(self, progress: Progress) -> None:
-        budget, parts = Budget(_WORK), list(_UPWARD)
-        while parts and budget.left > 0:
-            progress("Shares of every entry", len(_UPWARD) - len(parts), len(_UPWARD))
-            upper = self.upper
-            if self._attempt(parts[0] * upper, budget):
-                parts.pop(0)
-            elif self.upper < 0.999 * upper:
-                done = self.covers[-1][0] if self.covers else 0.0
-                parts = [part for part in _UPWARD if part * self.upper > done]
-            else:
-                break
+        for _ in range(_CLIMBS):
+            upper, budget = self.upper, Budget(_WORK)
+            for done, part in enumerate(_UPWARD):
+                progress("Shares of every entry", done, len(_UPWARD))
+                is_known = self.covers and part * upper <= self.covers[-1][0]
+                if not (is_known or self._attempt(part * upper, budget)):
+                    break
+            if self.upper > _UPWARD[-1] * upper:
+                break  # otherwise the climb was toward a poor witness, and starts again
         for part in _DOWNWARD:
             if not self.covers:
-                self._attempt(part * self.upper, Budget(_WORK / 5))
+                self._attempt(part * self.upper, Budget(_WORK / 8))
 
     def _attempt(self, share: float, budget: Budget) -> bool:
         most_tests = min(_MOST_TESTS, max(8, _PROOF_WORK / len(self.family.D) ** 3))
-        hardest = self.witness.frequency / self.family.loop.rate
+        cover = Cover(self.family, share, budget, most_tests)
         try:
-            root = Cover(self.family, share, budget, most_tests).complete(hardest)
-        except Unstable as found:
-            self._improve([found.shares])
-            return False
-        except (OutOfWork, np.linalg.LinAlgError):
+            root = cover.complete(self.witness.frequency / self.family.loop.rate)
+        except (Unstable, OutOfWork, np.linalg.LinAlgError):
+            if cover.suspect.any():
+                self._improve([cover.suspect])
             return False
         self.covers.append((share, root))
         return True
 
     def _improve(self, starts: list[Array] | None) -> None:
-        share, found = witness.confirm(self.loop, self.family, witness.search(self.family, starts))
+        smaller = [x for x in witness.search(self.family, starts) if witness.size(x) < self.upper]
+        share, found = witness.confirm(self.loop, self.family, smaller)
         if rounded_up(share) < self.upper:
             self.upper, self.witness = rounded_up(share), found

@@ -34,9 +34,6 @@ class Node:
 class Unstable(Exception):
     """The cube holds errors that destabilize."""
 
-    def __init__(self, shares: Array) -> None:
-        self.shares = shares
-
 
 class Cover:
     """One attempt at the cube |δ| ≤ share."""
@@ -45,6 +42,7 @@ class Cover:
         self.family, self.budget, self.tests = family, budget, Budget(most_tests)
         corner = np.full(len(family.values), share)
         self.root = Node(Box(-corner, corner))
+        self.suspect = 0 * corner  # the middle of the last box that had to be halved
 
     def complete(self, hardest: float) -> Node:
         """The whole tree, begun at the hardest frequency. Raises OutOfWork or Unstable."""
@@ -78,8 +76,9 @@ class Cover:
         node.covered = bands.union(node.covered + both)
 
     def _split(self, node: Node, entry: int, depth: int) -> None:
-        if self.family.abscissa(node.box.middle) > 0:
-            raise Unstable(node.box.middle)
+        self.suspect = node.box.middle
+        if self.family.abscissa(self.suspect) > 0:
+            raise Unstable
         if depth == _DEEPEST:
             raise OutOfWork
         node.entry, node.halves = entry, tuple(map(Node, node.box.halves(entry)))
