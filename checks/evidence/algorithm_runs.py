@@ -1,6 +1,6 @@
 """Runs of Algorithm 1 with the paper's oracle, shared by the checks that need them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,109 +8,95 @@ from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from lqcheck.checks.context import Context
+from lqcheck.checks.evidence import study_design
+from lqcheck.checks.evidence.study_design import GAMMA, NARROWEST, Design
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.experiments.experiment import Experiment, Replicate, reach
-from lqcheck.numerics.learning.oracle import Oracle, ball_oracle
+from lqcheck.numerics.experiments.experiment import Experiment, Replicate
 from lqcheck.numerics.learning.randomized_estimates import Schedule
-from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 from lqcheck.numerics.types import Array
 
-# Theorem 4 is claimed for every γ > 1, and γ = 2 needs a quarter of the episodes of γ = 1.2.
-SCHEDULE = Schedule(gamma=2.0)
 PILOTS = 4
 PILOT_WORK = 3_000  # in the units of `Experiment.work`
-STUDY_WORK = 20_000
-SETTLING = 2.0**4  # the window opens this many times later than the pilot runs settle
-MIXING = 1e3  # and never before this many time constants
 MOST_UNSETTLED = 0.02  # of the window's episodes: so few hardly move a median of slopes
-WIDEST, NARROWEST = 2.0**30, 2.0**14  # the window's end over its start
+LATE_RUNS = 0.05  # the share of the runs that a second window need not wait for
 
 Unsettled = Callable[[Replicate], NDArray[np.bool_]]  # one entry for each of a run's times
 
 
 @dataclass(frozen=True)
 class Study:
-    """Independent replicates, and the window of their times in which rates are fitted."""
+    """Independent replicates of a design. Rates are fitted in its window of their times."""
 
+    design: Design
     experiment: Experiment
     replicates: tuple[Replicate, ...]
-    window: NDArray[np.bool_]
+
+    @property
+    def window(self) -> NDArray[np.bool_]:
+        return self.experiment.times >= self.design.opens
 
     @property
     def times(self) -> Array:
         return self.experiment.times[self.window]
 
+    @property
+    def conditions(self) -> str:
+        """What was chosen for this plant, in words for a summary."""
+        schedule = self.design.schedule
+        where = " in balanced coordinates" if self.design.setting.is_balanced else ""
+        return f"with γ = {schedule.gamma:g} and σ₀ = {schedule.sigma0:g}{where}"
+
     def table(self, column: Callable[[Replicate], NDArray]) -> Array:
         """A quantity within the window, a row for each replicate."""
-        return np.array([column(replicate)[self.window] for replicate in self.replicates], float)
+        window = self.window
+        return np.array([column(replicate)[window] for replicate in self.replicates], float)
 
 
 def paper_pilots(context: Context) -> tuple[Experiment, tuple[Replicate, ...]]:
-    """A few runs with their estimates, as long as precision and the size of the system allow."""
-    experiment = longest_experiment(context, SCHEDULE)
+    """A few runs with their estimates, in the user's own coordinates and with the default σ₀.
+
+    They are as long as precision and the size of the system allow.
+    """
+    setting = context.shared(study_design.own_setting)
+    experiment = setting.experiment(context, Schedule(gamma=GAMMA), float(setting.times[-1]))
     while PILOTS * experiment.work > PILOT_WORK and experiment.horizon > 2:
         experiment = replace(experiment, horizon=experiment.horizon / 2)
     return experiment, run_replicates(experiment, range(PILOTS), estimates=True)
 
 
-def longest_experiment(context: Context, schedule: Schedule) -> Experiment:
-    """The experiment that runs to the last update within the reach of doubles."""
-    plant, oracle = context.shared(_plant_and_oracle)
-    last = schedule.next_update(reach(plant)) - 1
-    if last < 1:
-        raise UndecidedError("Rounding would outweigh the noise that Algorithm 1 learns from.")
-    seed = int(context.rng(f"algorithm-1 {schedule}").integers(2**63))
-    return Experiment(plant, schedule, oracle, schedule.gamma**last, seed)
-
-
-def require_affordable(experiment: Experiment, replicates: int) -> None:
-    if replicates * experiment.work > STUDY_WORK:
-        raise UndecidedError(
-            f"Too large to simulate here: {replicates} runs of {len(experiment.plant.A)} states. "
-            "`lqcheck simulate` fits the same rates, given time."
-        )
-
-
 def settled_study(
-    pilot: Experiment,
-    pilots: Sequence[Replicate],
-    unsettled: Unsettled,
-    what: str,
-    replicates: int,
+    context: Context, design: Design, unsettled: Unsettled, what: str, replicates: int
 ) -> Study:
-    """Fresh runs through a window that opens once the `pilots` are no longer `unsettled`.
+    """Runs through the design's window, in which they must hardly ever be `unsettled`.
 
-    The pilots are not among them, so that choosing the window does not bias the test. Where runs
-    settle at very different times, a few pilots open it too early. The fresh runs then serve as
-    pilots for a second try.
+    If the forecast opened the window too early, these runs say when to open a second one, and
+    fresh runs are taken. So no run is fitted in a window that it helped to choose.
     """
     for first in (PILOTS, PILOTS + replicates):
-        start = _opening(pilot, pilots, unsettled, what)
-        experiment = replace(pilot, horizon=min(pilot.horizon, start * WIDEST))
-        pilots = run_replicates(experiment, range(first, first + replicates))
-        study = Study(experiment, pilots, experiment.times >= start)
+        _require_room(design, what)
+        experiment = design.setting.experiment(context, design.schedule, design.horizon)
+        study_design.require_affordable(experiment, replicates)
+        runs = run_replicates(experiment, range(first, first + replicates))
+        study = Study(design, experiment, runs)
         if (share := study.table(unsettled).mean()) <= MOST_UNSETTLED:
             return study
+        ends = [experiment.times[unsettled(run)].max(initial=1.0) for run in runs]
+        last = float(np.quantile(ends, 1 - LATE_RUNS, method="lower"))
+        design = replace(design, opens=study_design.opening(experiment.plant, last))
     raise UndecidedError(
-        f"{what} in {share:.0%} of the episodes past T = {start:.0e}, so the rates there are "
-        "not the limiting ones. `lqcheck simulate` with a longer horizon may show them."
+        f"{what} in {share:.0%} of the episodes past T = {study.times[0]:.0e}, so the rates there "
+        "are not the limiting ones. `lqcheck simulate` with a longer horizon may show them."
     )
 
 
-def _opening(
-    pilot: Experiment, pilots: Sequence[Replicate], unsettled: Unsettled, what: str
-) -> float:
-    ends = (pilot.times[np.flatnonzero(unsettled(run))].max(initial=1.0) for run in pilots)
-    # One pilot may be late: beside a Jordan block, stray projections never quite cease.
-    last = sorted(ends)[-2]
-    mixed = MIXING / -pilot.plant.schur.eigenvalues.real.max()
-    start = SETTLING * max(last, pilot.schedule.gamma ** pilot.schedule.next_update(mixed))
-    if start * NARROWEST > pilot.horizon:
+def _require_room(design: Design, what: str) -> None:
+    if design.span < NARROWEST:
         raise UndecidedError(
-            f"{what} at T = {last:.0e}, and doubles run out at T = {pilot.horizon:.0e}: no room "
-            "to fit a rate. Rescaling the system may help."
+            f"{what}, or the loop has yet to settle, at T = "
+            f"{min(design.opens, design.setting.times[-1]):.0e}, and doubles run out at T = "
+            f"{design.setting.times[-1]:.0e}: no room to fit a rate, even in balanced coordinates. "
+            "Weights that bring the loop's time scales closer together would make room."
         )
-    return float(start)
 
 
 def run_replicates(
@@ -124,9 +110,3 @@ def run_replicates(
             "follow this loop. Rescaling the system may help."
         )
     return runs
-
-
-def _plant_and_oracle(context: Context) -> tuple[SimulatedPlant, Oracle]:
-    """Runs start at rest. No rate depends on x0, but a large one would hide the rates for long."""
-    plant = replace(SimulatedPlant.of(context.system), x0=np.zeros(context.system.states))
-    return plant, ball_oracle(plant)

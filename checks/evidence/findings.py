@@ -105,6 +105,13 @@ FOUR_EPISODES = Finding(
     "Take w = ⌈(d_X + d_U + 2) / d_X⌉ episodes.",
     "Yes. The claimed rate does not change.",
 )
+LEARNING_CONSTANTS = Finding(
+    "nonuniform-constant",
+    "ω_π and ω_E omit σ₀, and do not change with the units as the regret and the error do. So the "
+    "factor that the O(·) hides must depend on the system too.",
+    "For the size of the regret, use the law E R_T ≈ σ₀² κ (√γ + 1) √(T log_γ T).",
+    "Yes. The theorem states orders of growth, and claims no factor of 1.",
+)
 ERROR_NORM = Finding(
     "false-step",
     "The proof bounds E = ‖ΔA‖ + ‖ΔB‖ by the norm of the joint matrix [ΔA ΔB], which can be "

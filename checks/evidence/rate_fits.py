@@ -47,18 +47,21 @@ def judge_rate(
     exponent = Measurement(
         f"exponent of {name}", fit.value, limit, abs(fit.value - near), reason, claim.relation
     )
+    chosen = f"in {'balanced' if study.design.setting.is_balanced else 'your'} coordinates"
     measurements = (
         exponent,
         Measurement("exponent, lower end", fit.low, None, None, reason),
         Measurement("exponent, upper end", fit.high, None, None, reason),
-        Measurement("window opens at T", times[0], None, None, "chosen from separate pilot runs"),
+        Measurement("window opens at T", times[0], None, None, "chosen before these runs"),
         Measurement("horizon T", times[-1], None, None, "within the reach of doubles"),
+        Measurement("σ₀", study.design.schedule.sigma0, None, None, chosen),
+        Measurement("radius of the oracle", study.design.setting.oracle.radius, None, None, chosen),
         *reported,
     )
     found = (
         f"Exponent {fit.value:.2f} ({np.floor(100 * fit.low) / 100:.2f} to "
         f"{np.ceil(100 * fit.high) / 100:.2f}) for T from {times[0]:.0e} to {times[-1]:.0e}, "
-        f"with γ = {study.experiment.schedule.gamma:g}"
+        f"{study.conditions}"
     )
     resolved = Measurement(name, far, limit, RESOLUTION, reason, claim.relation).met
     if not math.isfinite(near) or (exponent.met and not resolved):

@@ -6,24 +6,22 @@ Claim: the squared error of the least-squares estimate, before Θ_n is added and
 is O(log² T / T). The price, which is reported and not judged, is regret that is linear in T.
 
 The oracle may project for ever here, and that is no obstacle. The rate sets in once Θ_n, and not
-the error of the estimate, is what varies the gains. Pilot runs find when that is.
+the error of the estimate, is what varies the gains. The forecast says when that is.
 """
-
-from dataclasses import replace
 
 import numpy as np
 
 from lqcheck.checks.context import Context
 from lqcheck.checks.evidence import algorithm_runs as runs
+from lqcheck.checks.evidence import study_design
 from lqcheck.checks.evidence.rate_fits import Rate, judge_rate
-from lqcheck.checks.hypotheses import full_rank_noise, positive_definite_q
+from lqcheck.checks.on_system.theorem4_rates import NEEDS
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
 from lqcheck.numerics.experiments.exponents import slopes
 
 SQUARED_ERROR = Rate(-1, logs=2)
 
-SCHEDULE = replace(runs.SCHEDULE, persistent=True)
 REPLICATES = 28
 
 
@@ -43,13 +41,9 @@ def error_rate(context: Context, claim: Rate = SQUARED_ERROR) -> Outcome:
 
 
 def _study(context: Context) -> runs.Study:
-    experiment = runs.longest_experiment(context, SCHEDULE)
-    runs.require_affordable(experiment, REPLICATES)
-    pilots = runs.run_replicates(experiment, range(runs.PILOTS))
-    what = "The estimate's error still rivals σ"
-    return runs.settled_study(
-        experiment, pilots, lambda run: run.fit_error > SCHEDULE.sigma0 / 2, what, REPLICATES
-    )
+    design = study_design.best_design(context, study_design.persistent, REPLICATES)
+    rival, what = design.schedule.sigma0 / 2, "The estimate's error still rivals σ"
+    return runs.settled_study(context, design, lambda run: run.fit_error > rival, what, REPLICATES)
 
 
 SPECS: tuple[Spec[Context], ...] = (
@@ -58,7 +52,7 @@ SPECS: tuple[Spec[Context], ...] = (
         "corrected",
         "With a constant σ_n, the least-squares estimate has squared error O(log² T / T).",
         error_rate,
-        needs=(positive_definite_q, full_rank_noise),
+        needs=NEEDS,
         statistical=True,
     ),
 )

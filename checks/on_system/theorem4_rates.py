@@ -7,18 +7,29 @@ Claims: the regret R_T is O(√T log T), and the squared estimation error is O(l
 rests on a third: the least eigenvalue of the Gram matrix V_T = ∫ YYᵀ dt grows as √T.
 
 While the oracle projects, the error is the radius of S₀ and the regret is linear, whatever the
-theorem says. So pilot runs find when projection stops, and the rates are fitted after that.
+theorem says. So the rates are fitted after that, on runs that `study_design` chooses for the plant.
+
+The same runs test three constants: κ, in lqcheck's law for the mean regret, and the paper's ω_π
+and ω_E. The paper puts its two inside an O(·), so to exceed one refutes only the reading of it as a
+bound. Those two checks keep the paper's Q ≻ 0. The others need only that the gain be smooth in the
+model and vary with it, which a detectable Q ⪰ 0 other than zero ensures.
 """
 
+import math
+
 import numpy as np
+import sympy as sp
 
 from lqcheck.checks.context import Context
 from lqcheck.checks.evidence import algorithm_runs as runs
+from lqcheck.checks.evidence import findings, study_design
+from lqcheck.checks.evidence.constant_fits import judge_bound, judge_kappa
 from lqcheck.checks.evidence.rate_fits import Rate, judge_rate
-from lqcheck.checks.hypotheses import full_rank_noise, positive_definite_q
+from lqcheck.checks.hypotheses import detectable, full_rank_noise, positive_definite_q
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
 from lqcheck.numerics.types import Array
+from lqcheck.theory import regret_law as law
 
 REGRET = Rate(1 / 2, logs=1)
 SQUARED_ERROR = Rate(-1 / 2, logs=1)
@@ -27,6 +38,7 @@ SQUARED_ERROR = Rate(-1 / 2, logs=1)
 GRAM = Rate(1 / 2, logs=-1, relation=">=")
 
 REPLICATES = 40
+EPISODES = 1200  # in the window, over all runs: they give κ to about 4%, even with one state
 
 
 def regret_rate(context: Context, claim: Rate = REGRET) -> Outcome:
@@ -49,11 +61,29 @@ def error_rate(context: Context, claim: Rate = SQUARED_ERROR) -> Outcome:
 def gram_growth(context: Context, claim: Rate = GRAM) -> Outcome:
     study = context.shared(_study)
     least = study.table(lambda run: run.excitation)
-    noise = np.linalg.svd(context.system.noise, compute_uv=False)[-1] ** 2
+    noise = np.linalg.svd(study.experiment.plant.noise, compute_uv=False)[-1] ** 2
     ratio = float(np.median(least[:, -1]) / np.sqrt(study.times[-1]) / noise)
     reason = "median at the horizon; the proof claims ≥ 1 only in the limit"
     constant = Measurement("λmin(V_T) / (√T λmin(CCᵀ))", ratio, None, None, reason)
     return _judge(context, "λmin(V_T)", least, claim, constant)
+
+
+def regret_constant(context: Context, factor: float = 1.0) -> Outcome:
+    """The claim is that the constant of the law is `factor` times κ."""
+    study = context.shared(_study)
+    return judge_kappa(study, factor * study.design.law.kappa, context.level)
+
+
+def regret_bound(context: Context, bound: sp.Expr = law.REGRET_BOUND) -> Outcome:
+    study = context.shared(_study)
+    regrets = study.table(lambda run: run.regret)
+    return judge_bound("the regret", study, regrets, bound, context.level)
+
+
+def error_bound(context: Context, bound: sp.Expr = law.SQUARED_ERROR_BOUND) -> Outcome:
+    study = context.shared(_study)
+    errors = study.table(lambda run: run.error**2)
+    return judge_bound("the squared error", study, errors, bound, context.level)
 
 
 def judged_study(context: Context) -> runs.Study | None:
@@ -74,20 +104,48 @@ def _judge(context: Context, name: str, values: Array, claim: Rate, *more: Measu
 
 
 def _study(context: Context) -> runs.Study:
-    runs.require_affordable(runs.longest_experiment(context, runs.SCHEDULE), REPLICATES)
-    experiment, pilots = context.shared(runs.paper_pilots)
+    design = study_design.best_design(context, study_design.fading, REPLICATES)
+    # A narrow window gets more runs.
+    span = max(design.horizon / design.opens, study_design.NARROWEST)
+    replicates = max(REPLICATES, math.ceil(EPISODES / math.log(span, study_design.GAMMA)))
     what = "The oracle still projects"
-    return runs.settled_study(experiment, pilots, lambda run: run.projected, what, REPLICATES)
+    return runs.settled_study(context, design, lambda run: run.projected, what, replicates)
 
 
-_NEEDS = (positive_definite_q, full_rank_noise)
+def _some_cost(context: Context) -> str | None:
+    """With Q = 0 every nearby model has the gain 0, so nothing varies and B is never learned."""
+    return None if context.system.Q.any() else "Needs Q ≠ 0: here no gain is worth learning."
 
-SPECS: tuple[Spec[Context], ...] = tuple(
-    Spec(f"theorem-4/{name}", "corrected", claim, decide, _NEEDS, statistical=True)
+
+NEEDS = (detectable, _some_cost, full_rank_noise)
+
+RATES: tuple[Spec[Context], ...] = tuple(
+    Spec(f"theorem-4/{name}", "corrected", claim, decide, NEEDS, statistical=True)
     for name, claim, decide in (
         ("regret-rate", "The regret of Algorithm 1 is O(√T log T).", regret_rate),
         ("error-rate", "Its squared estimation error is O(log T / √T).", error_rate),
         ("gram-growth", "λmin(∫ YYᵀ dt) grows as √T, up to a logarithm.", gram_growth),
+        (
+            "regret-constant",
+            "Its mean regret tends to σ₀² κ (√γ + 1) √(T log_γ T), a law that is not the paper's.",
+            regret_constant,
+        ),
     )
 )
+BOUNDS: tuple[Spec[Context], ...] = tuple(
+    Spec(
+        f"theorem-4/{name}",
+        "printed",
+        f"With the O(·) read as a factor of 1, {claim}",
+        decide,
+        (positive_definite_q, full_rank_noise),
+        statistical=True,
+        finding=findings.LEARNING_CONSTANTS,
+    )
+    for name, claim, decide in (
+        ("regret-bound", "R_T ≤ ω_π √T log T once the rates have set in.", regret_bound),
+        ("error-bound", "E² ≤ ω_E log T / √T once the rates have set in.", error_bound),
+    )
+)
+SPECS = (*RATES, *BOUNDS)
 PROOFS = ()  # its derivations prove it only in part, so `verify` shows no row for them

@@ -174,5 +174,5 @@ SPECS: tuple[Spec[Run], ...] = (
         names=OTHER_IS_TRUTH,
         trials=400,
     ),
-    *on_generated(theorem4_rates.SPECS, systems=2),
+    *on_generated(theorem4_rates.RATES, systems=2),
 )

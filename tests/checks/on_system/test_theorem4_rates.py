@@ -5,10 +5,22 @@ import pytest
 
 from lqcheck import System, Verdict, load
 from lqcheck.checks.context import Context
-from lqcheck.checks.evidence import algorithm_runs
+from lqcheck.checks.evidence import algorithm_runs, study_design
+from lqcheck.checks.evidence.constant_fits import judge_kappa
 from lqcheck.checks.evidence.rate_fits import Rate, judge_rate
 from lqcheck.checks.on_system import theorem4_rates
-from lqcheck.checks.on_system.theorem4_rates import SPECS, error_rate, gram_growth, regret_rate
+from lqcheck.checks.on_system.theorem4_rates import (
+    RATES,
+    SPECS,
+    error_bound,
+    error_rate,
+    gram_growth,
+    regret_bound,
+    regret_constant,
+    regret_rate,
+)
+from lqcheck.theory import regret_law as law
+from tests.checks.running import observed
 from tests.support import SHARED, needs_shared
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -21,11 +33,12 @@ def x29a():
 
 def test_the_rates_hold_on_the_x29a(x29a):
     checks = [spec.run(x29a) for spec in SPECS]
-    assert [check.verdict for check in checks] == [Verdict.HOLDS] * 3
-    exponents = [check.measurements[0].observed for check in checks]
+    assert [check.verdict for check in checks] == [Verdict.HOLDS] * 6
+    assert not any("balanced" in check.summary for check in checks)
+    exponents = [check.measurements[0].observed for check in checks[:3]]
     assert exponents == pytest.approx([0.5, -0.5, 0.5], abs=0.05)
     reported = {m.name: m.observed for m in checks[0].measurements}
-    assert reported["projected within the window"] == 0
+    assert reported["projected within the window"] < 0.01
     assert reported["projected over the whole run"] > 0.3
     assert reported["R_T / S_T at the horizon"] == pytest.approx(1, abs=1e-3)
 
@@ -42,6 +55,57 @@ def test_a_rate_that_is_too_good_is_refuted(x29a, decide, claim):
     outcome = decide(x29a, claim)
     assert outcome.verdict is Verdict.REFUTED
     assert outcome.witness
+
+
+@pytest.mark.parametrize("system", ["x29a", "integrator"])
+def test_kappa_holds_and_one_that_is_off_by_half_is_refuted(x29a, system):
+    """One state is the hardest case: each episode's regret is then χ² with one degree."""
+    context = x29a if system == "x29a" else Context(load(system))
+    outcome = regret_constant(context)
+    assert outcome.verdict is Verdict.HOLDS
+    kappa = {"x29a": 195.59, "integrator": 0.5}[system]
+    assert outcome.measurements[0].limit == pytest.approx(kappa, rel=1e-4)
+    assert regret_constant(context, 1.5).verdict is Verdict.REFUTED
+    assert regret_constant(context, 1 / 1.5).verdict is Verdict.REFUTED
+
+
+def test_too_few_runs_do_not_confirm_kappa(x29a):
+    study = x29a.shared(theorem4_rates._study)
+    few = replace(study, replicates=study.replicates[:2])
+    assert judge_kappa(few, 195.59, 1e-4).verdict is Verdict.INCONCLUSIVE
+
+
+def test_the_paper_s_constants_leave_room_and_smaller_ones_are_refuted(x29a):
+    """By hand, at γ = 2: ω_E = 6 (4 / log 2 + 4), and ω_π = 0.04 · 36.7532⁶ ω_E / 100."""
+    horizon = x29a.shared(theorem4_rates._study).times[-1]
+    omega = 6 * (4 / np.log(2) + 4)
+    for decide, bound, by_hand in (
+        (error_bound, law.SQUARED_ERROR_BOUND, omega / horizon**0.5),
+        (regret_bound, law.REGRET_BOUND, 0.04 * 36.7532**6 * omega / 100 * horizon**0.5),
+    ):
+        outcome = decide(x29a)
+        found = observed(outcome, "the bound at the horizon")
+        assert found == pytest.approx(by_hand * np.log(horizon), rel=1e-5)
+        room = round(observed(outcome, "room: the bound over what it bounds"))
+        assert room > 10
+        assert decide(x29a, bound / (2 * room)).verdict is Verdict.REFUTED
+        assert decide(x29a, bound / room).verdict is Verdict.INCONCLUSIVE
+
+
+def test_in_other_units_the_paper_s_constant_is_exceeded_and_the_run_still_passes():
+    """The integrator with U in hundreds: the same plant and regret, and ω_π is 10¹² times less."""
+    check = SPECS[4].run(Context(System([[0]], [[100]], R=[[1e4]])))
+    assert (check.verdict, check.finding.kind) == (Verdict.REFUTED, "nonuniform-constant")
+    assert not check.failed
+
+
+def test_mixed_units_and_a_semidefinite_q_are_decided_in_balanced_coordinates():
+    """A double integrator whose position is in nanometres, with no cost on its velocity."""
+    context = Context(System([[0, 1e9], [0, 0]], [0, 1], [1e-18, 0], noise=[1e9, 1]))
+    checks = [spec.run(context) for spec in RATES]
+    assert [check.verdict for check in checks] == [Verdict.HOLDS] * 4
+    assert all("in balanced coordinates" in check.summary for check in checks)
+    assert SPECS[4].run(context).verdict is Verdict.NOT_APPLICABLE
 
 
 def test_a_weaker_bound_holds(x29a):
@@ -62,36 +126,36 @@ def test_false_alarms_keep_their_level_on_the_boundary(x29a):
 
 
 def test_it_is_inconclusive_while_the_oracle_projects(monkeypatch):
-    monkeypatch.setattr(algorithm_runs, "reach", lambda plant: 1e8)
+    monkeypatch.setattr(study_design, "reach", lambda plant: 1e8)
     check = SPECS[0].run(Context(load("x29a")))
     assert check.verdict is Verdict.INCONCLUSIVE
     assert "still projects" in check.summary
 
 
-def test_misleading_pilots_are_noticed(x29a):
-    experiment, pilots = x29a.shared(algorithm_runs.paper_pilots)
-    idle = [replace(run, projected=np.zeros_like(run.projected)) for run in pilots]
-    study = algorithm_runs.settled_study(experiment, idle, lambda run: run.projected, "…", 4)
+def test_a_window_that_opens_too_early_is_noticed(x29a):
+    early = replace(x29a.shared(theorem4_rates._study).design, opens=2.0**20)
+    study = algorithm_runs.settled_study(x29a, early, lambda run: run.projected, "…", 4)
     assert not study.table(lambda run: run.projected).any()
-    assert study.times[0] > 1e10
+    assert study.times[0] > 1e9
 
 
 def test_runs_that_never_settle_are_not_fitted(x29a):
-    experiment, pilots = x29a.shared(algorithm_runs.paper_pilots)
-
     def late(run):
-        """The pilots alone have their estimates on record."""
-        return np.full(len(run.projected), run.gains is None)
+        """Always in the last episode, which is one in 31, and never before it."""
+        return np.arange(len(run.projected)) == len(run.projected) - 1
 
-    with pytest.raises(algorithm_runs.UndecidedError, match="in 100% of the episodes past"):
-        algorithm_runs.settled_study(experiment, pilots, late, "It projects", 2)
+    early = replace(x29a.shared(theorem4_rates._study).design, opens=2.0**10)
+    with pytest.raises(algorithm_runs.UndecidedError, match="in 3% of the episodes past"):
+        algorithm_runs.settled_study(x29a, early, late, "It projects", 2)
 
 
 @pytest.mark.parametrize(
     ("system", "verdict", "words"),
     [
         (System(-np.eye(2), np.eye(2), noise=[[1], [0]]), Verdict.NOT_APPLICABLE, "CCᵀ"),
-        (System(-np.eye(2), np.eye(2), np.diag([1, 0])), Verdict.NOT_APPLICABLE, "Q"),
+        (System(-np.eye(2), np.eye(2), np.diag([1, -0.1])), Verdict.NOT_APPLICABLE, "Q ⪰ 0"),
+        (System(np.eye(2), np.eye(2), np.diag([1, 0])), Verdict.NOT_APPLICABLE, "detectable"),
+        (System([[-1]], [[1]], [[0]]), Verdict.NOT_APPLICABLE, "Q ≠ 0"),
         (System(-np.diag(np.arange(1, 41)), np.eye(40)), Verdict.INCONCLUSIVE, "Too large"),
     ],
 )
@@ -112,9 +176,4 @@ def test_the_shared_runs_approach_the_truth(x29a):
 @needs_shared
 def test_a_jordan_block_is_decided():
     context = Context(load(SHARED / "plants" / "carex_1_1_double_integrator.json"))
-    assert [spec.run(context).verdict for spec in SPECS] == [Verdict.HOLDS] * 3
-
-
-def test_runs_that_settle_at_very_different_times_get_a_later_window():
-    """On one state, projection stops anywhere from T = 10 to 10⁹."""
-    assert regret_rate(Context(load("integrator"))).verdict is Verdict.HOLDS
+    assert [spec.run(context).verdict for spec in RATES] == [Verdict.HOLDS] * 4

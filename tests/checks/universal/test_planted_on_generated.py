@@ -27,6 +27,7 @@ WRONG = {
     "theorem-4/regret-rate": Rate(1 / 3, logs=1),
     "theorem-4/error-rate": Rate(-2 / 3, logs=1),
     "theorem-4/gram-growth": Rate(2 / 3, logs=-1, relation=">="),
+    "theorem-4/regret-constant": 1.5,
     "proposition-1/error-rate": Rate(-5 / 4, logs=2),
     "lemma-1/corrected-paths": (DURING, replace(AFTER, g=-pf.G_AFTER)),
     "lemma-2/coverage": pf.log_det / 3 + 2 * sp.log(1 / pf.failure_probability),
