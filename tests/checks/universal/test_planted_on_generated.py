@@ -7,13 +7,13 @@ import sympy as sp
 
 from lqcheck.checks.context import Run
 from lqcheck.checks.evidence.rate_fits import Rate
-from lqcheck.checks.on_system import catalog
 from lqcheck.checks.universal import catalog as universal
 from lqcheck.checks.universal.generated import on_generated
 from lqcheck.numerics.regret.decomposition import Terms
 from lqcheck.numerics.regret.switching_cost import integrands
 from lqcheck.theory import formulas as f
 from lqcheck.theory import proof_formulas as pf
+from lqcheck.theory.statements import module_of
 
 DURING, AFTER = integrands("corrected")
 
@@ -44,7 +44,8 @@ def run():
 
 @pytest.mark.parametrize("name", WRONG)
 def test_a_check_on_generated_systems_refutes(run, name):
-    (spec,) = (spec for spec in catalog.SPECS if spec.id == name)
+    module = module_of(name.partition("/")[0], "lqcheck.checks.on_system")
+    (spec,) = (spec for spec in module.SPECS if spec.id == name)
     decide, wrong = getattr(spec.decide, "func", spec.decide), WRONG[name]
 
     def planted(context):
