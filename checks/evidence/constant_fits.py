@@ -31,7 +31,7 @@ def judge_kappa(study: Study, kappa: float, level: float) -> Outcome:
     design, times, window = study.design, study.experiment.times, study.window
     expected = forecast(design.law, design.schedule, times, design.setting.oracle.radius)
     # The episode that ends at times[n + 1] = γⁿ⁺¹ is the one that drew Θ_n.
-    variances = np.array([design.schedule.sigma(n - 1) ** 2 for n in np.flatnonzero(window)])
+    variances = np.array([design.schedule.sigma(int(n) - 1) ** 2 for n in np.flatnonzero(window)])
     exposure = variances * _increments(times)[window]
     fit = _increments(expected.least_squares)[window] / exposure
     samples = study.table(lambda run: _increments(run.regret)) / exposure - fit
