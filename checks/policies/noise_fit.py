@@ -165,13 +165,17 @@ def _quiet(log: Log, euler: Array, slip: Array, quiet: Array) -> Measurement:
 
 
 def _regressors(system: System, log: Log) -> Array:
-    """√(h/T) (x, u, 1), in units of their size under the optimal policy.
+    """√h (x, u, 1), in the units below."""
+    values = np.column_stack([log.states[:-1], log.inputs[:-1], np.ones(len(log.steps))])
+    return values / regressor_units(system, log) * np.sqrt(log.steps)
+
+
+def regressor_units(system: System, log: Log) -> Array:
+    """√T times the size of each of (x, u, 1) under the optimal policy.
 
     The bound holds for any units that are fixed in advance, so they must not come from the log.
     """
     lqr, horizon = solve(system), float(log.times[-1] - log.times[0])
     covariance = transition(lqr.D, system.noise @ system.noise.T, horizon)[1]
     variances = np.hstack([np.diag(covariance), np.diag(lqr.L @ covariance @ lqr.L.T), 1.0])
-    units = np.sqrt(np.where(variances > 0, variances, 1.0) * horizon)
-    values = np.column_stack([log.states[:-1], log.inputs[:-1], np.ones(len(log.steps))])
-    return values / units * np.sqrt(log.steps)
+    return np.sqrt(np.where(variances > 0, variances, 1.0) * horizon)

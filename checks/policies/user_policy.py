@@ -1,6 +1,7 @@
 """The checks that `regret` makes of a user's own schedule, policy or log."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from lqcheck.checks.context import Run
 from lqcheck.checks.evidence import regret_residuals
 from lqcheck.checks.evidence.regret_residuals import Sample
 from lqcheck.checks.on_system.theorem3_regret import compare_expectations, compare_means
+from lqcheck.checks.policies.departures import Departure, departures
 from lqcheck.checks.policies.noise_fit import PRINTED_DIGITS, noise_fit
 from lqcheck.checks.results import Check, Measurement, Outcome, Verdict
 from lqcheck.checks.spec import FALSE_ALARM_RATE, Spec
@@ -24,6 +26,7 @@ from lqcheck.theory.statements import Form
 LEVEL = FALSE_ALARM_RATE / 10  # of each check of simulated paths, as in `verify`
 LEAST_FOR_MEANS = 500  # with fewer, the skew of a regret spoils the far tails of Student's test
 LEAST_FOR_COUNTS = 10
+MOST_NAMED = 6  # entries in a summary; the result lists them all
 
 # A sample, or the reason why there is none.
 Drawn = Sample | UndecidedError
@@ -86,6 +89,23 @@ def noise_check(system: System, log: Log, sample: Sample) -> Check:
 
     claim = "The log's noise is C times a Brownian motion, as the theorem assumes."
     return _check("noise-fit", "printed", claim, decide)
+
+
+def located(system: System, log: Log, misfit: Check) -> tuple[Check, tuple[Departure, ...]]:
+    """The entries behind a failed `noise_check`, and the check with their names in its summary."""
+    try:
+        found = departures(system, log)
+    except UndecidedError as error:
+        return replace(misfit, summary=f"{misfit.summary} {error}"), ()
+    names = ", ".join(entry.name for entry in found[:MOST_NAMED])
+    if len(found) > MOST_NAMED:
+        names += f" and {len(found) - MOST_NAMED} more"
+    where = (
+        f"It points to {names}."
+        if found
+        else "It singles out no entry: a longer log might, and so might dither on the input."
+    )
+    return replace(misfit, summary=f"{misfit.summary} {where}"), found
 
 
 _FINER = "The steps are too coarse: shorter ones would settle it."

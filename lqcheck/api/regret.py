@@ -12,7 +12,7 @@ from scipy import stats
 
 from lqcheck.api.options import checked_seed, is_real, whole_number
 from lqcheck.checks.evidence.regret_residuals import Sample, rms
-from lqcheck.checks.policies import user_policy
+from lqcheck.checks.policies import departures, user_policy
 from lqcheck.checks.results import Verdict
 from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError, UndecidedError
@@ -227,18 +227,17 @@ def _of_trajectory(system: System, source: Any, hold: bool) -> Regret:
     path = Decomposition(system, replay(system, log))
     sample, horizon = Sample.of([path]), float(log.times[-1])
     negligible = user_policy.negligible_regret(system, horizon, log.states[0])
-    checks = (
-        user_policy.noise_check(system, log, sample),
-        user_policy.pathwise_check(sample, negligible),
-    )
-    if checks[0].verdict is Verdict.HOLDS:
-        notes.append(checks[0].summary)
-    if checks[0].failed:
+    fit, found = user_policy.noise_check(system, log, sample), _path_fields(path, sample)
+    if fit.verdict is Verdict.HOLDS:
+        notes.append(fit.summary)
+    if fit.failed:
+        fit, entries = user_policy.located(system, log, fit)
+        found |= {"departures": entries, "departures_confidence": departures.CONFIDENCE}
         notes.append(
             "The figures compare the log with the optimal policy of the stated model, which the "
             "log does not fit. They are not the regret in the simulator that made it."
         )
-    found = _path_fields(path, sample)
+    checks = fit, user_policy.pathwise_check(sample, negligible)
     found |= {"checks": checks, "notes": tuple(notes)}
     return Regret(system=system, kind="trajectory", horizon=horizon, **found)
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from lqcheck.checks.policies.departures import Departure
 from lqcheck.checks.results import Check
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.regret.decomposition import Running
@@ -63,6 +64,12 @@ class Regret(Result):
         R_T − α_T − M_T on that path, and how large the quadrature's error allows it to be.
     means : mapping of str to Interval, or None
         For `regret` to `residual`, the `mean` over the paths and its 95% interval `low`, `high`.
+    departures : tuple of Departure, or None
+        For a log that does not fit the model, the entries of A, B and the noise that it
+        contradicts. Each has a `matrix`, `row` and `column`, the `model`'s value, an `estimate`
+        between `low` and `high`, and what that interval `assumes`.
+    departures_confidence : float or None
+        The chance that those intervals all hold their entries, where their assumptions are true.
     checks : tuple of Check
         Whether the terms add up, and whether a log fits the model.
     notes : tuple of str
@@ -97,6 +104,8 @@ class Regret(Result):
     residual: float | None = None
     tolerance: float | None = None
     means: Mapping[str, Interval] | None = None
+    departures: tuple[Departure, ...] | None = None
+    departures_confidence: float | None = None
     checks: tuple[Check, ...]
     notes: tuple[str, ...] = ()
     _running: Running | None = field(default=None, repr=False)

@@ -15,5 +15,10 @@ def show(console: Console, result: Regret, details: bool = False) -> None:
     console.print(table(words.terms_table(result), show_edge=False, collapse_padding=True))
     for note in filter(None, (words.residual_note(result), *result.notes)):
         console.print(printable(note))
+    if result.departures:
+        console.print()
+        console.print(words.DEPARTURES, style="bold")
+        console.print(table(words.departures_table(result), show_edge=False, collapse_padding=True))
+        console.print(words.departures_note(result))
     console.print()
     show_checks(console, result.checks, details)
