@@ -2,12 +2,15 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 
 from lqcheck.checks import hypotheses
 from lqcheck.checks.context import Context, Run
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec
 from lqcheck.theory.derivations.catalog import Derivation, derivation, derivations
+from lqcheck.theory.derivations.notation import Q as DEFINITE_Q
 from lqcheck.theory.statements import Form
 
 
@@ -29,9 +32,23 @@ def general_proof(
         f"{statement}/derivation",
         form,
         f"For all systems and dimensions, checked steps give {what}.",
-        lambda _: judge_chains(sound_chains(statement)),
+        partial(_judge_on_system, statement),
         (hypotheses.positive_definite_q, *needs) if definite else needs,
     )
+
+
+def _judge_on_system(statement: str, context: Context) -> Outcome:
+    """The verdict on the statement's derivations, less those whose Q this system does not have."""
+    chains = sound_chains(statement)
+    if hypotheses.positive_definite_q(context) is None:
+        return judge_chains(chains)
+    left_out = [chain.id for chain in chains if DEFINITE_Q in chain.symbols]
+    applicable = [chain for chain in chains if chain.id not in left_out]
+    if not applicable:
+        return Outcome(Verdict.NOT_APPLICABLE, "Each of its derivations needs Q ≻ 0.")
+    outcome = judge_chains(applicable)
+    remark = f" Left out for want of a definite Q: {', '.join(left_out)}." if left_out else ""
+    return replace(outcome, summary=outcome.summary + remark)
 
 
 def sound_chains(statement: str) -> tuple[Derivation, ...]:
@@ -47,18 +64,29 @@ def judge_chains(chains: Sequence[Derivation]) -> Outcome:
     foundations = _with_foundations(chains)
     if broken := next((chain for chain in foundations if chain.failure), None):
         return Outcome(Verdict.INCONCLUSIVE, f"It rests on {broken.id}, which does not go through.")
-    kinds = Counter(step.kind for chain in chains for step in chain.steps)
-    reason = (
-        f"exact; identities {kinds['identity']}, inequalities {kinds['inequality']}, "
-        f"cited {kinds['cited']}"
-    )
-    measurement = Measurement("steps that stand", kinds.total(), kinds.total(), 0, reason, "=")
     assumes = tuple(dict.fromkeys(cited for chain in foundations for cited in chain.cites))
+    measurements = _tally(chains, foundations, assumes)
     summary = " ".join(chain.scope for chain in chains)
     if any(chain.partial for chain in foundations):
         summary = f"Every step stands, but they prove only part of the statement. {summary}"
-        return Outcome(Verdict.INCONCLUSIVE, summary, (measurement,), assumes=assumes)
-    return Outcome(Verdict.PROVED, summary, (measurement,), assumes=assumes)
+        return Outcome(Verdict.INCONCLUSIVE, summary, measurements, assumes=assumes)
+    return Outcome(Verdict.PROVED, summary, measurements, assumes=assumes)
+
+
+def _tally(
+    chains: Sequence[Derivation], foundations: Sequence[Derivation], assumes: Sequence[str]
+) -> tuple[Measurement, ...]:
+    """How many steps were checked and how many results assumed, inherited ones included."""
+    kinds = Counter(step.kind for chain in foundations for step in chain.steps)
+    checked = kinds["identity"] + kinds["inequality"]
+    own = sum(step.kind != "cited" for chain in chains for step in chain.steps)
+    inherited = f", {checked - own} of them inherited" if checked > own else ""
+    how = f"in exact algebra{inherited}; results assumed: {len(assumes) or 'none'}"
+    names = "; ".join(assumes) or "no outside theorem is cited"
+    return (
+        Measurement("steps checked", checked, None, None, how),
+        Measurement("results assumed", len(assumes), None, None, names),
+    )
 
 
 def _spec(chain: Derivation) -> Spec[Run]:

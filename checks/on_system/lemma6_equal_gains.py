@@ -128,4 +128,11 @@ SPECS: tuple[Spec[Context], ...] = (
         (hypotheses.invertible_riccati, hypotheses.some_input),
     ),
 )
-PROOFS = (general_proof("lemma-6", "printed", "a chart of the manifold", definite=True),)
+PROOFS = (
+    general_proof(
+        "lemma-6",
+        "printed",
+        "the manifold and its dimension",
+        needs=(hypotheses.invertible_riccati,),
+    ),
+)

@@ -240,6 +240,9 @@ SPECS: tuple[Spec[Context], ...] = (
 )
 PROOFS = (
     general_proof(
-        "theorem-1", "printed", "stability, uniqueness and the optimal cost", definite=True
+        "theorem-1",
+        "printed",
+        "stability, uniqueness and the optimal cost",
+        needs=(hypotheses.detectable,),
     ),
 )

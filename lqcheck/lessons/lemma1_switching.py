@@ -81,11 +81,11 @@ def _delayed(system: System) -> Choice:
     letters = {"A": system.A, "B": system.B, "L": gain, "L*": lqr.L, "x": costliest_state(system)}
     S = gain.T @ system.R @ gain - lqr.L.T @ system.R @ lqr.L  # semidefinite, so |S| = S
     return Choice(
-        f"L = 2L*, s₁ = s₂ = {num(delay)}, and x is the unit state with the largest xᵀKx. N and Z "
-        "are those of the path W = (t, …, t) at s₁, though any others would do.",
+        f"L = 2L*, s₁ = s₂ = {num(delay)}, and x is the unit state with the largest xᵀKx. The "
+        "noise is that of the path W = (t, …, t) at s₁, though any others would do.",
         weights(system)
         | letters
-        | {"s₁": delay, "s₂": delay, "N": early, "Z": late - early, "|S|": S},
+        | {"s₁": delay, "s₂": delay, "N": early, "N₂": late, "N₃": early, "|S|": S},
     )
 
 
@@ -121,9 +121,10 @@ OUTLINE = Outline(
     "the terms by their degree in x.",
     letters="In this lesson L* and D* are optimal, and L is any gain. s₁ is the time since t₁, "
     "stopped at t₂, and s₂ the time since t₂. F, g and β integrate F₁, g₁, β₁ up to t₂, and "
-    "F₂, g₂, β₂ from there to T.",
+    "F₂, g₂, β₂ from there to T. X₁ and X₂ are the two policies' states up to t₂, and Y₁ "
+    "and Y₂ after it.",
     order=("expansion",),
-    key=("expansion", "(Φ₁ x + N + Δ x + Z)"),
+    key=("expansion", "X₂ᵀ M X₂"),
     example=_example,
     breakage=_breakage,
     problem=_problem,

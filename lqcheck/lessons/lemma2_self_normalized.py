@@ -15,7 +15,6 @@ from lqcheck.numerics.linear.van_loan import covariance_root
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati import enclosure as riccati
 from lqcheck.theory import proof_formulas as lemma
-from lqcheck.theory.algebra.printing import text
 
 CHANCE = 0.05
 
@@ -67,12 +66,12 @@ def _typical(system: System) -> Choice:
     fit, log_det = np.linalg.solve(H, N), np.linalg.slogdet(H)[1]
     size = float(N @ fit)
     mixture = sp.exp(sp.Float((size - log_det) / 2))  # which a double may be too short for
-    values = {"V": V, "H": H, "N": N, "z": fit / 2, "s": size, "M": mixture}
+    values = {"V": V, "H": H, "N": N, "z": fit / 2, "M(N, V)": mixture}
     return Choice(
         f"Y is the state under the optimal gain, and V = TΣ at T = {num(end)}, a hundred time "
         "constants. N has a typical size: it is a square root of V times a vector of ones. "
         f"z = H⁻¹N/2, and p = {CHANCE}.",
-        values | {text(lemma.log_det): log_det, "p": CHANCE},
+        values | {"p": CHANCE},
     )
 
 

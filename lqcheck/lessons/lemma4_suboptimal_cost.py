@@ -63,7 +63,10 @@ OUTLINE = Outline(
         "cost of L₁ from x = xᵀKx + ∫‖R^(1/2) (L₁ − L) exp(D₁t) x‖² dt",
         r"x^\top P x = x^\top K x + \int_0^\infty \left\|R^{1/2}(L_1 - L)\,e^{D_1 t}x\right\|^2 dt",
     ),
-    hypotheses=("Q and R are positive definite.", "The loop D₁ = A + BL₁ is stable."),
+    hypotheses=(
+        "R is positive definite. The paper asks that of Q too, but any symmetric Q serves.",
+        "The loop D₁ = A + BL₁ is stable.",
+    ),
     idea="The cost matrix P of L₁ solves a Lyapunov equation for D₁. Written for the same loop, "
     "the Riccati equation is a Lyapunov equation too, and its source is smaller by exactly "
     "(L₁ − L)ᵀR(L₁ − L). Subtract the two.",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lqcheck.lessons import scalar
-from lqcheck.lessons.choices import plain, weights
+from lqcheck.lessons.choices import optimum, weights
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.numerics.linear.lyapunov import solve_lyapunov
@@ -71,6 +71,14 @@ def _faster_loop(system: System) -> Choice:
     )
 
 
+def _own_loop(system: System) -> Choice:
+    values = optimum(system)
+    return Choice(
+        "The system's own A, B, Q, R and K. L₀ is its optimal gain, and D₀ its loop.",
+        values | {"L₀": values["L"], "D₀": values["D"]},
+    )
+
+
 OUTLINE = Outline(
     claim="Many plants have the same optimal gain: they form a smooth surface of dimension d_X², "
     "in the space of all d_X(d_X + d_U) entries of [A B]. Theorem 4 uses this to count how "
@@ -80,7 +88,8 @@ OUTLINE = Outline(
         r"\dim\left\{(A, B) : L(A, B) = L_0\right\} = d_X^2",
     ),
     hypotheses=(
-        "Q and R are fixed and positive definite.",
+        "Q and R are fixed and positive definite. Beyond the paper, any symmetric Q serves, among "
+        "the models whose K is invertible.",
         "Only stabilizable pairs count, since no others have an optimal gain.",
     ),
     idea="Build the plant backwards. Choose any stable closed loop. With the gain, it fixes the "
@@ -92,5 +101,5 @@ OUTLINE = Outline(
     example=_example,
     breakage=_breakage,
     problem=_problem,
-    choices={"loop-to-model": _faster_loop, "model-to-loop": plain},
+    choices={"loop-to-model": _faster_loop, "model-to-loop": _own_loop},
 )

@@ -5,7 +5,7 @@ These numbers are doubles. They illustrate what the checker has decided, and dec
 
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -20,12 +20,13 @@ from lqcheck.numerics.types import EPS
 from lqcheck.theory.algebra.claims import Assertion
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.algebra.quantities import least, mentions
-from lqcheck.theory.algebra.terms import Term
+from lqcheck.theory.algebra.terms import LIMITS, Term
 from lqcheck.theory.counterexamples.search import symbols_of
 from lqcheck.theory.derivations.catalog import Derivation, Step
 
 # Sides that share half the digits of a double count as equal.
 RESOLUTION = math.sqrt(EPS)
+ROUNDING = 100 * EPS  # what a short computation may lose, relative to its largest term
 SHOWN = 10.0**-DIGITS  # a relative residual that a reader would see in the two sides
 UNMET = "A hypothesis fails on this system"
 
@@ -43,7 +44,7 @@ def read(chain: Derivation, chooser: Chooser, system: System) -> Readings:
             choice = Choice("This system is too badly scaled for doubles.")
         if not choice.values:
             return (f"No numbers. {choice.words}",), [None] * len(chain.steps)
-        reader = Reader(choice.values)
+        reader = Reader(_with_defined(chain, choice.values))
         unmet = list(_unmet(chain, reader))
         numbers = [_of_step(step, reader, excused=bool(unmet)) for step in chain.steps]
     warning = (
@@ -53,14 +54,27 @@ def read(chain: Derivation, chooser: Chooser, system: System) -> Readings:
     return (choice.words, *([warning] if unmet else [])), numbers
 
 
+def _with_defined(chain: Derivation, chosen: Mapping[str, Any]) -> dict[str, Any]:
+    """The chosen values, and those of the letters that a cited theorem defines from them."""
+    values = dict(chosen)
+    for letter, formula in chain.setting.defined.items():
+        if sides := Reader(values).pair(formula, formula):
+            values[text(letter)] = sides[0]
+    return values
+
+
 def _unmet(chain: Derivation, reader: Reader) -> Iterator[str]:
     """The inequalities among the hypotheses that fail. Choices solve the equations among them."""
-    stated = [claim for claim in chain.setting.constraints if claim.text in chain.hypotheses]
+    stated = chain.commitments.assumed
     for symbol in symbols_of(*stated, *(step.claim for step in chain.steps if step.claim)):
         if isinstance(symbol, Term) and symbol.has("definite"):
             sides = reader.pair(least(symbol), least(symbol))
             if sides and not sides[0] > 0:
                 yield f"{text(symbol)} is not positive definite (least eigenvalue {num(sides[0])})"
+        elif isinstance(symbol, Term) and symbol.has("invertible"):
+            sides = reader.pair(symbol, symbol)
+            if sides and np.linalg.matrix_rank(sides[0]) < len(sides[0]):
+                yield f"{text(symbol)} is singular, as far as doubles can tell"
     for claim in stated:
         if claim.relation != "=" and (found := compare(claim, reader)).holds is False:
             yield f"{claim.text} reads {num(found.left or 0)} against {num(found.right or 0)}"
@@ -91,10 +105,15 @@ def compare(claim: Assertion, reader: Reader) -> Numbers:
         return Numbers("no numbers: a side has no finite value on this system")
     if claim.relation == "=":
         return _equation(left, right)
-    return _inequality(left.real, right.real, strict=claim.relation == "<")
+    # A sum of scalars is known only to within the rounding of its largest term.
+    sums = [] if claim.is_matrix else [x for x in (claim.left, claim.right) if x.is_Add]
+    largest = max((abs(reader.value(term)) for side in sums for term in side.args), default=0.0)
+    return _inequality(left.real, right.real, claim.relation == "<", ROUNDING * largest)
 
 
 def _why_none(claim: Assertion) -> str:
+    if any(mentions(side, *LIMITS) for side in (claim.left, claim.right)):
+        return "it is a limit"
     if any(mentions(side, "ito", "integral", "mean", "at") for side in (claim.left, claim.right)):
         return "it integrates along a random path"
     return "it has a letter that the system does not fix"
@@ -112,12 +131,12 @@ def _equation(left: Any, right: Any) -> Numbers:
     return Numbers(words, a, b, residual=residual)
 
 
-def _inequality(left: Any, right: Any, strict: bool) -> Numbers:
+def _inequality(left: Any, right: Any, strict: bool, noise: float) -> Numbers:
     gap = right - left
     x = np.linalg.eigh(gap + gap.T)[1][:, 0]
     size = max(np.abs(left).max(), np.abs(right).max())
     # Along x, a matrix is known only to within the rounding of its largest entries.
-    noise = 0.0 if len(x) == 1 else 100 * len(x) * EPS * size
+    noise += 0.0 if len(x) == 1 else len(x) * ROUNDING * size
     a, b = (value if abs(value := float(x @ side @ x)) > noise else 0.0 for side in (left, right))
     tight = abs(b - a) <= RESOLUTION * max(abs(a), abs(b)) + noise
     holds = b > a or (tight and not strict)

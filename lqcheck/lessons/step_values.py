@@ -18,7 +18,7 @@ from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.linear.lyapunov import solve_lyapunov
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.algebra.quantities import Expression, Measured, contents, varies
-from lqcheck.theory.algebra.terms import Term, diagonal, horizon
+from lqcheck.theory.algebra.terms import LIMITS, Term, diagonal, horizon
 
 Reading = tuple[Any, Any]
 
@@ -66,7 +66,9 @@ class Reader:
 
     def _matrix(self, term: Term) -> Any:
         kind = term.kind
-        if kind in ("symbol", "at") or (kind in ("integral", "ito", "mean") and varies(term)):
+        if kind in ("symbol", "at", *LIMITS) or (
+            kind in ("integral", "ito", "mean") and varies(term)
+        ):
             raise LookupError(text(term))
         if kind == "integral":
             return self.value(horizon) * self.value(term.args[0])
@@ -101,5 +103,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "least": lambda M: np.linalg.eigvalsh((M + M.T) / 2)[0],
     "abscissa": lambda M: np.linalg.eigvals(M).real.max(),
     "transient": transient_integral,
+    "entry": lambda M: M.item(),
+    "log_det": lambda M: np.linalg.slogdet(M)[1],
     "resolvent": lambda n, g: 1 / linalg.svdvals(g * np.eye(int(n)) - np.eye(int(n), k=1))[-1],
 }

@@ -11,6 +11,7 @@ from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.lessons.paths import mean_gram
 from lqcheck.numerics import evaluate
+from lqcheck.numerics.errors import UndecidedError, UnsolvableError
 from lqcheck.numerics.linear.van_loan import transition
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati import enclosure as riccati
@@ -51,6 +52,19 @@ def _problem() -> Problem:
     )
 
 
+def _observed(system: System) -> Choice:
+    """The system's own letters, with an F that makes A + FQ stable: the dual problem's gain."""
+    try:
+        dual = riccati.solve(System(system.exact.A.transpose(), system.exact.Q))
+    except UnsolvableError as error:
+        raise UndecidedError("Q misses a mode that does not decay, so there is no F.") from error
+    values = optimum(system)
+    return Choice(
+        "The system's own A, B, Q, R and K. F is an optimal observer's gain, and L₀ = L.",
+        values | {"F": dual.L.T, "L₀": values["L"]},
+    )
+
+
 def _doubled(system: System) -> Choice:
     lqr, x = riccati.solve(system), costliest_state(system)
     gain, loop = doubled_gain(system)
@@ -65,8 +79,9 @@ def _doubled(system: System) -> Choice:
     }
     return Choice(
         f"The policy is U = 2LX, so V = LX. Means are from X(0) = 0 up to T = {num(end)}. At one "
-        "instant, X is the unit state with the largest XᵀKX.",
-        optimum(system) | {"X": x, "V": lqr.L @ x, "T": end} | means,
+        "instant, X and X* are the unit state with the largest XᵀKX. F is an optimal observer's "
+        "gain.",
+        {**_observed(system).values, "X": x, "X*": x, "V": lqr.L @ x, "T": end} | means,
     )
 
 
@@ -87,13 +102,15 @@ OUTLINE = Outline(
     "weights.",
     hypotheses=(
         "The plant is stabilizable: some gain makes A + BL stable.",
-        "Q and R are positive definite.",
+        "Q and R are positive definite. Beyond the paper, a semidefinite Q serves if (Q, A) is "
+        "detectable: some F makes A + FQ stable, so no unstable mode is free of cost.",
     ),
     idea="Treat XᵀKX as a debt: the cost that the present state has already committed you to. Add "
     "its rate of change to the running cost. The Riccati equation is exactly what makes the sum "
     "a constant plus a square in U − LX, and you can do no better than make the square zero.",
-    letters="V = U − LX is a policy's deviation, c its running cost, and f = XᵀKX the debt.",
-    order=("average-cost", "stability", "uniqueness"),
+    letters="V = U − LX is a policy's deviation, c its running cost, and f = XᵀKX the debt. "
+    "J_T is the mean cost up to T, and a star marks the optimal policy.",
+    order=("average-cost", "stability", "detectable", "uniqueness"),
     key=("average-cost", "c + drift ="),
     example=_example,
     breakage=_breakage,
@@ -101,6 +118,7 @@ OUTLINE = Outline(
     choices={
         "average-cost": _doubled,
         "stability": plain,
+        "detectable": _observed,
         "uniqueness": Choice("There is no second solution to put in for K₁."),
         "printed-input-weight": _FIXED,
         "printed-noise-weight": _FIXED,

@@ -70,7 +70,8 @@ def _without_noise(system: System, name: str) -> Choice:
     lqr, start = riccati.solve(system), costliest_state(system)
     gain, loop = doubled_gain(system)
     end = horizon(lqr.D, loop)
-    fixed = optimum(system) | {"T": end, "L_t": gain, "dW": np.ones(system.noise.shape[1])}
+    fixed = optimum(system) | {"T": end, "dW": np.ones(system.noise.shape[1])}
+    fixed |= {"L₁": gain, "L_t": gain}
 
     def instant(time: float) -> Values:
         X, best = expm(loop * time) @ start, expm(lqr.D * time) @ start
@@ -87,7 +88,7 @@ def _without_noise(system: System, name: str) -> Choice:
     )
     if name == "finite-horizon":
         words = f"T = {num(end)}, and an instant is t = T/2."
-    if name == "by-ito":
+    if name in ("by-ito", "policy-derivative"):
         means = expectations(system, (Decision(gain, end),), start)
         values |= {"𝔼[R_T]": means.regret.value, "𝔼[α_T]": means.alpha.value}
         words += " There dW is a vector of ones. Means are exact, with the noise."
@@ -112,7 +113,8 @@ OUTLINE = Outline(
     "positive; in the exercise it is negative. The exact identity here, with a bound on the "
     "quadratic variation of M_T, repairs all three.",
     hypotheses=(
-        "The plant is stabilizable, and Q and R are positive definite.",
+        "The plant is stabilizable, and Q and R are positive definite. Beyond the paper, the "
+        "identity holds for any symmetric Q; only the bound on ⟨M⟩_T needs a definite one.",
         "The input does not look into the future, and is square integrable. The paper's U = L_t X, "
         "with a bounded gain L_t, is one such input.",
         "Both policies start from one state and feel one noise.",

@@ -60,6 +60,8 @@ def comparison(measurement: Measurement) -> str:
 def key_measurement(check: Check) -> Measurement | None:
     """The one measurement to show of a check, or None where its summary says more."""
     limited = [m for m in check.measurements if m.limit is not None]
+    if check.verdict is Verdict.PROVED and check.measurements and not limited:
+        return check.measurements[0]  # a derivation, whose steps are counted against no limit
     if check.verdict in (Verdict.INCONCLUSIVE, Verdict.NOT_APPLICABLE) or not limited:
         return None
     return next((m for m in limited if not m.met), limited[0])

@@ -15,6 +15,7 @@ from lqcheck.theory.algebra import signs
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.algebra.quantities import varies
 from lqcheck.theory.algebra.terms import (
+    LIMITS,
     MAPS,
     SCALAR,
     IllFormed,
@@ -68,6 +69,8 @@ def _monomials(term: Term) -> list[tuple[Word, sp.Expr]]:
         for factor in args:
             product = [(u + v, a * b) for u, a in product for v, b in expand(factor).items()]
         return product
+    if kind in LIMITS:
+        raise IllFormed(f"{text(term)} may be infinite, so it takes part in no algebra")
     if kind in MAPS:
         return [_mapped(term, word, c) for word, c in expand(args[-1]).items()]
     return [((term,), sp.S.One)]

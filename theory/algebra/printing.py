@@ -9,7 +9,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from lqcheck.theory.algebra.quantities import Expression, Measured
-from lqcheck.theory.algebra.terms import Term
+from lqcheck.theory.algebra.terms import LIMITS, Term, identity
 
 # For each kind of node or quantity: its text and its LaTeX, with a slot for each operand.
 _LAYOUTS = {
@@ -25,12 +25,18 @@ _LAYOUTS = {
     "ito": ("∫{0}", r"\int_0^T {0}"),
     "mean": ("𝔼[{0}]", r"\mathbb{{E}}\left[{0}\right]"),
     "lyapunov": ("Lyap({0}, {1})", r"\operatorname{{Lyap}}\left({0}, {1}\right)"),
+    "limit": ("lim {0}/T", r"\lim_{{T\to\infty}} \frac{{{0}}}{{T}}"),
+    "limsup": ("limsup {0}/T", r"\limsup_{{T\to\infty}} \frac{{{0}}}{{T}}"),
+    "log_det": ("log det({0})", r"\log\det({0})"),
+    "mixture": ("M({0}, {1})", r"M\left({0}, {1}\right)"),
+    "dimension": ("dim{{({0}, {1})}}", r"\dim\left\{{({0}, {1})\right\}}"),
     "norm": ("‖{0}‖", r"\left\|{0}\right\|"),
     "least": ("λmin({0})", r"\lambda_{{\min}}\left({0}\right)"),
     "abscissa": ("abscissa({0})", r"\operatorname{{abscissa}}\left({0}\right)"),
     "transient": ("[∫‖exp({0}t)‖²dt]", r"\left(\int_0^\infty \|e^{{{0}t}}\|^2\,dt\right)"),
     "resolvent": ("‖({1}·I − N_{0})⁻¹‖", r"\left\|({1}\cdot I - N_{{{0}}})^{{-1}}\right\|"),
 }
+_UNIT = identity(1)
 _GREEK = {
     "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "η": "eta",
     "θ": "theta", "κ": "kappa", "λ": "lambda", "μ": "mu", "ρ": "rho", "σ": "sigma", "τ": "tau",
@@ -82,6 +88,10 @@ def _term(term: Term, tex: bool) -> str:
     kind, args = term.kind, term.args
     if kind in ("symbol", "named"):
         return _name(args[0], tex)
+    if term == _UNIT:
+        return "1"
+    if kind == "scaled" and args[1] == _UNIT:
+        return _bracket(args[0], tex)
     if kind == "sum":
         minus = "-" if tex else "−"
         return " + ".join(map(show, args)).replace(f"+ {minus}", f"{minus} ") or "0"
@@ -96,7 +106,7 @@ def _term(term: Term, tex: bool) -> str:
         return ("-" if tex else "−") * bool(negative) + factor + body
     if kind == "transpose":
         operands = [_bracket(args[0], tex, "sum", "scaled", "product", "integral", "ito")]
-    elif kind in ("flow", "integral", "ito"):
+    elif kind in ("flow", "integral", "ito", *LIMITS):
         operands = [_bracket(x, tex, "sum") for x in args]
     else:
         operands = [show(x) for x in args]
@@ -117,6 +127,8 @@ def _bracket(expression: Expression, tex: bool, *kinds: str) -> str:
 def _symbol(symbol: sp.Symbol, tex: bool) -> str:
     if not isinstance(symbol, Measured):
         return _name(symbol.name, tex)
+    if symbol.measure == "entry":
+        return _bracket(symbol.operands[0], tex, "sum", "scaled", "product")
     show = latex if tex else text
     return _LAYOUTS[symbol.measure][tex].format(*map(show, symbol.operands))
 

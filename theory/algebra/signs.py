@@ -3,7 +3,9 @@
 True means proved, for all values that the symbols' assumptions allow. False means not proved.
 """
 
+from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import sympy as sp
 
@@ -24,6 +26,8 @@ def is_positive(expression: sp.Expr) -> bool:
 
 @cache
 def _sign(expression: sp.Expr, strict: bool) -> bool:
+    if not is_defined(expression):
+        return False
     if _manifest(expression, strict):
         return True
     numerator, denominator = expression.as_numer_denom()
@@ -45,27 +49,69 @@ def _manifest(expression: sp.Expr, strict: bool) -> bool:
     if expression.is_Pow:
         base, exponent = parts
         if _manifest(base, True):
-            return bool(exponent.is_real)
-        square = bool(exponent.is_even and base.is_real)
+            return is_real(exponent)
+        square = bool(exponent.is_even) and is_real(base)
         return not strict and _manifest(exponent, True) and (square or _manifest(base, False))
     if expression.func is sp.sin:
         return is_positive(parts[0] / sp.pi) and is_positive(1 - parts[0] / sp.pi)
     if expression.func is sp.log:
         return _sign(parts[0] - 1, strict)
-    return expression.func is sp.exp and bool(parts[0].is_real)
+    if expression.func is sp.Abs:
+        return not strict
+    return expression.func is sp.exp and is_real(parts[0])
 
 
+def _is_ordered(argument: sp.Expr) -> bool:
+    return is_real(argument)
+
+
+# The only functions that a scalar may use, each with the test of its domain. The checker knows
+# nothing of any other, not even where it is real.
+_DOMAINS: dict[Any, Callable[[sp.Expr], bool]] = {
+    sp.Add: lambda _: True,
+    sp.Mul: lambda _: True,
+    sp.exp: lambda _: True,
+    sp.sin: lambda _: True,
+    sp.cos: lambda _: True,
+    sp.Abs: lambda _: True,
+    sp.re: lambda _: True,
+    sp.im: lambda _: True,
+    sp.log: is_positive,
+    sp.Min: _is_ordered,
+    sp.Max: _is_ordered,
+}
+
+
+@cache
 def is_defined(expression: sp.Expr) -> bool:
-    """Whether every division, root and logarithm is of something that allows it."""
-    if expression.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.Float):
+    """Whether it is a finite number: exact, of listed functions, each used within its domain."""
+    if expression.is_Symbol:
+        # An "extended" sign, unlike a plain one, allows an infinite value.
+        may_be_infinite = expression.is_extended_real and not expression.is_real
+        finite = expression.is_finite is not False and not may_be_infinite
+        return bool(expression.is_commutative and finite)
+    if expression.is_Atom:
+        return bool(expression.is_Rational) or expression in (sp.pi, sp.E, sp.I)
+    if expression.func is not sp.Pow and expression.func not in _DOMAINS:
         return False
-    for power in expression.atoms(sp.Pow):
-        base, exponent = power.args
-        if exponent.is_integer and (exponent.is_nonnegative or base.is_zero is False):
-            continue
-        if not (is_positive(base) or (is_nonnegative(base) and is_positive(exponent))):
-            return False
-    return all(is_positive(logarithm.args[0]) for logarithm in expression.atoms(sp.log))
+    if not all(map(is_defined, expression.args)):
+        return False
+    if expression.func is not sp.Pow:
+        return all(map(_DOMAINS[expression.func], expression.args))
+    base, exponent = expression.args
+    if exponent.is_integer and (exponent.is_nonnegative or base.is_zero is False):
+        return True
+    return is_positive(base) or (is_nonnegative(base) and is_positive(exponent))
+
+
+@cache
+def is_real(expression: sp.Expr) -> bool:
+    """Whether it is defined and real. On its domain, each listed function keeps reals real."""
+    if not is_defined(expression):
+        return False
+    if expression.is_Atom:
+        return bool(expression.is_real)
+    return expression.func in (sp.re, sp.im, sp.Abs) or all(map(is_real, expression.args))
 
 
 def direction(expression: sp.Expr, x: sp.Symbol) -> int | None:

@@ -22,7 +22,18 @@ diagonal = sp.Symbol("k", nonnegative=True, integer=True)
 # Linear maps that commute with transposition. All but "ito" also preserve the semidefinite order.
 MAPS = ("trace", "integral", "ito", "mean", "lyapunov")
 
-_IMPLIED = {"definite": ("symmetric", "invertible", "nonzero"), "invertible": ("nonzero",)}
+# Limits as T → ∞. One may not exist, so only a rule that shows that it does may write it.
+LIMITS = ("limit", "limsup")
+
+TRAITS = frozenset(
+    {"symmetric", "definite", "invertible", "nonzero", "complex", "jordan"}
+    | {"varying", "bounded", "increment"}
+)
+_IMPLIED = {
+    "definite": ("symmetric", "invertible", "nonzero"),
+    "invertible": ("nonzero",),
+    "increment": ("varying",),
+}
 
 
 class IllFormed(ValueError):
@@ -90,7 +101,7 @@ class Term:
     def has(self, trait: str) -> bool:
         """Whether this is a symbol declared with the trait, or an inverse that inherits it."""
         if self.kind == "inverse":
-            return trait != "jordan" and self.args[0].has(trait)
+            return trait not in ("jordan", "bounded") and self.args[0].has(trait)
         return self.kind == "symbol" and trait in self.args[1]
 
     def _parts(self, kind: str) -> tuple["Term", ...]:
@@ -98,18 +109,40 @@ class Term:
 
 
 def symbol(name: str, rows: Any, columns: Any, *traits: str) -> Term:
-    """A matrix. Traits: symmetric, definite, invertible, nonzero, complex, jordan, varying.
+    """A matrix, with some of the `TRAITS`. It is real unless it is declared complex.
 
-    A varying matrix depends on time or chance; all others pass through integrals and means.
+    A varying matrix depends on time or chance; all others pass through integrals and means. It
+    does not look into the future, and is square integrable, or even bounded if so declared. An
+    increment is that of a Brownian motion.
     """
     closed = {*traits, *(implied for trait in traits for implied in _IMPLIED.get(trait, ()))}
-    if closed & {"symmetric", "invertible"} and rows != columns:
+    if unknown := closed - TRAITS:
+        raise IllFormed(f"{name} has the unknown trait {min(unknown)!r}")
+    if closed & {"symmetric", "invertible", "jordan"} and rows != columns:
         raise IllFormed(f"{name} must be square")
-    return Term("symbol", (name, frozenset(closed)), (sp.sympify(rows), sp.sympify(columns)))
+    if closed >= {"definite", "complex"}:
+        raise IllFormed(f"only a real matrix can be definite, and {name} is complex")
+    return Term("symbol", (name, frozenset(closed)), (as_size(rows), as_size(columns)))
+
+
+def leading_traits(symbol: Term) -> frozenset[str]:
+    """A symbol's traits, less those that follow from the others."""
+    traits: frozenset[str] = symbol.args[1]
+    return traits - {implied for trait in traits for implied in _IMPLIED.get(trait, ())}
+
+
+def as_size(size: Any) -> sp.Expr:
+    """A number of rows or columns: a positive integer, or a sum or product of such symbols."""
+    size = sp.sympify(size, strict=True)
+    parts = (part for part in sp.preorder_traversal(size) if not (part.is_Add or part.is_Mul))
+    if not all(part.is_Atom and part.is_integer and part.is_positive for part in parts):
+        raise IllFormed(f"the size {size} is not declared a positive integer")
+    return size
 
 
 def identity(size: Any) -> Term:
-    return Term("identity", (), (sp.sympify(size), sp.sympify(size)))
+    size = as_size(size)
+    return Term("identity", (), (size, size))
 
 
 def zero(shape: Shape) -> Term:
@@ -124,6 +157,7 @@ def named(name: str, body: Term) -> Term:
 def flow(D: Term, duration: Any) -> Term:
     """exp(D · duration)."""
     _square(D)
+    duration = sp.sympify(duration, strict=True)
     return identity(D.shape[0]) if duration == 0 else Term("flow", (D, duration), D.shape)
 
 
@@ -145,6 +179,18 @@ def mean(body: Term) -> Term:
     return Term("mean", (body,), body.shape)
 
 
+def long_run(body: Term) -> Term:
+    """The limit of body / T as T → ∞, almost surely."""
+    return Term("limit", (body,), body.shape)
+
+
+def long_run_upper(body: Term) -> Term:
+    """The upper limit of a 1 × 1 body / T as T → ∞. It may be infinite."""
+    if body.shape != SCALAR:
+        raise IllFormed("only a number has an upper limit")
+    return Term("limsup", (body,), SCALAR)
+
+
 def lyapunov(D: Term, W: Term) -> Term:
     """∫₀^∞ exp(Dᵀt) W exp(Dt) dt, for a stable D."""
     if _square(D).shape != W.shape:
@@ -154,12 +200,12 @@ def lyapunov(D: Term, W: Term) -> Term:
 
 def shift(size: sp.Expr) -> Term:
     """N, the nilpotent Jordan block."""
-    return Term("shift", (size,), (size, size))
+    return Term("shift", (size,), identity(size).shape)
 
 
 def series(coefficient: sp.Expr, size: sp.Expr) -> Term:
     """Σ coefficient · Nᵏ over the `diagonal` k from 0 to size − 1."""
-    return Term("series", (coefficient, size), (size, size))
+    return Term("series", (sp.sympify(coefficient, strict=True), size), identity(size).shape)
 
 
 def _square(term: Term) -> Term:

@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from lqcheck.theory import formulas
+from lqcheck.theory.algebra import meaning
 from lqcheck.theory.algebra.claims import Assertion, equal
 from lqcheck.theory.algebra.expansion import as_product, expand
 from lqcheck.theory.algebra.printing import text
@@ -26,9 +27,10 @@ from lqcheck.theory.algebra.terms import (
     trace,
     zero,
 )
+from lqcheck.theory.checker.citations import Theorem
 from lqcheck.theory.checker.proof import Proof
 
-dW = symbol("dW", formulas.noise_dimension, 1, "varying")
+dW = symbol("dW", formulas.noise_dimension, 1, "increment")
 _CLOCK = {time: 1, time_left: -1}
 
 
@@ -79,22 +81,11 @@ def _scalar_rate(scalar: sp.Expr, rates: Mapping[Any, Any]) -> sp.Expr:
     return sum((scalar.diff(x) * rates[x] for x in moving), sp.S.Zero)
 
 
-def differentiate(p: Proof, fact: Assertion, rates: Mapping[Any, Any], reason: str) -> Assertion:
-    """A hypothesis that holds all along a curve has equal derivatives. Other symbols are fixed."""
-    moves = ", ".join(f"{text(x)} at the rate {text(r)}" for x, r in rates.items())
-    p.setting.motions.append(f"the equations hold along a curve that moves {moves}")
-    claim = equal(derivative(fact.left, rates), derivative(fact.right, rates))
-    how = "Both sides are computed by the product rule."
-    p.record(
-        claim, reason, "product rule", how, fact.relation == "=" and fact in p.setting.constraints
-    )
-    p.setting.constraints.append(claim)
-    return claim
-
-
 def at(term: Term, end: Any) -> Term:
     """The term at the time 0 or at the horizon."""
     end = sp.S(end)
+    if end not in (0, horizon) or mentions(term, "at", "integral", "ito", "mean"):
+        raise IllFormed("only a function of the present instant has a value at 0 or at T")
     frozen: dict[Any, Any] = {time: end, time_left: horizon - end}
     for part in contents(term):
         if isinstance(part, Term) and part.has("varying") and part.kind == "symbol":
@@ -127,8 +118,7 @@ def ito(
     """
     _require_motions(f, motions)
     for X, (a, C) in motions.items():
-        if (motion := f"d{text(X)} = ({text(a)}) dt + {text(C)} dW") not in p.setting.motions:
-            p.setting.motions.append(motion)
+        p.move(X, a, C)
     kicks = {X: C @ dW for X, (_, C) in motions.items()}
     noise = derivative(f, kicks)
     rates: dict[Any, Any] = {X: a for X, (a, _) in motions.items()} | _CLOCK
@@ -140,7 +130,7 @@ def ito(
         fact = p.record(equal(change, integral(drift)), reason, "fundamental theorem", how)
     else:
         claim = equal(change, integral(drift) + ito_integral(noise))
-        fact = p.record_citation("Itô's formula", reason, claim)
+        fact = p.record_citation(Theorem.ITO, claim, reason)
     return Change(fact, drift, noise)
 
 
@@ -150,8 +140,6 @@ def _require_motions(f: Term, motions: Mapping[Term, tuple[Term, Term]]) -> None
         raise IllFormed("the varying symbols, and only they, need a motion")
     if mentions(f, "at", "integral", "ito", "mean"):
         raise IllFormed("only a function of the present instant can be followed")
-    if any(varies(C) for _, C in motions.values()):
-        raise IllFormed("the noise must enter through a constant matrix")
 
 
 def _contract(quadratic: Term) -> Term:
@@ -172,6 +160,8 @@ def _contract(quadratic: Term) -> Term:
 
 def zero_mean(p: Proof, change: Change) -> Assertion:
     """The stochastic integral in a change has mean zero, if its integrand is square integrable."""
-    words = "The integrand is adapted and square integrable."
+    ok = meaning.is_linear(change.noise, besides=dW)
+    ok = ok and p.commitments.fixed.isdisjoint(contents(change.noise))  # those may look ahead
     claim = equal(mean(ito_integral(change.noise)), 0)
-    return p.record_citation("Itô integrals have mean zero", words, claim)
+    reason = "The integrand does not look ahead, and is square integrable."
+    return p.record_citation(Theorem.ZERO_MEAN, claim, reason, ok)

@@ -56,7 +56,8 @@ def perron(
     """
     rows = (v - v.subs(row, row + 1) - sigma * u, u - u.subs(row, row - 1) - sigma * v)
     ends = (v.subs(row, mu + 1), u.subs(row, 0))
-    ok = not sigma.has(row) and not value.has(row, angle)
+    ok = not sigma.has(row) and not value.has(row, angle) and signs.is_positive(value)
+    ok = ok and all(map(signs.is_real, (u, v, sigma)))
     ok = ok and all(sp.expand(equation.rewrite(sp.exp)) == 0 for equation in rows)
     ok = ok and all(end.subs(angle, value).replace(*_CANCEL) == 0 for end in ends)
     ok = ok and _positive_wave(u, value) and _positive_wave(v, value)
@@ -75,7 +76,7 @@ def _positive_wave(wave: sp.Expr, value: sp.Expr) -> bool:
     phase = wave.args[0].subs(angle, value) / sp.pi + (sp.S.Half if wave.func is sp.cos else 0)
     ends = (phase.subs(row, 1), phase.subs(row, mu))
     inside = all(signs.is_positive(end) and signs.is_positive(1 - end) for end in ends)
-    return inside and phase.diff(row, 2) == 0
+    return inside and bool(phase.is_polynomial(row)) and phase.diff(row, 2) == 0
 
 
 def jordan_resolvent(

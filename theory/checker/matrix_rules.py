@@ -7,13 +7,30 @@ import sympy as sp
 
 from lqcheck.theory.algebra import signs
 from lqcheck.theory.algebra.claims import Assertion, Use, at_most, equal, stable
-from lqcheck.theory.algebra.quantities import abscissa, is_real, least, norm, transient
-from lqcheck.theory.algebra.terms import MAPS, Term, identity, lyapunov, nodes, total
+from lqcheck.theory.algebra.quantities import (
+    abscissa,
+    contents,
+    is_real,
+    least,
+    norm,
+    transient,
+    varies,
+)
+from lqcheck.theory.algebra.terms import (
+    MAPS,
+    IllFormed,
+    Term,
+    identity,
+    leading_traits,
+    lyapunov,
+    nodes,
+    total,
+)
 from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.checker.scalar_rules import fair_weight, uses
 
 
-def _symmetric(p: Proof, term: Term) -> bool:
+def is_symmetric(p: Proof, term: Term) -> bool:
     return is_real(term) and p.vanishes(term - term.T, ())[0]
 
 
@@ -92,7 +109,7 @@ def ceiling(p: Proof, M: Term, bound: Assertion, reason: str) -> Assertion:
 def norm_of_ordered(p: Proof, low: Assertion, high: Assertion, reason: str) -> Assertion:
     """From 0 ⪯ M ⪯ N, with M symmetric, to ‖M‖ ≤ ‖N‖."""
     M, N = high.left, high.right
-    ok = low == at_most(0, M) and _symmetric(p, M) and is_real(N)
+    ok = low == at_most(0, M) and is_symmetric(p, M) and is_real(N)
     how = "The smaller matrix must be symmetric and semidefinite."
     return p.record(at_most(norm(M), norm(N)), reason, "monotone norm", how, ok, [low, high])
 
@@ -105,18 +122,35 @@ def apply_map(
     same = left.kind == right.kind and left.args[:-1] == right.args[:-1]
     ok = same and left.kind in MAPS and (left.args[-1], right.args[-1]) == (fact.left, fact.right)
     ok = ok and (fact.relation == "=" or (left.kind != "ito" and is_real(left, right)))
+    if left.kind in ("mean", "ito") and p.commitments.on_event:
+        raise IllFormed("a fact that holds only on an event says nothing of a mean")
     claim = Assertion(left, fact.relation, right)
     how = "The same positive linear map must be applied to both sides."
-    return p.record(claim, reason, "positive map", how, ok, [fact, *_stability(left, right)])
+    return p.record(claim, reason, "positive map", how, ok, [fact])
+
+
+def define(p: Proof, H: Term, body: Term, bound: Assertion, reason: str) -> Assertion:
+    """Calls a symmetric matrix by a new, definite symbol, given the fact I ⪯ body."""
+    traits = {"definite", "varying"} if varies(body) else {"definite"}
+    p.introduce(H)
+    ok = leading_traits(H) == traits and H not in contents(body) and is_symmetric(p, body)
+    ok = ok and bound == at_most(identity(H.shape[0]), body)
+    p.setting.recipes[H] = body
+    how = "The symbol must be new, and the matrix symmetric and at least I."
+    claim = p.record(equal(H, body), reason, "definition", how, ok, [bound])
+    p.setting.constraints.append(claim)
+    return claim
 
 
 def lyapunov_equation(p: Proof, X: Term, reason: str) -> Assertion:
     """X = Lyap(D, W) solves DᵀX + XD + W = 0. X may be an abbreviation."""
     body = X.args[1] if X.kind == "named" else X
+    if body.kind != "lyapunov":
+        raise IllFormed("the rule is for a Lyapunov integral")
     D, W = body.args
     claim = equal(D.T @ X + X @ D + W, 0)
     how = "D must be known to be stable."
-    return p.record(claim, reason, "Lyapunov solution", how, body.kind == "lyapunov", [stable(D)])
+    return p.record(claim, reason, "Lyapunov solution", how, True, [stable(D)])
 
 
 def lyapunov_solution(
@@ -132,7 +166,7 @@ def lyapunov_solution(
 
 def _dissipates(p: Proof, D: Term, X: Term, decrease: Assertion, rate: sp.Expr) -> bool:
     expected = at_most(D.T @ X + X @ D, -rate * identity(D.shape[0]))
-    return decrease == expected and _symmetric(p, X) and is_real(D)
+    return decrease == expected and is_symmetric(p, X) and is_real(D)
 
 
 def lyapunov_stability(

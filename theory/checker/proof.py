@@ -1,21 +1,25 @@
 """The step checker: a chain under construction, with its facts, identities and citations.
 
-A claim becomes a fact only as a hypothesis, a citation or a step. Inequalities come from the
-rules in the `*_rules` modules, which are the only callers of `record`.
+A claim becomes a fact only as a hypothesis, a citation or a step. The methods `record` and
+`record_citation` take a rule's word, so only the modules of this package may call them.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from types import MappingProxyType
 from typing import Any
 
 import sympy as sp
 
-from lqcheck.theory.algebra import reduction, signs
+from lqcheck.theory.algebra import meaning, reduction, signs
 from lqcheck.theory.algebra.claims import Assertion, at_most, equal
 from lqcheck.theory.algebra.printing import text
-from lqcheck.theory.algebra.quantities import Expression
+from lqcheck.theory.algebra.quantities import Expression, contents
 from lqcheck.theory.algebra.reduction import Certificate
-from lqcheck.theory.algebra.terms import IllFormed, Term
-from lqcheck.theory.checker.steps import Derivation, Kind, Step
+from lqcheck.theory.algebra.terms import IllFormed, Term, leading_traits
+from lqcheck.theory.checker import closing
+from lqcheck.theory.checker.citations import Theorem
+from lqcheck.theory.checker.steps import Commitments, Derivation, Kind, Step
 from lqcheck.theory.counterexamples.search import Setting, symbols_of
 from lqcheck.theory.statements import Form
 
@@ -25,6 +29,7 @@ _TRAITS = {
     "symmetric": "symmetric",
     "invertible": "invertible",
     "nonzero": "not zero",
+    "bounded": "bounded",
 }
 
 
@@ -39,15 +44,69 @@ class Proof:
         self.cites: list[str] = []
         self.rests_on: list[str] = []
         self._facts: dict[Assertion, None] = {}
-        self._hypotheses: list[str] = []
+        self.commitments = Commitments()
+        self.adopted: list[Derivation] = []
+        self.curves: dict[Term, Any] = {}  # for each derivative that a theorem gave: of what
+        self.supermartingales: set[sp.Expr] = set()
 
     def assume(self, claim: Assertion) -> Assertion:
-        if not claim.is_matrix and not signs.is_defined(claim.gap):
-            raise IllFormed(f"the hypothesis {claim.text} may have no meaning")
-        self._hypotheses.append(claim.text)
+        """Takes on a hypothesis. `finish` asks for an example that meets them all."""
+        if fault := meaning.fault(claim) or meaning.fault_as_hypothesis(claim):
+            raise IllFormed(f"the hypothesis {claim.text} is refused. {fault}")
+        if taken := self.commitments.fixed.intersection(claim.contents):
+            names = ", ".join(sorted(map(text, taken)))
+            raise IllFormed(f"a theorem has fixed {names}, so nothing more can be assumed of it")
+        self.commitments.assumed.append(claim)
         self.setting.constraints.append(claim)
         self._facts[claim] = None
         return claim
+
+    def introduce(self, *symbols: Expression, note: str | None = None) -> None:
+        """Lets a theorem give values to new symbols. The `note` says in words what they are."""
+        for new in symbols:
+            if symbols.count(new) > 1 or not self.is_new(new):
+                raise IllFormed(f"{text(new)} must be a symbol that the chain has not yet used")
+        self.commitments.fixed.update(symbols)
+        if note:
+            self.setting.notes.append(note)
+
+    def move(self, X: Term, drift: Term, noise: Term) -> None:
+        """Takes on the hypothesis dX = drift dt + noise dW. A state has only one motion."""
+        if fault := meaning.fault_as_motion(X, drift, noise):
+            raise IllFormed(f"the motion of {text(X)} is refused. {fault}")
+        if self.commitments.fixed.intersection((X, *contents(drift), *contents(noise))):
+            raise IllFormed(f"the motion of {text(X)} has a symbol that a theorem has fixed")
+        if self.setting.motions.setdefault(X, (drift, noise)) != (drift, noise):
+            raise IllFormed(f"{text(X)} has another motion already")
+
+    def take_on(self, source: Derivation) -> None:
+        """Takes on all that another chain assumed, and the symbols that theorems fixed in it."""
+        fixed = source.commitments.fixed
+        if used := sorted(text(x) for x in fixed if not self.is_new(x)):
+            raise IllFormed(f"a theorem fixes {used[0]} in {source.id}, so it must be new here")
+        if any(self.commitments.fixed.intersection(x.contents) for x in source.setting.constraints):
+            raise IllFormed(f"{source.id} says more of a symbol that a theorem has fixed here")
+        for X, motion in source.setting.motions.items():
+            self.move(X, *motion)
+        self.commitments.assumed += source.commitments.assumed
+        self.commitments.fixed |= fixed
+        self.commitments.on_event |= source.commitments.on_event
+        self.setting.constraints += source.setting.constraints
+        self.setting.notes += source.setting.notes
+        self.setting.defined |= source.setting.defined
+        self.setting.recipes |= source.setting.recipes
+        self._facts |= dict.fromkeys(source.setting.constraints)
+        self.adopted.append(source)
+
+    def is_new(self, candidate: Expression) -> bool:
+        """Whether it is a plain symbol of which the chain has said nothing."""
+        motions = [x for X, motion in self.setting.motions.items() for x in (X, *motion)]
+        return (
+            meaning.is_plain_symbol(candidate)
+            and candidate not in self.commitments.fixed
+            and not any(candidate in fact.contents for fact in self._facts)
+            and not any(candidate in contents(part) for part in motions)
+        )
 
     def knows(self, claim: Assertion) -> bool:
         """Whether it is a fact, or true by the declared signs and traits of its symbols."""
@@ -56,7 +115,14 @@ class Proof:
         if claim.is_matrix:
             return claim.right.has("definite") and claim == at_most(0, claim.right)
         test = {"=": signs.is_zero, "<=": signs.is_nonnegative, "<": signs.is_positive}
-        return signs.is_defined(claim.gap) and test[claim.relation](claim.gap)
+        return not self._fault(claim) and test[claim.relation](claim.gap)
+
+    def _fault(self, claim: Assertion, *, unbounded: bool = False) -> str | None:
+        """Why the claim may have no meaning here, if so."""
+        if fault := meaning.fault(claim, unbounded=unbounded):
+            return fault
+        missing = [needed for needed in meaning.conditions(claim) if needed not in self._facts]
+        return f"It has a meaning only if {missing[0].text}." if missing else None
 
     def identity(self, left: Any, right: Any, reason: str, *using: Assertion) -> Assertion:
         """An equation between matrices, under the equations `using`, or between scalars."""
@@ -85,22 +151,20 @@ class Proof:
         how = f"The difference is {count} of known equations, as plain expansion confirms."
         return True, how, certificate
 
-    def cite(self, theorem: str, words: str, claim: Assertion | None = None) -> Any:
-        """An outside theorem, assumed. `claim` is what it gives here, if that is a formula."""
-        if claim:
-            self.setting.constraints.append(claim)
-        return self.record_citation(theorem, words, claim)
-
-    def record_citation(self, theorem: str, words: str, claim: Assertion | None) -> Any:
-        self.cites.append(theorem)
-        how = f"Assumed, not checked: {theorem}."
-        if claim is None:
-            self.steps.append(Step("cited", words, "", theorem, "citation", how, True))
-            return None
-        self._facts[claim] = None
-        self.steps.append(
-            Step("cited", claim.text, claim.latex, words, "citation", how, True, claim)
-        )
+    def record_citation(
+        self,
+        theorem: Theorem,
+        claim: Assertion,
+        reason: str,
+        ok: bool = True,
+        premises: Iterable[Assertion] = (),
+    ) -> Assertion:
+        """Adds what a listed theorem gives, if its premises hold. The theorem itself is assumed."""
+        self.cites.append(theorem.title)
+        how = f"Assumed, not checked: {theorem.title}. Checked: {theorem.premises}."
+        how = how if ok else f"The theorem needs that {theorem.premises}."
+        self.record(claim, reason, "citation", how, ok, premises, unbounded=True)
+        self.steps[-1] = replace(self.steps[-1], kind="cited")
         return claim
 
     def record(
@@ -112,19 +176,24 @@ class Proof:
         ok: bool = True,
         premises: Iterable[Assertion] = (),
         certificate: Certificate = (),
+        *,
+        unbounded: bool = False,
     ) -> Assertion:
-        """Adds a rule's conclusion, which also needs known premises and sides that exist."""
+        """Adds a rule's conclusion, which also needs known premises and sides that exist.
+
+        A rule passes `unbounded` if it shows that the limit or dimension in the claim exists.
+        """
         if unknown := [premise for premise in premises if not self.knows(premise)]:
             ok, how = False, f"Nothing has established {unknown[0].text}."
-        if not claim.is_matrix and not all(map(signs.is_defined, (claim.left, claim.right))):
-            ok, how = False, "A division, root or logarithm in it may not exist."
-        witness = None if ok else self.setting.counterexample(claim)
+        if fault := self._fault(claim, unbounded=unbounded):
+            ok, how = False, fault
+        # A matrix term with a fault may not even have a shape on which to try examples.
+        unfit = fault and any(isinstance(part, Term) for part in claim.contents)
+        witness = None if ok or unfit else self.setting.counterexample(claim)
         if not ok:
             how = f"{'False, by a counterexample' if witness else 'Could not prove it'}. {how}"
         kind: Kind = "identity" if claim.relation == "=" else "inequality"
-        self.steps.append(
-            Step(kind, claim.text, claim.latex, reason, rule, how, ok, claim, witness, certificate)
-        )
+        self.steps.append(Step(kind, reason, rule, how, ok, claim, witness, certificate))
         self._facts[claim] = None
         return claim
 
@@ -133,37 +202,61 @@ class Proof:
         *conclusions: Assertion,
         scope: str,
         result: Expression | None = None,
+        results: Mapping[str, Expression] | None = None,
         correction: str | None = None,
         partial: bool = False,
     ) -> Derivation:
-        """Closes the chain. The result is the right side of the last conclusion, unless given."""
+        """Closes the chain. The result is the right side of the last conclusion, unless given.
+
+        The chain fails here if a result is not stated by a conclusion, if two symbols look alike,
+        or if no example is found that meets the hypotheses.
+        """
+        if not conclusions:
+            raise IllFormed("a chain needs a conclusion")
         for claim in conclusions:
             if not self.knows(claim):
                 self.record(claim, "The conclusion.", "conclusion", "", premises=[claim])
+        for claim in self.commitments.assumed:
+            if fault := self._fault(claim):
+                self.record(claim, "A hypothesis.", "hypothesis", fault, False)
+        result = conclusions[-1].right if result is None else result
+        results = dict(results or {})
+        if all(step.ok for step in self.steps):
+            stated = [result, *results.values()]
+            self.steps += closing.objections(self.setting, [*self._facts], conclusions, stated)
         sound = all(step.ok for step in self.steps)
+        motions = self.setting.motions.items()
         return Derivation(
             name=self.name,
             statement=self.statement,
             form=self.form,
             title=self.title,
             scope=scope,
-            hypotheses=(*self._traits(), *self._hypotheses, *self.setting.motions),
+            hypotheses=(
+                *self._traits(conclusions),
+                *(claim.text for claim in self.commitments.assumed),
+                *(f"d{text(X)} = ({text(a)}) dt + {text(C)} dW" for X, (a, C) in motions),
+                *self.setting.notes,
+            ),
             steps=tuple(self.steps),
             conclusions=conclusions,
-            result=(conclusions[-1].right if result is None else result) if sound else None,
+            result=result if sound else None,
+            results=MappingProxyType(results if sound else {}),
             cites=tuple(dict.fromkeys(self.cites)),
             rests_on=tuple(dict.fromkeys(self.rests_on)),
             correction=correction,
             partial=partial,
-            setting=self.setting,
+            setting=self.setting.copy(),
+            commitments=self.commitments.copy(),
         )
 
-    def _traits(self) -> list[str]:
+    def _traits(self, conclusions: Sequence[Assertion]) -> list[str]:
         groups: dict[str, list[str]] = {}
-        for part in symbols_of(*self._facts):
-            found = [w for t, w in _TRAITS.items() if isinstance(part, Term) and part.has(t)]
-            if found:
-                groups.setdefault(found[0], []).append(text(part))
+        for part in symbols_of(*self._facts, *conclusions):
+            if isinstance(part, Term) and part.kind == "symbol":
+                traits = leading_traits(part)
+                if words := " and ".join(w for t, w in _TRAITS.items() if t in traits):
+                    groups.setdefault(words, []).append(text(part))
         return [f"{', '.join(sorted(names))} {words}" for words, names in groups.items()]
 
 

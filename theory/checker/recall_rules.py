@@ -5,13 +5,19 @@ from typing import Any
 
 import sympy as sp
 
-from lqcheck.theory.algebra import signs
+from lqcheck.theory.algebra import meaning, signs
 from lqcheck.theory.algebra.claims import Assertion
 from lqcheck.theory.algebra.expansion import vanishes
-from lqcheck.theory.algebra.quantities import Measured, is_real, mentions, substitute, varies
-from lqcheck.theory.algebra.terms import IllFormed, Term
+from lqcheck.theory.algebra.quantities import is_real, mentions, substitute, varies
+from lqcheck.theory.algebra.terms import IllFormed, Term, horizon
 from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.checker.steps import Derivation
+
+_SIGNS = (
+    (sp.Dummy(positive=True), signs.is_positive),
+    (sp.Dummy(nonnegative=True), signs.is_nonnegative),
+    (sp.Dummy(real=True), signs.is_real),
+)
 
 
 def recall(
@@ -23,25 +29,36 @@ def recall(
     claims = (conclusion, *source.setting.constraints)
     sides = [side for claim in claims for side in (claim.left, claim.right)]
     over_paths = any(varies(side) or mentions(side, "integral", "ito", "mean") for side in sides)
-    if source.setting.motions or (over_paths and renaming):
+    if source.setting.motions or source.setting.notes or (over_paths and renaming):
         raise IllFormed(f"the hypotheses of {source.id} cannot be matched by machine")
     ok = source.failure is None and all(_may_replace(old, renaming) for old in renaming)
     premises = [hypothesis.substitute(renaming) for hypothesis in source.setting.constraints]
     rest_on(p, source)
     how = f"Shown in {source.id}, each of whose hypotheses must be a fact here."
-    return p.record(conclusion.substitute(renaming), reason, "earlier result", how, ok, premises)
+    claim = conclusion.substitute(renaming)
+    # Where its Lyapunov integrals exist was shown there, under these same hypotheses.
+    for needed in (x.substitute(renaming) for x in meaning.conditions(conclusion)):
+        if ok and not p.knows(needed) and all(map(p.knows, premises)):
+            p.record(needed, "The result presupposes this.", "earlier result", how)
+    return p.record(claim, reason, "earlier result", how, ok, premises)
 
 
 def adopt(p: Proof, source: Derivation, index: int, reason: str) -> Assertion:
-    """The source's conclusion at this index, at the price of taking on all of its hypotheses."""
-    for hypothesis in source.setting.constraints:
-        p.assume(hypothesis)
-    p.setting.recipes |= source.setting.recipes
-    p.setting.motions += source.setting.motions
-    rest_on(p, source)
-    how = f"Shown in {source.id}, whose hypotheses are taken on here."
+    """The source's conclusion at this index, at the price of taking on all of its hypotheses.
+
+    The symbols that theorems fixed there must be new here, unless it has been adopted before.
+    """
     ok = source.failure is None
-    return p.record(source.conclusions[index], reason, "earlier result", how, ok)
+    how = f"Shown in {source.id}, whose hypotheses are taken on here."
+    conclusion = source.conclusions[index]
+    if not any(source is other for other in p.adopted):
+        p.take_on(source)
+    rest_on(p, source)
+    for claim in (*source.commitments.assumed, conclusion):
+        for needed in meaning.conditions(claim):
+            if not p.knows(needed):
+                p.record(needed, "The result presupposes this.", "earlier result", how, ok)
+    return p.record(conclusion, reason, "earlier result", how, ok, unbounded=True)
 
 
 def rest_on(p: Proof, source: Derivation) -> None:
@@ -54,12 +71,13 @@ def _may_replace(old: Any, renaming: Mapping[Any, Any]) -> bool:
     """A symbol keeps its shape, traits and sign. An abbreviation keeps its meaning."""
     new = renaming[old]
     if not isinstance(old, Term):
-        if not isinstance(old, sp.Symbol) or isinstance(old, Measured) or old.is_integer:
+        if not (meaning.is_plain_symbol(old) or old == horizon) or isinstance(new, Term):
             return False
-        if old.is_nonnegative:
-            return signs.is_positive(new) if old.is_positive else signs.is_nonnegative(new)
-        return False
-    if old.shape != new.shape or not is_real(new):
+        # Any further assumption, such as that it is an integer, may have been used.
+        return any(
+            old.assumptions0 == like.assumptions0 and test(sp.S(new)) for like, test in _SIGNS
+        )
+    if not isinstance(new, Term) or old.shape != new.shape or not is_real(new):
         return False
     if old.kind == "named":
         return vanishes(new - substitute(old.args[1], renaming))

@@ -5,11 +5,17 @@ import sympy as sp
 from lqcheck.theory.algebra import signs
 from lqcheck.theory.algebra.claims import Assertion, Use, at_most
 from lqcheck.theory.algebra.printing import text
+from lqcheck.theory.algebra.terms import IllFormed
 from lqcheck.theory.checker.proof import Proof
 
 
 def uses(premises: tuple[Assertion | Use, ...]) -> list[Use]:
     return [premise if isinstance(premise, Use) else Use(premise) for premise in premises]
+
+
+def _require_scalars(*claims: Assertion) -> None:
+    if any(claim.is_matrix for claim in claims):
+        raise IllFormed("this rule is for scalars, and was given matrices")
 
 
 def fair_weight(use: Use) -> bool:
@@ -21,6 +27,7 @@ def fair_weight(use: Use) -> bool:
 def arithmetic(p: Proof, claim: Assertion, reason: str, *premises: Assertion | Use) -> Assertion:
     """Adding inequalities: the claim's gap is a weighted sum of known gaps, or visibly more."""
     used = uses(premises)
+    _require_scalars(claim, *(use.fact for use in used))
     rest = claim.gap - sum(use.weight * use.fact.gap for use in used)
     strict = any(use.fact.relation == "<" and signs.is_positive(use.weight) for use in used)
     ok = claim.relation != "=" and all(map(fair_weight, used))
@@ -43,15 +50,18 @@ def extremum(p: Proof, part: sp.Expr, whole: sp.Expr, reason: str) -> Assertion:
 
 def weaken(p: Proof, fact: Assertion, reason: str, *bounds: Assertion) -> Assertion:
     """Monotone substitution: each bound replaces a quantity on the right, to the safe side."""
+    _require_scalars(fact, *bounds)
     right, ok = fact.right, True
     for bound in bounds:
         upward = not bound.left.is_number and right.has(bound.left)
         old, new = (bound.left, bound.right) if upward else (bound.right, bound.left)
+        if bound.relation == "=":  # its sides may be complex, and nothing lies between them
+            right = right.xreplace({old: new})
+            continue
         x = _between(old, new)
         moving = right.xreplace({old: x})
         wanted = 1 if upward else -1
-        ok = ok and signs.is_defined(moving)
-        ok = ok and (bound.relation == "=" or signs.direction(moving, x) == wanted)
+        ok = ok and signs.is_defined(moving) and signs.direction(moving, x) == wanted
         right = moving.xreplace({x: new})
     how = "The right side must be monotone in each quantity that is replaced."
     claim = Assertion(fact.left, "<" if fact.relation == "<" else "<=", right)
@@ -69,6 +79,7 @@ def _between(a: sp.Expr, b: sp.Expr) -> sp.Dummy:
 
 def take_root(p: Proof, fact: Assertion, base: sp.Expr, power: sp.Expr, reason: str) -> Assertion:
     """From min(g, gᵏ) ≤ y, with g and k positive, to g ≤ max(y, y^(1/k))."""
+    _require_scalars(fact)
     y = fact.right
     ok = fact.left == sp.Min(base, base**power)
     ok = ok and signs.is_positive(base) and signs.is_positive(power)

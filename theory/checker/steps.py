@@ -8,7 +8,7 @@ from lqcheck.theory.algebra.claims import Assertion, Relation, equal
 from lqcheck.theory.algebra.quantities import Expression
 from lqcheck.theory.algebra.reduction import Certificate
 from lqcheck.theory.algebra.terms import Term
-from lqcheck.theory.counterexamples.search import Setting
+from lqcheck.theory.counterexamples.search import Setting, symbols_of
 from lqcheck.theory.statements import Form
 
 Kind = Literal["identity", "inequality", "cited"]
@@ -24,8 +24,6 @@ class Step:
     """
 
     kind: Kind
-    text: str
-    latex: str
     reason: str
     rule: str
     how: str
@@ -33,6 +31,16 @@ class Step:
     claim: Assertion | None = None
     counterexample: Mapping[str, Any] | None = None
     certificate: Certificate = field(default=(), repr=False)
+    words: str = ""  # in place of a claim, where the step is about the chain as a whole
+
+    # Typesetting costs more than checking does, so it waits until someone reads the step.
+    @property
+    def text(self) -> str:
+        return self.claim.text if self.claim else self.words
+
+    @property
+    def latex(self) -> str:
+        return self.claim.latex if self.claim else ""
 
     @property
     def refuted(self) -> bool:
@@ -51,13 +59,27 @@ class Step:
         return self.claim.relation if self.claim else None
 
 
+@dataclass
+class Commitments:
+    """What a chain has taken on, which limits what it may go on to do."""
+
+    assumed: list[Assertion] = field(default_factory=list)  # the hypotheses proper
+    fixed: set[Expression] = field(default_factory=set)  # symbols that a theorem has given a value
+    on_event: bool = False  # whether some facts hold only with a certain probability
+
+    def copy(self) -> "Commitments":
+        return Commitments([*self.assumed], {*self.fixed}, self.on_event)
+
+
 @dataclass(frozen=True)
 class Derivation:
     """A checked chain of steps. `scope` says exactly what it establishes.
 
-    `result` is computed by the steps, and is None if one of them failed. `correction` marks a
-    printed chain that is known to need repair; it is attached after the checking is over. A
-    `partial` chain checks a piece of a proof whose hard step no chain here establishes.
+    `result` and the named `results` are read off the `conclusions`. They are None and empty if a
+    step failed. `cites` names the theorems assumed, here or in a chain that this one rests on.
+    `correction` marks a printed chain that is known to need repair; it is attached after the
+    checking is over. A `partial` chain checks a piece of a proof whose hard step no chain here
+    establishes.
     """
 
     name: str
@@ -69,11 +91,13 @@ class Derivation:
     steps: tuple[Step, ...]
     conclusions: tuple[Assertion, ...]
     result: Expression | None
+    results: Mapping[str, Expression] = field(compare=False)
     cites: tuple[str, ...]
     rests_on: tuple[str, ...]
     correction: str | None
     partial: bool
     setting: Setting = field(repr=False, compare=False)
+    commitments: Commitments = field(repr=False, compare=False)
 
     @property
     def id(self) -> str:
@@ -82,6 +106,11 @@ class Derivation:
     @property
     def failure(self) -> Step | None:
         return next((step for step in self.steps if not step.ok), None)
+
+    @property
+    def symbols(self) -> list[Expression]:
+        """The free symbols of its hypotheses and steps."""
+        return symbols_of(*self.setting.constraints, *(x.claim for x in self.steps if x.claim))
 
     @property
     def definitions(self) -> tuple[Assertion, ...]:

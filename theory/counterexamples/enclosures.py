@@ -80,6 +80,24 @@ def resolvent(size: fmpq, distance: fmpq) -> arb:
     return norm(banded([distance, -1, *[0] * int(size.p)][: int(size.p)]).inv())
 
 
+def entry(M: Matrix) -> Any:
+    return M[0, 0]
+
+
+def log_det(M: Matrix) -> arb:
+    return arb(M.det()).log()
+
+
+def mixture(N: Matrix, V: Matrix) -> arb:
+    """The mean of exp(zᵀN − zᵀVz/2) over a standard Gaussian z, in closed form."""
+    H = V + identity(V.nrows())
+    return ((entry(N.transpose() * H.inv() * N) - log_det(H)) / 2).exp()
+
+
+def dimension(*_: Matrix) -> arb:
+    raise NoValue("one example does not show the dimension of a set")
+
+
 def banded(diagonals: list[Any]) -> fmpq_mat:
     """The upper triangular matrix with these entries along its diagonals."""
     n = len(diagonals)

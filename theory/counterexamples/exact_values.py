@@ -12,11 +12,20 @@ from flint import arb, arb_mat, fmpq, fmpq_mat
 from lqcheck.theory.algebra.claims import Assertion
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.algebra.quantities import Expression, Measured, varies
-from lqcheck.theory.algebra.terms import Term, diagonal, horizon
+from lqcheck.theory.algebra.terms import LIMITS, Term, diagonal, horizon
 from lqcheck.theory.counterexamples import enclosures
 from lqcheck.theory.counterexamples.enclosures import Matrix, NoValue
 
-_FUNCTIONS = {sp.sin: arb.sin, sp.log: arb.log, sp.exp: arb.exp, sp.Min: arb.min, sp.Max: arb.max}
+_FUNCTIONS = {
+    sp.sin: arb.sin,
+    sp.cos: arb.cos,
+    sp.log: arb.log,
+    sp.exp: arb.exp,
+    sp.Min: arb.min,
+    sp.Max: arb.max,
+}
+# Examples are real, and on real numbers these are exact.
+_EXACT: dict[Any, Any] = {sp.Abs: abs, sp.re: lambda x: x, sp.im: lambda _: fmpq(0)}
 
 
 class Instance:
@@ -51,6 +60,7 @@ class Instance:
         """True or False where that is certain, and None where it is not."""
         try:
             gap = self.value(claim.right) - self.value(claim.left)
+            room = enclosures.least(gap) if claim.is_matrix and claim.relation != "=" else gap
         except NoValue:
             return None
         if claim.relation == "=":
@@ -58,7 +68,6 @@ class Instance:
             if any(entry > 0 or entry < 0 for entry in entries):
                 return False
             return True if all(entry == 0 for entry in entries) else None
-        room = enclosures.least(gap) if claim.is_matrix else gap
         if claim.relation == "<":
             return True if room > 0 else False if room <= 0 else None
         return True if room >= 0 else False if room < 0 else None
@@ -83,6 +92,8 @@ class Instance:
             base, power = parts
             whole = isinstance(power, fmpq) and power.q == 1
             return base ** int(power.p) if whole else arb(base) ** arb(power)
+        if expression.func in _EXACT:
+            return _EXACT[expression.func](parts[0])
         if expression.func not in _FUNCTIONS:
             raise NoValue(f"cannot evaluate {text(expression)}")
         function, balls = _FUNCTIONS[expression.func], [arb(part) for part in parts]
@@ -94,10 +105,16 @@ class Instance:
             return enclosures.identity(self._size(term)[0])
         if kind in ("integral", "ito", "mean") and varies(term):
             raise NoValue("an integral over a path has no value at one instant")
+        if kind in LIMITS:
+            raise NoValue("a limit has no value at one horizon")
         if kind in ("shift", "series"):
             size = self._size(term)[0]
-            a = term.args[0] if kind == "series" else sp.KroneckerDelta(diagonal, 1)
-            return enclosures.banded([self.value(a.subs(diagonal, k)) for k in range(size)])
+            if kind == "shift":
+                return enclosures.banded([int(k == 1) for k in range(size)])
+            entries = [self.value(term.args[0].subs(diagonal, k)) for k in range(size)]
+            if not all(isinstance(entry, fmpq) for entry in entries):
+                raise NoValue("a series needs exact entries")
+            return enclosures.banded(entries)
         parts = [self.value(part) for part in term.args if not isinstance(part, str)]
         if kind == "sum":
             return reduce(operator.add, parts) if parts else fmpq_mat(*self._size(term))
@@ -115,10 +132,10 @@ class Instance:
         return [int(self.value(size).p) for size in term.shape]
 
     def _choose(self, symbol: Expression) -> Any:
-        if text(symbol) in self._given:
+        if self._given and text(symbol) in self._given:
             return self._given[text(symbol)]
         if symbol in self._recipes:
-            return self.value(self._recipes[symbol])
+            return self._follow_recipe(symbol)
         if self._random is None:
             raise NoValue(f"no value was given for {text(symbol)}")
         if isinstance(symbol, Term):
@@ -127,6 +144,14 @@ class Instance:
         low = low if symbol.is_nonnegative or low else -self._spread
         scale = 1 if symbol.is_integer else self._random.randint(1, self._spread)
         return fmpq(self._random.randint(low, self._spread), scale)
+
+    def _follow_recipe(self, symbol: Expression) -> Any:
+        recipe = self._recipes[symbol]
+        if not isinstance(symbol, Term):
+            return self.value(sp.sympify(recipe, strict=True))
+        if recipe.shape != symbol.shape:
+            raise NoValue(f"the recipe for {text(symbol)} has another shape")
+        return self.value(recipe)
 
     def _draw_matrix(self, symbol: Term, random: Random) -> fmpq_mat:
         rows, columns = self._size(symbol)
@@ -148,9 +173,14 @@ class Instance:
             return number is not None and all(getattr(number, f"is_{k}") == v for k, v in facts)
         return (
             isinstance(value, fmpq_mat)
-            and not symbol.has("jordan")
+            and (not symbol.has("jordan") or _is_diagonal(value))
             and (not symbol.has("nonzero") or any(entry != 0 for entry in value.entries()))
             and (not symbol.has("invertible") or value.det() != 0)
             and (not symbol.has("symmetric") or value == value.transpose())
             and (not symbol.has("definite") or enclosures.least(value) > 0)
         )
+
+
+def _is_diagonal(M: fmpq_mat) -> bool:
+    """A diagonal matrix is in Jordan form whatever μ is, so examples need no other."""
+    return all(M[i, j] == 0 for i in range(M.nrows()) for j in range(M.ncols()) if i != j)

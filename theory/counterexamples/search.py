@@ -1,7 +1,8 @@
 """Rational examples that meet a derivation's hypotheses, and counterexamples among them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from flint import fmpq
@@ -20,19 +21,33 @@ class Setting:
     """The hypotheses in force.
 
     `recipes` suggest how to meet them, and are not trusted: every example is tested against the
-    `constraints`. `motions` say how symbols change, which leaves one instant's values free.
+    `constraints`, which are the hypotheses and what cited theorems say of the symbols that they
+    bring in. A symbol in `defined` has just that value, which need not be rational.
+    `motions` has the drift and noise of each state, which leave one instant's values
+    free. `notes` are the conditions that only words can state.
     """
 
     constraints: list[Assertion] = field(default_factory=list)
     recipes: dict[Any, Any] = field(default_factory=lambda: {time_left: horizon - time})
-    motions: list[str] = field(default_factory=list)
+    motions: dict[Term, tuple[Term, Term]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    defined: dict[Term, Term] = field(default_factory=dict)
+
+    def copy(self) -> "Setting":
+        return Setting(*(copy(getattr(self, part.name)) for part in fields(self)))
 
     def examples(self, *claims: Assertion, trials: int = TRIALS) -> Iterator[Instance]:
         """Seeded examples for the symbols of these claims, the simplest first."""
-        symbols = symbols_of(*self.constraints, *claims)
+        definitions = [Assertion(x, "=", value) for x, value in self.defined.items()]
+        every = symbols_of(*self.constraints, *definitions, *claims)
+        symbols = [x for x in every if x not in self.defined]
+        recipes = self.recipes | self.defined
+        shapes = [size for x in symbols if isinstance(x, Term) for size in x.shape]
+        sizes = dict.fromkeys(x for size in shapes for x in sorted(size.free_symbols, key=str))
         for seed in range(trials):
-            example = Instance(recipes=self.recipes, seed=seed, spread=1 + 3 * seed // trials)
-            if all(map(example.respects, symbols)) and all(map(example.holds, self.constraints)):
+            example = Instance(recipes=recipes, seed=seed, spread=1 + 3 * seed // trials)
+            well_declared = all(map(example.respects, [*symbols, *sizes]))
+            if well_declared and all(map(example.holds, self.constraints)):
                 yield example
 
     def counterexample(self, claim: Assertion) -> dict[str, Any] | None:

@@ -19,7 +19,7 @@ from lqcheck.theory.checker.scalar_rules import arithmetic, extremum, weaken
 from lqcheck.theory.checker.steps import Derivation
 from lqcheck.theory.derivations import lemma4_suboptimal_cost as lemma4
 from lqcheck.theory.derivations import notation as shared
-from lqcheck.theory.derivations.notation import ONE, OTHER, SYSTEM, A, B, D, K, L, q
+from lqcheck.theory.derivations.notation import GENERAL, ONE, OTHER, SYSTEM, A, B, D, K, L, q
 from lqcheck.theory.proof_formulas import model_error
 
 EPSILON_0 = SYSTEM.value(f.EPSILON_0)
@@ -63,17 +63,17 @@ def stabilizable() -> Derivation:
 
 def _riccati_norm(p: Proof) -> Assertion:
     """‖K₁‖ ≤ 2‖K‖, by way of what the true gain costs on the model."""
+    shared.stability(p, SYSTEM)
     small = recall(p, stabilizable(), 0, "The change is small against the loop's memory.")
     recall(p, stabilizable(), 1, "The true gain stabilizes the model.")
-    shared.cite_existence(p)
+    shared.cite_existence(p, OTHER, CROSS, L)
     cost = named("P", lyapunov(CROSS, SYSTEM.M))
-    renaming = {A: OTHER.A, B: OTHER.B, K: OTHER.K}
+    renaming = {A: OTHER.A, B: OTHER.B, GENERAL.K: OTHER.K, GENERAL.Q: SYSTEM.Q}
     renaming |= {lemma4.GAIN: L, lemma4.LOOP: CROSS, lemma4.COST: cost}
     reason = "On the model, its own gain costs no more than the true gain does."
     cheaper = recall(p, lemma4.excess_cost(), 0, reason, renaming)
     first = rules.norm_of_ordered(p, at_most(0, OTHER.K), cheaper, "Take norms.")
     own = rules.lyapunov_equation(p, cost, "The equation of that cost.")
-    shared.stability(p, SYSTEM)
     extra = CHANGE.T @ cost + cost @ CHANGE
     reason = "Read it as an equation for the true loop, with the change as a source."
     gap = rules.lyapunov_solution(p, cost - K, D, extra, reason, own, SYSTEM.riccati)
@@ -90,7 +90,6 @@ def bounds() -> Derivation:
     shared.assume_riccati(p)
     shared.assume_error(p)
     p.assume(WITHIN)
-    p.assume(OTHER.riccati)
     size = _riccati_norm(p)
     p.identity(size.right, SYSTEM.value(f.UNIFORM_RICCATI_NORM), "This is the bound on ζ.")
     decrease = shared.dissipation(p, OTHER)

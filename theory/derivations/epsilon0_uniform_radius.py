@@ -35,12 +35,13 @@ def _stabilizing_radius() -> Derivation:
     left = arithmetic(
         p, below(0, room), "Within the radius, some decrease is left.", share.times(q)
     )
+    used = p.identity(size.right / q, share.left, "The radius is where it would be used up.")
     safe = rules.lyapunov_stability(p, loop, K, decrease, left, "So K is a Lyapunov function.")
     scope = (
         "For every dimension: a model within ε₀, and also within λmin(Q) / (2‖K‖‖B‖β*), has a "
         "gain that stabilizes the truth."
     )
-    return p.finish(safe, result=q * model_error / size.right, scope=scope)
+    return p.finish(safe, used, result=q * model_error / size.right, scope=scope)
 
 
 def derive() -> Iterator[Derivation]:

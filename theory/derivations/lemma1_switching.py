@@ -12,20 +12,24 @@ from lqcheck.theory import formulas as f
 from lqcheck.theory import proof_formulas as lemma
 from lqcheck.theory.algebra.claims import Assertion, at_most, equal
 from lqcheck.theory.algebra.terms import Term, flow, from_sympy, named, symbol, zero
+from lqcheck.theory.checker.probability_theorems import after_loop
 from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.checker.steps import Derivation
-from lqcheck.theory.derivations.notation import A, B, Q, R
+from lqcheck.theory.derivations.notation import GENERAL, A, B, R
 from lqcheck.theory.statements import Form
 
 n = f.d_X
 GAIN, BEST = symbol("L", f.d_U, n), symbol("L*", f.d_U, n)
-x, Z, N = (symbol(name, n, 1) for name in "xZN")
+Q, x = GENERAL.Q, symbol("x", n, 1)
+_EARLY, _LATE, N, _LATE_NOISE = (symbol(name, n, 1, "varying") for name in ("X₁", "X₂", "N", "N₂"))
+Z = named("Z", _LATE_NOISE - N)
 S_ABS = symbol("|S|", n, n, "symmetric")
 _D, _D_STAR = named("D", A + B @ GAIN), named("D*", A + B @ BEST)
 _M = named("M", lemma.stage_weight("corrected", Q, R, GAIN))
 _M_STAR = named("M*", lemma.stage_weight("corrected", Q, R, BEST))
 # The time from t₁ until now or until t₂, whichever is sooner, and the time since t₂.
 _FIRST, _SECOND = sp.symbols("s₁ s₂", nonnegative=True)
+_PHI_1 = named("Φ₁", flow(_D_STAR, _FIRST))
 _DELTA = named("Δ", flow(_D, _FIRST) - flow(_D_STAR, _FIRST))
 
 
@@ -45,34 +49,41 @@ def _expansion(integrands: tuple[sp.Expr, ...], flows: dict[sp.Expr, Term], mark
     return x.T @ F @ x + 2 * x.T @ g + beta
 
 
-def _during(p: Proof, g: Form, beta: Form) -> Assertion:
-    p.cite(
-        "variation of constants",
-        "The early switcher's state is Φ₁x + N, with x the state at t₁ and N the noise since. "
-        "The late one's is further by Δx + Z, a gap that follows the optimal loop after t₂.",
-    )
-    Phi = named("Φ₁", flow(_D_STAR, _FIRST))
-    early = Phi @ x + N
-    late = early + _DELTA @ x + Z
+def _states(p: Proof) -> list[Assertion]:
+    """The two policies' states, a time s₁ after t₁."""
+    reason = "The early switcher's state, from the state x at t₁."
+    early = after_loop(p, {_EARLY: x}, _D_STAR, _FIRST, N, reason)
+    reason = "The late switcher's state. Its noise differs by Z."
+    return early + after_loop(p, {_LATE: x}, _D, _FIRST, _LATE_NOISE, reason)
+
+
+def _during(p: Proof, g: Form, beta: Form, states: list[Assertion]) -> Assertion:
     integrands = (lemma.F_DURING, lemma.G_DURING[g], lemma.BETA_DURING[beta])
-    expected = _expansion(integrands, {lemma.Phi_1: Phi}, "₁")
+    expected = _expansion(integrands, {lemma.Phi_1: _PHI_1}, "₁")
     reason = "Between t₁ and t₂: sort the difference in cost by its degree in x."
-    return p.identity(late.T @ _M @ late - early.T @ _M_STAR @ early, expected, reason)
+    difference = _LATE.T @ _M @ _LATE - _EARLY.T @ _M_STAR @ _EARLY
+    return p.identity(difference, expected, reason, *states)
 
 
 def _corrected() -> Derivation:
     p = Proof("lemma-1/expansion", "The difference is xᵀFx + 2xᵀg + β", "corrected")
     _stage_cost(p, "corrected", GAIN, R)
-    during = _during(p, "corrected", "corrected")
+    states = _states(p)
+    during = _during(p, "corrected", "corrected", states)
+    early, late, noise = (symbol(name, n, 1, "varying") for name in ("Y₁", "Y₂", "N₃"))
+    reason = "After t₂ both use the optimal gain, and gather the same noise."
+    later = after_loop(p, {early: _EARLY, late: _LATE}, _D_STAR, _SECOND, noise, reason)
     since = named("Φ₂", flow(_D_STAR, _SECOND))
-    Phi = named("Φ", since @ flow(_D_STAR, _FIRST))
-    early = Phi @ x + N
-    late = early + since @ (_DELTA @ x + Z)
-    integrands = (lemma.F_AFTER, lemma.G_AFTER, lemma.BETA_AFTER)
-    expected = _expansion(integrands, {lemma.Phi_1: Phi, lemma.Phi_2: since}, "₂")
-    reason = "After t₂ both use the optimal gain, and only the gap is left."
-    after = p.identity(late.T @ _M_STAR @ late - early.T @ _M_STAR @ early, expected, reason)
-    scope = "The integrands of F, g and β, at every time, on every path and in every dimension."
+    letters = {lemma.Phi_1: named("Φ", since @ _PHI_1), lemma.Phi_2: since}
+    letters[lemma.N] = named("N′", since @ N + noise)
+    expected = _expansion((lemma.F_AFTER, lemma.G_AFTER, lemma.BETA_AFTER), letters, "₂")
+    reason = "After t₂ only the gap between the states is left."
+    difference = late.T @ _M_STAR @ late - early.T @ _M_STAR @ early
+    after = p.identity(difference, expected, reason, *states, *later)
+    scope = (
+        "The integrands of F, g and β, at every time, on every path and in every dimension. "
+        "Beyond the paper, Q may be any symmetric matrix."
+    )
     return p.finish(during, after, scope=scope)
 
 
@@ -88,7 +99,7 @@ def _printed_weight() -> Derivation:
 def _printed_g() -> Derivation:
     p = Proof("lemma-1/printed-linear-term", "The printed g")
     return p.finish(
-        _during(p, "printed", "corrected"),
+        _during(p, "printed", "corrected", _states(p)),
         scope="The integrand of g between t₁ and t₂, as printed.",
         correction="The first term of g needs the factor exp(D*ᵀ(t − t₁)).",
     )
@@ -101,7 +112,7 @@ def _printed_beta() -> Derivation:
     p.assume(at_most(0, S_ABS))
     p.setting.recipes |= {GAIN: zero(GAIN.shape), S_ABS: -S}
     return p.finish(
-        _during(p, "corrected", "printed"),
+        _during(p, "corrected", "printed", _states(p)),
         scope="The integrand of β between t₁ and t₂, with ‖S^½z‖² read as zᵀ|S|z.",
         correction="Write zᵀSz for ‖S^½z‖², since S may be indefinite.",
     )

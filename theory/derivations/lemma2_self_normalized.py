@@ -9,50 +9,56 @@ from collections.abc import Iterator
 import sympy as sp
 
 from lqcheck.theory import proof_formulas as lemma
-from lqcheck.theory.algebra.claims import at_most, equal
-from lqcheck.theory.algebra.terms import identity, symbol
+from lqcheck.theory.algebra.claims import at_most, below
+from lqcheck.theory.algebra.quantities import entry, log_det, mixture
+from lqcheck.theory.algebra.terms import identity, named, symbol
+from lqcheck.theory.checker import matrix_rules as rules
+from lqcheck.theory.checker import probability_theorems as cited
 from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.checker.scalar_rules import arithmetic, weaken
 from lqcheck.theory.checker.steps import Derivation
 
+HALF = sp.S.Half
 m = lemma.regressor_dimension
-N, V, H = symbol("N", m, 1), symbol("V", m, m, "symmetric"), symbol("H", m, m, "definite")
-REGULARIZED = equal(H, identity(m) + V)
+N, V = symbol("N", m, 1, "varying"), symbol("V", m, m, "symmetric", "varying")
+H = symbol("H", m, m, "definite", "varying")
 
 
 def _mixture() -> Derivation:
     p = Proof("lemma-2/mixture", "An explicit bound for all times at once", "corrected")
-    p.assume(REGULARIZED)
-    p.setting.recipes[V] = H - identity(m)
-    z, half = symbol("z", m, 1), sp.S.Half
-    p.cite(
-        "the exponential supermartingale",
+    chance, root, one = lemma.failure_probability, symbol("root", m, m), identity(m)
+    p.setting.recipes |= {chance: sp.Rational(1, 20), V: root @ root.T}
+    p.assume(below(chance, 1))
+    reason = (
         "For each z, exp(zᵀN − zᵀVz/2) is a supermartingale from 1. So is its average M over a "
-        "standard Gaussian z.",
+        "standard Gaussian z."
     )
-    spread = p.identity(
-        z.T @ V @ z + z.T @ z, z.T @ H @ z, "Add the Gaussian's own exponent.", REGULARIZED
-    )
-    centre = z - H.inverse @ N
-    peak = half * (N.T @ H.inverse @ N)
-    reason = "Complete the square in z."
-    p.identity(z.T @ N - half * spread.right, peak - half * (centre.T @ H @ centre), reason)
+    squares = cited.exponential_supermartingale(p, N, V, reason)
+    large = rules.order(p, at_most(one, one + V), "So I + V is definite.", squares)
+    regularized = rules.define(p, H, one + V, large, "Call it H.")
 
-    size = sp.Symbol("s", nonnegative=True)
-    mixture, chance = sp.Symbol("M", positive=True), lemma.failure_probability
-    words = "With s = NᵀH⁻¹N, the square integrates to det(H)^(−1/2)."
-    claim = at_most(size / 2 - lemma.log_det / 2, sp.log(mixture))
-    value = p.cite("the Gaussian integral", words, claim)
-    words = "Except with a chance of at most p, M stays below 1/p for ever."
-    ville = p.cite("Ville's inequality", words, at_most(mixture, 1 / chance))
-    capped = weaken(p, value, "Insert that.", ville)
-    claim = at_most(size, size + 2 * capped.gap)
-    bound = arithmetic(p, claim, "Solve for s.", capped.times(2))
-    p.identity(bound.right, lemma.SELF_NORMALIZED["corrected"], "This is the corrected bound.")
+    z, centre = symbol("z", m, 1), H.inverse @ N
+    size = named("s", N.T @ centre)
+    exponent = z.T @ N - HALF * (z.T @ V @ z) - HALF * (z.T @ z)
+    completed = HALF * size - HALF * ((z - centre).T @ H @ (z - centre))
+    reason = "Add the Gaussian's own exponent, and complete the square in z."
+    square = p.identity(exponent, completed, reason, regularized)
+    reason = "The square integrates to det(H)^(−1/2)."
+    value = cited.gaussian_integral(
+        p, N, V, z, peak=HALF * size, centre=centre, H=H, square=square, reason=reason
+    )
+    M = mixture(N, V)
+    reason = "Except with a chance of at most p, M stays below 1/p for ever."
+    ville = cited.ville(p, M, chance, reason)
+    capped = weaken(p, at_most(sp.log(M), sp.log(M)), "Take logarithms.", ville)
+    s = entry(size)
+    claim = at_most(s, s + 2 * (capped.right - value.right))
+    bound = arithmetic(p, claim, "Solve for s.", capped.times(2), value.times(-2))
+    formula = lemma.SELF_NORMALIZED["corrected"].xreplace({lemma.log_det: log_det(H)})
+    p.identity(bound.right, formula, "This is the corrected bound.")
     scope = (
         "For one noise coordinate, with probability 1 − p and at all times: "
-        "Nᵀ(I + V)⁻¹N ≤ log det(I + V) + 2 log(1/p). The probability in it is cited; the "
-        "algebra is checked."
+        "Nᵀ(I + V)⁻¹N ≤ log det(I + V) + 2 log(1/p)."
     )
     return p.finish(bound, scope=scope)
 

@@ -12,9 +12,10 @@ from lqcheck.theory.algebra.claims import Assertion, at_most, square
 from lqcheck.theory.algebra.quantities import norm, transient
 from lqcheck.theory.algebra.terms import Term, lyapunov, named, symbol, zero
 from lqcheck.theory.checker import matrix_rules as rules
-from lqcheck.theory.checker.calculus_rules import derivative, differentiate
+from lqcheck.theory.checker.calculus_rules import derivative
 from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.checker.recall_rules import recall
+from lqcheck.theory.checker.riccati_theorems import implicit_derivative, steepest_point
 from lqcheck.theory.checker.scalar_rules import arithmetic, weaken
 from lqcheck.theory.checker.steps import Derivation
 from lqcheck.theory.derivations import epsilon0_bounds as epsilon0
@@ -52,16 +53,10 @@ def _slope(plant: SymbolicPlant) -> Term:
 def _riccati_derivative(p: Proof, plant: SymbolicPlant, rates: dict[Any, Any]) -> Assertion:
     """K′ = Lyap(D, ΔᵀK + KΔ), where Δ = ΔA + ΔB L."""
     shared.stability(p, plant)
-    p.cite(
-        "the implicit function theorem",
-        "The Riccati equation's derivative in K is the Lyapunov operator of a stable loop, which "
-        "is invertible. So K is a smooth function of A and B.",
-    )
     change = shared.loop_change(plant.L, plant.mark)
     source = change.T @ plant.K + plant.K @ change
-    p.setting.recipes[_slope(plant)] = lyapunov(plant.D, source)
-    rates = rates | {plant.K: _slope(plant)}
-    moved = differentiate(p, plant.riccati, rates, "Differentiate the Riccati equation.")
+    reason = "K is a smooth function of A and B. Differentiate the Riccati equation."
+    moved = implicit_derivative(p, plant.problem, plant.D, rates, _slope(plant), reason)
     reason = "The terms in K′ form a Lyapunov equation. The gain's own change does not enter."
     return rules.lyapunov_solution(p, _slope(plant), plant.D, source, reason, moved)
 
@@ -75,7 +70,8 @@ def _derivative() -> Derivation:
     expected = -R.inverse @ (dB.T @ K + B.T @ slope.right)
     turn = p.identity(gain, expected, "Differentiate the gain, and insert K′.", slope)
     scope = "The derivatives of K and L in the direction (ΔA, ΔB), for every dimension."
-    return p.finish(slope, turn, scope=scope)
+    results = {"riccati_derivative": slope.right, "gain_derivative": turn.right}
+    return p.finish(slope, turn, results=results, scope=scope)
 
 
 @cache
@@ -114,8 +110,8 @@ def _printed_transient() -> Derivation:
 def _assume_segment(p: Proof) -> Assertion:
     shared.assume_riccati(p)
     error = shared.assume_error(p)
-    for hypothesis in (OTHER.riccati, ON_SEGMENT, BETWEEN.riccati):
-        p.assume(hypothesis)
+    p.assume(OTHER.riccati)
+    p.assume(ON_SEGMENT)
     p.setting.recipes |= {eta: sp.S.One, BETWEEN.K: OTHER.K}
     return error
 
@@ -124,7 +120,7 @@ def _riccati_change(p: Proof, error: Assertion, reach: Assertion) -> Assertion:
     """Bounds ‖ΔK‖ by its steepest slope on the segment. `reach` bounds ‖ΔB‖."""
     slope = _riccati_derivative(p, BETWEEN, {eta: sp.S.One})
     words = "Take for η a point of the segment at which K changes at least as fast as on average."
-    mean_value = p.cite("the mean value inequality", words, at_most(norm(dK), norm(slope.left)))
+    mean_value = steepest_point(p, slope.left, eta, (SYSTEM.problem, OTHER.problem), dK, words)
     split = rules.split_norm(
         p, slope, "A Lyapunov integral is at most the Gramian times its source."
     )
@@ -162,6 +158,7 @@ def _factor_of_error(p: Proof, bound: Assertion) -> tuple[Assertion, sp.Expr]:
 def _general() -> Derivation:
     p = Proof("lemma-3/general-constant", "The Lipschitz constant without a radius")
     error = _assume_segment(p)
+    p.assume(BETWEEN.riccati)
     bound = _gain_change(p, error, _riccati_change(p, error, _input_error(p, error)))
     bound, constant = _factor_of_error(p, bound)
     norms = {lemma.model_riccati_norm: norm(OTHER.K), lemma.segment_riccati_norm: norm(BETWEEN.K)}
@@ -181,13 +178,19 @@ def beta_star() -> Derivation:
     near, radius = p.assume(at_most(model_error, f.radius)), at_most(f.radius, epsilon0.EPSILON_0)
     p.assume(radius)
     p.setting.recipes[f.radius] = 2 * model_error
+    shared.stability(p, SYSTEM)
     arithmetic(p, epsilon0.WITHIN, "The model is within ε₀.", near, radius)
     at_model = recall(p, epsilon0.bounds(), 0, "So its Riccati solution is bounded.")
     shorter = at_most(norm(eta * dA) + norm(eta * dB), model_error)
     reason = "So is every point of the segment."
     arithmetic(p, shorter, reason, error, ON_SEGMENT.times(norm(dA) + norm(dB)))
     renaming = {dA: eta * dA, dB: eta * dB}
-    renaming |= {OTHER.A: BETWEEN.A, OTHER.B: BETWEEN.B, OTHER.K: BETWEEN.K}
+    renaming |= {OTHER.A: BETWEEN.A, OTHER.B: BETWEEN.B}
+    loop = named("D₃", BETWEEN.A + BETWEEN.B @ L)
+    reason = "The true gain stabilizes there too."
+    recall(p, epsilon0.stabilizable(), 1, reason, renaming | {epsilon0.CROSS: loop})
+    shared.cite_existence(p, BETWEEN, loop, L)
+    renaming[OTHER.K] = BETWEEN.K
     between = recall(p, epsilon0.bounds(), 0, "The same bound holds there.", renaming)
     reach = arithmetic(p, at_most(norm(dB), f.radius), "ΔB is within the radius.", error, near)
     bound = _gain_change(p, error, _riccati_change(p, error, reach))
@@ -195,7 +198,7 @@ def beta_star() -> Derivation:
     bound, constant = _factor_of_error(p, bound)
     p.identity(constant, SYSTEM.value(f.BETA_STAR), "The factor of E is β*.")
     scope = "‖ΔL‖ ≤ β*E for every dimension and every model within κ* ≤ ε₀."
-    return p.finish(bound, result=constant, scope=scope)
+    return p.finish(bound, result=constant, results={"beta_star": constant}, scope=scope)
 
 
 def derive() -> Iterator[Derivation]:

@@ -2,6 +2,9 @@
 
 Plain letters belong to the system at hand: the truth, except in Theorem 2, where it is the model.
 The other system is A₁ = A + ΔA, B₁ = B + ΔB, and E is at least ‖ΔA‖ + ‖ΔB‖.
+
+`SYSTEM` has the paper's definite Q and K. `GENERAL` has the same letters, but its Q and K are only
+symmetric. A chain uses one or the other.
 """
 
 from dataclasses import dataclass
@@ -11,11 +14,12 @@ from typing import Any
 import sympy as sp
 
 from lqcheck.theory import formulas as f
-from lqcheck.theory.algebra.claims import Assertion, Use, at_most, below, equal, square
-from lqcheck.theory.algebra.quantities import least, norm, transient
-from lqcheck.theory.algebra.terms import Term, from_sympy, identity, lyapunov, named, symbol
+from lqcheck.theory.algebra.claims import Assertion, Use, at_most, below, square, stable
+from lqcheck.theory.algebra.quantities import least, norm, substitute, transient
+from lqcheck.theory.algebra.terms import Term, from_sympy, identity, lyapunov, named, symbol, zero
 from lqcheck.theory.checker import matrix_rules as rules
 from lqcheck.theory.checker.proof import Proof
+from lqcheck.theory.checker.riccati_theorems import Riccati, solution_exists
 from lqcheck.theory.checker.scalar_rules import arithmetic, extremum
 from lqcheck.theory.proof_formulas import model_error, stage_weight
 
@@ -38,10 +42,11 @@ class SymbolicPlant:
     B: Term
     K: Term
     mark: str = ""
+    Q: Term = Q
 
     def read(self, formula: sp.Expr, more: dict[Any, Term] | None = None) -> Term:
         """A matrix formula of the paper, for this plant."""
-        meaning = {f.A: self.A, f.B: self.B, f.K: self.K, f.Q: Q, f.R: R, f.C: C}
+        meaning = {f.A: self.A, f.B: self.B, f.K: self.K, f.Q: self.Q, f.R: R, f.C: C}
         return from_sympy(formula, meaning | (more or {}))
 
     def value(self, formula: sp.Expr) -> sp.Expr:
@@ -52,7 +57,7 @@ class SymbolicPlant:
                 f.gain_norm: norm(self.L),
                 f.input_norm: norm(self.B),
                 f.noise_norm: norm(C),
-                f.q_min: q,
+                f.q_min: least(self.Q),
                 f.r_min: least(R),
                 f.transient: transient(self.D),
             }
@@ -68,22 +73,28 @@ class SymbolicPlant:
 
     @cached_property
     def M(self) -> Term:
-        return named(f"M{self.mark}", stage_weight("corrected", Q, R, self.L))
+        return named(f"M{self.mark}", stage_weight("corrected", self.Q, R, self.L))
 
     @cached_property
     def G(self) -> Term:
         """The Gramian of the closed loop."""
         return lyapunov(self.D, ONE)
 
+    @property
+    def problem(self) -> Riccati:
+        return Riccati(self.A, self.B, self.Q, R, self.K)
+
     @cached_property
     def riccati(self) -> Assertion:
-        return equal(self.read(f.RICCATI), 0)
+        return self.problem.equation
 
 
 SYSTEM = SymbolicPlant(A, B, symbol("K", n, n, "definite"))
 OTHER = SymbolicPlant(named("A₁", A + dA), named("B₁", B + dB), symbol("K₁", n, n, "definite"), "₁")
+GENERAL = SymbolicPlant(A, B, symbol("K", n, n, "symmetric"), Q=symbol("Q", n, n, "symmetric"))
 K, L, D = SYSTEM.K, SYSTEM.L, SYSTEM.D
 
+_SOME_GAIN = symbol("L₀", m, n)
 _TWIST, _NUDGE, _PUSH = symbol("twist", n, n), symbol("nudge", n, n), symbol("push", n, m)
 
 
@@ -93,9 +104,18 @@ def _drift_for(plant: SymbolicPlant) -> Term:
     return K.inverse @ (sp.S.Half * (K @ B @ R.inverse @ B.T @ K - Q) + _TWIST - _TWIST.T)
 
 
+RICCATI_RECIPE = {A: _drift_for(SYSTEM)}
+
+
 def assume_riccati(p: Proof) -> Assertion:
-    p.setting.recipes[A] = _drift_for(SYSTEM)
+    p.setting.recipes |= RICCATI_RECIPE
     return p.assume(SYSTEM.riccati)
+
+
+def assume_any_riccati(p: Proof) -> Assertion:
+    """K is any symmetric solution, for any symmetric Q. Examples have indefinite ones too."""
+    p.setting.recipes[GENERAL.Q] = -substitute(GENERAL.riccati.left, {GENERAL.Q: zero(ONE.shape)})
+    return p.assume(GENERAL.riccati)
 
 
 def assume_error(p: Proof) -> Assertion:
@@ -110,12 +130,21 @@ def assume_error(p: Proof) -> Assertion:
     return p.assume(at_most(norm(dA) + norm(dB), model_error))
 
 
-def cite_existence(p: Proof) -> None:
-    p.cite(
-        "Kalman and Wonham's existence theorem",
-        "For a stabilizable pair, with Q and R positive definite, the Riccati equation has a "
-        "positive definite solution.",
-    )
+def cite_existence(p: Proof, plant: SymbolicPlant, loop: Term, gain: Term) -> Assertion:
+    """Brings in the plant's K, given the fact that this gain's loop is stable."""
+    reason = "Some gain stabilizes the plant, so its Riccati equation has a solution."
+    return solution_exists(p, plant.problem, loop, gain, reason)
+
+
+def solve_stabilizable(p: Proof, plant: SymbolicPlant) -> Assertion:
+    """Assumes that some gain L₀ stabilizes the plant, and brings in its K."""
+    assume_stabilizable(p)
+    return cite_existence(p, plant, A + B @ _SOME_GAIN, _SOME_GAIN)
+
+
+def assume_stabilizable(p: Proof) -> None:
+    p.setting.recipes |= RICCATI_RECIPE | {_SOME_GAIN: L}
+    p.assume(stable(A + B @ _SOME_GAIN))
 
 
 def closed_loop(p: Proof, plant: SymbolicPlant) -> Assertion:

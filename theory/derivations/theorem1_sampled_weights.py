@@ -10,15 +10,17 @@ import sympy as sp
 
 from lqcheck.theory import formulas as f
 from lqcheck.theory.algebra.claims import Assertion, equal
-from lqcheck.theory.algebra.terms import flow, horizon, integral, mean, named, symbol, time, trace
+from lqcheck.theory.algebra.terms import flow, horizon, integral, named, symbol, time, trace
 from lqcheck.theory.checker.calculus_rules import at
 from lqcheck.theory.checker.matrix_rules import apply_map
+from lqcheck.theory.checker.probability_theorems import held_input, isometry
 from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.checker.steps import Derivation
-from lqcheck.theory.derivations.notation import A, B, C, Q, R
+from lqcheck.theory.derivations.notation import GENERAL, A, B, C, R
 from lqcheck.theory.proof_formulas import sampled_input_weight, sampled_noise_weight
 from lqcheck.theory.statements import Form
 
+Q = GENERAL.Q
 step = sp.Symbol("ε", positive=True)
 _A, _B = sp.Matrix([[0, 1], [0, 0]]), sp.Matrix([0, 1])
 _UNAFFECTED = "The limit ε → 0, and so the theorem, is unaffected."
@@ -66,9 +68,8 @@ def _corrected() -> Derivation:
     p = Proof("theorem-1/sampled-weights", "The weights of a step of length T", "corrected")
     u, held = symbol("u", f.d_U, 1), symbol("Γ", f.d_X, f.d_X, "varying")
     state, noise = (symbol(name, f.d_X, 1, "varying") for name in "XN")
-    words = "From X = 0 and without noise, a held input moves the state by Γ = ∫₀ᵗ exp(As) ds."
-    moved = p.cite("variation of constants", words, equal(state, held @ B @ u))
-    p.setting.recipes[state] = moved.right
+    reason = "From X = 0 and without noise, a held input moves the state by Γ = ∫₀ᵗ exp(As) ds."
+    moved = held_input(p, state, held, A, B @ u, reason)
     weight = R + B.T @ held.T @ Q @ held @ B
     running = p.identity(state.T @ Q @ state + u.T @ R @ u, u.T @ weight @ u, "Its cost.", moved)
     summed = apply_map(p, integral, running, "Integrate over the step.")
@@ -77,12 +78,13 @@ def _corrected() -> Derivation:
     _compare_input_weight(p, "corrected")
 
     P = symbol("P", f.d_X, f.d_X, "symmetric")
+    p.move(noise, A @ noise, C)
+    start = p.assume(equal(at(noise, 0), 0))
+    p.setting.recipes[start.left] = start.right
+    gathered = isometry(p, noise, A, P, "W", "N is the noise that the state gathers in a step.")
     gramian = named("W", integral(flow(A, time).T @ P @ flow(A, time)))
-    end = at(noise, horizon)
-    claim = equal(mean(end.T @ P @ end), trace(C.T @ gramian @ C))
-    isometry = p.cite("Itô's isometry", "N is the noise that the state gathers in a step.", claim)
     reason = "Rotate the trace: the first term of P̃ is W, with P between the exponentials."
-    noises = p.identity(claim.left, trace(gramian @ C @ C.T), reason, isometry)
+    noises = p.identity(gathered.left, trace(gramian @ C @ C.T), reason, gathered)
     _compare_noise_weight(p, "corrected")
     scope = (
         "R̃ for every plant. The first term of P̃ is Itô's isometry itself, which is cited. Both "

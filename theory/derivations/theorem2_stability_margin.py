@@ -7,7 +7,7 @@ import sympy as sp
 from lqcheck.theory import formulas as f
 from lqcheck.theory.algebra.claims import Assertion, at_most, equal
 from lqcheck.theory.algebra.quantities import abscissa, block_resolvent, norm
-from lqcheck.theory.algebra.terms import diagonal, named, symbol
+from lqcheck.theory.algebra.terms import diagonal, named, symbol, zero
 from lqcheck.theory.checker import jordan_rules as jordan
 from lqcheck.theory.checker.matrix_rules import split_norm
 from lqcheck.theory.checker.proof import Proof
@@ -18,8 +18,9 @@ from lqcheck.theory.derivations.notation import (
     OTHER,
     A,
     B,
-    assume_error,
     bound_loop_change,
+    dA,
+    dB,
     loop_change,
 )
 from lqcheck.theory.proof_formulas import model_error
@@ -58,6 +59,10 @@ def _moved_eigenvalue(p: Proof, block: Assertion) -> Assertion:
     J = symbol("Λ", f.d_X, f.d_X, "jordan", "complex")
     G = symbol("G", f.d_X, f.d_X, "complex")
     v, point = symbol("v", f.d_X, 1, "nonzero", "complex"), sp.Symbol("λ")
+    # An example: the loop −2ρI, moved to the right until its eigenvalue is g − ρ.
+    p.setting.recipes |= {P: ONE, J: -2 * f.rho * ONE, A: J - B @ L, point: g - f.rho}
+    p.setting.recipes |= {dA: (g + f.rho) * ONE, dB: zero(B.shape), G: 1 / (g + f.rho) * ONE}
+    p.setting.recipes[model_error] = 2 * (g + f.rho)
     similar = p.assume(equal(named("D", A + B @ L), P.inverse @ J @ P))
     decay = p.assume(at_most(abscissa(J), -f.rho))
     eigen = p.assume(equal((OTHER.A + OTHER.B @ L) @ P.inverse @ v, point * P.inverse @ v))
@@ -82,8 +87,11 @@ def _margin(form: Form) -> Derivation:
     title = "The stability margin, with " + ("√μ" if form == "printed" else "c_μ")
     p = Proof(f"theorem-2/{form}-chain", title, form)
     reach = _moved_eigenvalue(p, _resolvent_norm(p, f.BLOCK_CONSTANT[form]))
-    moved = take_root(p, reach, g, f.mu, "The abscissa bound: no eigenvalue moves further right.")
-    change = bound_loop_change(p, CHANGE, L, assume_error(p))
+    moved = take_root(p, reach, g, f.mu, "No eigenvalue moves further right.")
+    reason = "Take g − ρ = Re λ: this bounds the abscissa of the true loop."
+    highest = arithmetic(p, at_most(g - f.rho, moved.right - f.rho), reason, moved)
+    error = p.assume(at_most(norm(dA) + norm(dB), model_error))
+    change = bound_loop_change(p, CHANGE, L, error)
     bound = weaken(p, reach, "Measure the change by the model error.", change)
     weight = model_error / bound.right
     margin = REACH * weight
@@ -94,7 +102,9 @@ def _margin(form: Form) -> Derivation:
     return p.finish(
         moved,
         needed,
-        result=margin.xreplace({g: f.rho - f.delta}),
+        highest,
+        result=margin,
+        results={"abscissa_bound": highest.right, "margin": margin},
         scope="For every dimension, block size and gain: a model error below the margin keeps "
         "every eigenvalue of the true loop to the left of −δ.",
         correction=CORRECTION if form == "printed" else None,
@@ -114,6 +124,7 @@ def _sharpness() -> Derivation:
         attained,
         simple,
         result=attained.right,
+        results={"block_constant": attained.right},
         scope="For every block size μ, the resolvent at distance 1 has norm exactly c_μ ≤ μ.",
     )
 

@@ -18,7 +18,6 @@ from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.checker.recall_rules import rest_on
 from lqcheck.theory.checker.scalar_rules import arithmetic, weaken
 from lqcheck.theory.checker.steps import Derivation
-from lqcheck.theory.derivations import lemma2_self_normalized as lemma2
 from lqcheck.theory.derivations import theorem4_law
 from lqcheck.theory.derivations.catalog import derivation
 from lqcheck.theory.statements import Form
@@ -32,7 +31,8 @@ c_1, c_2, c_3 = sp.symbols("c₁ c₂ c₃", positive=True)
 @cache
 def least_squares() -> Derivation:
     p = Proof("theorem-4/least-squares", "The least-squares error, by the Gram matrix")
-    m, N, H = lemma2.m, lemma2.N, lemma2.H
+    m = lemma.regressor_dimension
+    N, H = symbol("N", m, 1), symbol("H", m, m, "definite")
     V, truth, one = symbol("V", m, m, "definite"), symbol("θ", m, 1), identity(m)
     regularized = p.assume(equal(H, one + V))
     excited, large = p.assume(at_most(growth * one, V)), p.assume(at_most(1, growth))
@@ -71,19 +71,15 @@ def _error_rate() -> Derivation:
     both = p.assume(at_most(total, 2 * fit + 2 * kick))
     least = fit_error(p, c_2 * f.gamma ** (n / 2))
     spread = f.SIGMA_N.xreplace({f.episode: n})
-    words = "From some episode on, ‖Θ‖² is within a factor c₃√n of the variance of its entries."
-    tail = p.cite(
-        "a Gaussian tail bound with Borel–Cantelli",
-        words,
-        at_most(kick, c_3 * sp.sqrt(n) * spread**2),
-    )
+    tail = p.assume(at_most(kick, c_3 * sp.sqrt(n) * spread**2))
     bound = weaken(p, both, "The fit and the randomization err at the same rate.", least, tail)
     rate = lemma.SQUARED_ERROR_RATE.xreplace({lemma.horizon: f.gamma**n})
     constant = sp.expand(bound.right / (n * f.gamma ** (-n / 2)))
     p.identity(bound.right * sp.log(f.gamma), constant * rate, "With T = γⁿ, this is log T / √T.")
     scope = (
         "Only the arithmetic of the rate. That λmin(V) ≥ c₂√T, the hard step of Theorem 4, is a "
-        "hypothesis here, and so is a convex S₀ that holds the truth. Nothing is claimed of ω_E."
+        "hypothesis here. So are a convex S₀ that holds the truth, and a Gaussian tail bound on "
+        "‖Θ‖². Nothing is claimed of ω_E."
     )
     return p.finish(bound, scope=scope, partial=True)
 
@@ -93,18 +89,19 @@ def _regret_rate() -> Derivation:
     p = Proof("theorem-4/regret-if-accurate", title, "corrected")
     for identifier in ("theorem-3/by-ito", "lemma-3/beta-star", "lemma-5/covariance"):
         rest_on(p, derivation(identifier))
-    h, root = sp.Symbol("h", positive=True), sp.Symbol("r", positive=True)  # √γ − 1, and √(γⁿ)
-    before, added = sp.symbols("S_n d_n", nonnegative=True)
+    h, root = sp.Symbol("h", positive=True), sp.Symbol("r", positive=True)  # √γ − 1, and √(γʲ)
+    done = sp.Symbol("j", nonnegative=True, integer=True)  # the episodes so far
+    before, added = sp.symbols("S_j d_j", nonnegative=True)
 
     def limit(episodes: sp.Expr, root: sp.Expr) -> sp.Expr:
         return c_1 * episodes * root * (1 + h) / h
 
-    so_far = p.assume(at_most(before, limit(f.episode, root)))
-    latest = p.assume(at_most(added, c_1 * (f.episode + 1) * root * (1 + h)))
-    claim = at_most(before + added, limit(f.episode + 1, root * (1 + h)))
+    so_far = p.assume(at_most(before, limit(done, root)))
+    latest = p.assume(at_most(added, c_1 * (done + 1) * root * (1 + h)))
+    claim = at_most(before + added, limit(done + 1, root * (1 + h)))
     reason = (
         "An episode adds its length times the gain's squared error. With √γ = 1 + h and "
-        "r = √(γⁿ), the bound on the sum carries over to the next episode."
+        "r = √(γʲ), the bound on the sum carries over to the next episode."
     )
     step = arithmetic(p, claim, reason, so_far, latest)
     order = limit(n, f.gamma ** (n / 2)) * h / (c_1 * (1 + h)) * sp.log(f.gamma)

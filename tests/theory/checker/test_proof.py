@@ -12,7 +12,19 @@ from lqcheck.theory.checker.recall_rules import recall
 from lqcheck.theory.checker.scalar_rules import arithmetic
 from lqcheck.theory.derivations import lemma4_suboptimal_cost
 from lqcheck.theory.derivations.catalog import derivation
-from lqcheck.theory.derivations.notation import ONE, SYSTEM, A, B, D, K, L, Q, R, assume_riccati
+from lqcheck.theory.derivations.notation import (
+    GENERAL,
+    ONE,
+    SYSTEM,
+    A,
+    B,
+    D,
+    K,
+    L,
+    Q,
+    R,
+    assume_riccati,
+)
 from lqcheck.theory.formulas import d_X
 from tests.theory.support import a, b, c, scratch
 
@@ -83,7 +95,7 @@ def test_an_identity_of_small_matrices_is_not_an_identity():
 def test_the_trace_of_the_identity_is_the_dimension():
     p = scratch()
     p.simplify(trace(ONE), "")
-    assert p.steps[-1].text == "tr(I) = d_X I"
+    assert p.steps[-1].text == "tr(I) = d_X"
     assert p.steps[-1].right.shape == SCALAR
 
 
@@ -127,12 +139,14 @@ def recalled(renaming, *hypotheses):
 
 def test_an_earlier_result_needs_its_hypotheses():
     own = {lemma4_suboptimal_cost.GAIN: L, lemma4_suboptimal_cost.LOOP: D}
+    own |= {GENERAL.Q: Q, GENERAL.K: K}
     assert recalled(own, SYSTEM.riccati, stable(D))
     assert not recalled(own, SYSTEM.riccati)
     assert not recalled(own | {lemma4_suboptimal_cost.LOOP: -K}, SYSTEM.riccati, stable(-K))
-    indefinite = own | {lemma4_suboptimal_cost.LOOP: D, Q: symbol("S", d_X, d_X, "symmetric")}
-    assert not recalled(indefinite, SYSTEM.riccati.substitute(indefinite), stable(D))
-    assert not recalled({norm(R): a}, SYSTEM.riccati, stable(lemma4_suboptimal_cost.LOOP))
+    lopsided = own | {GENERAL.Q: symbol("S", d_X, d_X)}
+    assert not recalled(lopsided, GENERAL.riccati.substitute(lopsided), stable(D))
+    assert recalled({}, GENERAL.riccati, stable(lemma4_suboptimal_cost.LOOP))
+    assert not recalled({norm(R): a}, GENERAL.riccati, stable(lemma4_suboptimal_cost.LOOP))
 
 
 def test_a_failed_chain_cannot_be_recalled():

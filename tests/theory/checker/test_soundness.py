@@ -223,8 +223,7 @@ def test_every_step_of_every_derivation_holds_on_examples(chain):
     sound = chain.steps[: chain.steps.index(chain.failure)] if chain.failure else chain.steps
     claims = [step.claim for step in sound if step.claim]
     examples = list(chain.setting.examples(*claims, trials=24))
-    # Jordan matrices and means over paths are not drawn. Their rules have tests of their own.
-    assert examples or chain.statement == "theorem-2" or chain.name == "sampled-weights"
+    assert examples
     for example in examples[-4:]:
         for claim in claims:
             over_paths = any(getattr(part, "kind", None) == "at" for part in claim.contents)

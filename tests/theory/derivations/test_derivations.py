@@ -1,5 +1,6 @@
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -8,9 +9,12 @@ from latex2mathml.converter import convert
 from scipy import integrate, linalg
 
 from lqcheck.lessons.step_values import Reader
+from lqcheck.theory.algebra.quantities import Measured
+from lqcheck.theory.checker.citations import Theorem
 from lqcheck.theory.derivations.catalog import derivation, derivations
 from lqcheck.theory.statements import TITLES
 from tests.support import ROOT
+from tests.theory.readings import readings
 from tests.theory.support import all_derivations
 
 WRONG_AS_PRINTED = {
@@ -94,7 +98,7 @@ def test_the_block_constant_is_the_norm_of_a_triangle_of_ones(size):
 
 
 def test_the_margin_on_a_jordan_block():
-    values = {"μ": 2, "ρ": 1, "δ": 0.01, "P": np.eye(2), "L": -np.eye(2) / 2}
+    values = {"μ": 2, "g": 0.99, "P": np.eye(2), "L": -np.eye(2) / 2}
     margin = Reader(values).value(derivation("theorem-2/corrected-chain").result)
     assert margin == pytest.approx(0.99**2 * 2 / (1 + math.sqrt(5)))
 
@@ -137,3 +141,56 @@ def test_the_manual_lists_exactly_the_rules_in_use():
     listed = {line.split("|")[1].strip() for line in section.splitlines() if line.startswith("| ")}
     used = {step.rule for chain in all_derivations() for step in chain.steps}
     assert listed - {"Rule"} == used - {"citation"}
+
+
+def test_the_manual_lists_exactly_the_theorems_that_can_be_cited_and_each_is_cited():
+    section = (ROOT / "docs/proofs.md").read_text().split("## Cited theorems")[1].split("\n## ")[0]
+    listed = {line.split("|")[1].strip() for line in section.splitlines() if line.startswith("| ")}
+    titles = {theorem.title for theorem in Theorem}
+    assert listed - {"Theorem"} == titles
+    assert {title for chain in all_derivations() for title in chain.cites} == titles
+
+
+def test_no_chain_vouches_for_itself():
+    """`record` takes a rule's word, and the chain's state is the checker's alone to change."""
+    trusted = (
+        r"\.record\w*\(|\._facts|\.commitments|\.constraints|\.setting\.(motions|notes|defined)"
+    )
+    files = sorted((ROOT / "theory/derivations").glob("*.py"))
+    assert len(files) > 12
+    assert [file.name for file in files if re.search(trusted, file.read_text())] == []
+
+
+@pytest.mark.parametrize(
+    ("identifier", "place", "statement"),
+    [
+        ("lemma-5/covariance", -1, "lim V/T = Σ"),
+        ("theorem-1/average-cost", -2, "tr(C Cᵀ K) ≤ limsup J_T/T"),
+        ("theorem-1/average-cost", -1, "limsup J*/T ≤ tr(C Cᵀ K)"),
+        ("lemma-6/model-to-loop", -1, "dim{(A, B)} = d_X²"),
+        ("theorem-3/policy-derivative", -1, "𝔼[R_T] = 𝔼[α_T]"),
+        ("lemma-2/mixture", -1, "s ≤ log det(H) + 2·log(1/p)"),
+    ],
+)
+def test_the_statement_itself_is_a_conclusion(identifier, place, statement):
+    assert derivation(identifier).conclusions[place].text == statement
+
+
+def test_no_two_quantities_of_a_chain_share_a_name():
+    for chain in all_derivations():
+        parts = {part for step in chain.steps for part in step.claim.contents}
+        quantities = [part for part in parts if isinstance(part, Measured)]
+        assert len({part.name for part in quantities}) == len(quantities), chain.id
+    margin = derivation("theorem-2/corrected-chain").results["margin"]
+    assert {"norm_P", "norm_P_inv"} < {part.name for part in margin.free_symbols}
+
+
+def test_the_detectable_chain_holds_where_q_sees_only_the_position():
+    A, B, Q = np.array([[0.0, 1], [2, 0]]), np.array([[0.0], [1]]), np.diag([1.0, 0])
+    values = {"A": A, "B": B, "Q": Q, "R": 1.0, "F": np.array([[-3.0, 0], [-4, 0]])}
+    values["K"] = linalg.solve_continuous_are(A, B, Q, 1)
+    chain = derivation("theorem-1/detectable")
+    for step, (left, right) in zip(chain.steps, readings(chain, values), strict=True):
+        gap = np.atleast_2d(right - left)
+        room = -np.abs(gap).max() if step.relation == "=" else np.linalg.eigvalsh(gap + gap.T)[0]
+        assert room > -1e-9, step.text

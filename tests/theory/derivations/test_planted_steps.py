@@ -9,7 +9,7 @@ import sympy as sp
 from lqcheck.theory import formulas, proof_formulas
 from lqcheck.theory.algebra.claims import Assertion, equal
 from lqcheck.theory.algebra.terms import identity, symbol
-from lqcheck.theory.checker import matrix_rules, scalar_rules
+from lqcheck.theory.checker import closing, matrix_rules, scalar_rules
 from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.counterexamples.search import Setting
 from lqcheck.theory.derivations import (
@@ -76,7 +76,8 @@ def planted():
     stated = plant(lambda p, claim, *args: identity_rule(p, claim.left, claim.right, *args))
     arithmetic = plant(scalar_rules.arithmetic)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Setting, "examples", lambda self, claim: examples(self, claim, trials=9))
+        patch.setattr(Setting, "examples", lambda self, *claims: examples(self, *claims, trials=9))
+        patch.setattr(closing, "objections", lambda *_: ())  # nine trials may find no example
         patch.setattr(Proof, "identity", lambda p, x, y, *args: stated(p, equal(x, y), *args))
         patch.setattr(matrix_rules, "order", plant(matrix_rules.order))
         patch.setattr(matrix_rules, "lyapunov_solution", solution)

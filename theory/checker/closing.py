@@ -1,0 +1,70 @@
+"""What is asked of a chain as a whole, once each of its steps stands."""
+
+from collections.abc import Iterator, Sequence
+
+import sympy as sp
+
+from lqcheck.theory.algebra.claims import Assertion
+from lqcheck.theory.algebra.printing import text
+from lqcheck.theory.algebra.quantities import Expression, Measured
+from lqcheck.theory.algebra.terms import Term
+from lqcheck.theory.checker.steps import Step
+from lqcheck.theory.counterexamples.search import TRIALS, Setting
+
+
+def objections(
+    setting: Setting,
+    facts: Sequence[Assertion],
+    conclusions: Sequence[Assertion],
+    results: Sequence[Expression],
+) -> Iterator[Step]:
+    """A failed step for each way in which the chain would mislead."""
+    for result in results:
+        if not any(_states(side, result) for c in conclusions for side in (c.left, c.right)):
+            shown = text(result) if isinstance(result, Term | sp.Expr) else repr(result)
+            yield _objection("result", f"The result is {shown}.", "No conclusion states it.")
+    if name := _misleading_name([*facts, *conclusions]):
+        yield _objection("notation", f"{name} has one meaning.", "It has two in this chain.")
+    if next(setting.examples(*conclusions), None) is None:
+        how = f"None of {TRIALS} rational examples meets them, so they may contradict each other."
+        yield _objection("example", "The hypotheses can all hold at once.", how)
+
+
+def _objection(rule: str, words: str, how: str) -> Step:
+    reason = "This is asked of every chain."
+    return Step("identity", reason, rule, f"Could not prove it. {how}", False, words=words)
+
+
+def _states(side: Expression, result: Expression) -> bool:
+    """Whether the result is this side, or its coefficient, its integrand or a named summand."""
+    if side == result:
+        return True
+    if not isinstance(side, Term):
+        if not isinstance(result, sp.Expr) or result.is_zero:
+            return False
+        # The side is one symbol, times the result or over it.
+        return bool((side / result).is_Symbol or (side * result).is_Symbol)
+    if side.kind == "sum":
+        return any(_states(part, result) for part in side.args if part.kind == "named")
+    if side.kind == "product" and isinstance(result, Term):  # the matrix of a quadratic form
+        x = side.args[-1]
+        return result.shape == (x.shape[0], x.shape[0]) and side == x.T @ result @ x
+    if side.kind == "scaled":
+        return bool(side.args[0] == result)
+    return side.kind in ("named", "mean", "integral") and _states(side.args[-1], result)
+
+
+def _misleading_name(claims: Sequence[Assertion]) -> str | None:
+    """A name that two different things share, or that reads as a number or as the identity."""
+    seen: dict[str, Expression] = {}
+    for part in dict.fromkeys(part for claim in claims for part in claim.contents):
+        if isinstance(part, Measured):
+            continue
+        is_term = isinstance(part, Term)
+        own = [part] if not is_term or part.kind in ("symbol", "named") else []
+        sizes = [x for size in part.shape for x in size.free_symbols] if is_term else []
+        for thing in (*own, *sizes):
+            name = text(thing)
+            if seen.setdefault(name, thing) != thing or name == "I" or name[:1] in "0123456789−":
+                return name
+    return None
