@@ -125,7 +125,7 @@ OUTLINE = Outline(
     "decay rate and the largest Jordan block of the true loop, and κ_P is the condition number of "
     "its Jordan basis. The paper calls its bounds on the model's ‖K₁‖ and decay rate ζ and ρ.",
     order=("stabilizable", "uniform-bounds", "stabilizing-radius"),
-    key=("uniform-bounds", "‖P‖ ≤ 2"),
+    key=("uniform-bounds", "‖P‖ ≤ ‖K‖ +"),
     slack=("min(1/", "‖Lyap(D, I)‖ ≤", "‖Δ‖ ≤ E", "abscissa(D₁) ≤ −λmin(Q)/(2"),
     example=_example,
     breakage=_breakage,
