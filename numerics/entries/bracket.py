@@ -9,7 +9,7 @@ import numpy as np
 from lqcheck.numerics.entries import witness
 from lqcheck.numerics.entries.cover import Cover, Node, Unstable
 from lqcheck.numerics.entries.family import Budget, Family, OutOfWork
-from lqcheck.numerics.entries.proof import proves
+from lqcheck.numerics.entries.proof import lyapunov_share, proves
 from lqcheck.numerics.entries.witness import EntryWitness
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.loop_margins.figures import rounded_up
@@ -74,7 +74,7 @@ def entry_margin(loop: Loop, progress: Progress = silent) -> EntryMargin:
         climb.run(progress)
         progress("Proof for every entry", 0, 1)
         proved = (share for share, root in reversed(climb.covers) if proves(family, share, root))
-        certified = next(proved, None)
+        certified = next(proved, None) or lyapunov_share(family)
     notes: tuple[str, ...] = ()
     if certified is None:
         notes = ("No share of error in every entry could be proved safe within the budget.",)
@@ -94,6 +94,7 @@ class _Climb:
     def __init__(self, loop: Loop, family: Family) -> None:
         self.loop, self.family, self.upper = loop, family, math.inf
         self.covers: list[tuple[float, Node]] = []
+        self.guess: Array | None = None
         self._improve(None)
 
     def run(self, progress: Progress) -> None:
@@ -114,12 +115,13 @@ class _Climb:
         most_tests = min(_MOST_TESTS, max(8, _PROOF_WORK / len(self.family.D) ** 3))
         cover = Cover(self.family, share, budget, most_tests)
         try:
-            root = cover.complete(self.witness.frequency / self.family.loop.rate)
+            root = cover.complete(self.witness.frequency / self.family.loop.rate, self.guess)
         except (Unstable, OutOfWork, np.linalg.LinAlgError):
             if cover.suspect.any():
                 self._improve([cover.suspect])
             return False
         self.covers.append((share, root))
+        self.guess = cover.opening
         return True
 
     def _improve(self, starts: list[Array] | None) -> None:

@@ -42,12 +42,17 @@ class Cover:
         self.family, self.budget, self.tests = family, budget, Budget(most_tests)
         corner = np.full(len(family.values), share)
         self.root = Node(Box(-corner, corner))
+        self.opening: Array | None = None
         self.suspect = 0 * corner  # the middle of the last box that had to be halved
 
-    def complete(self, hardest: float) -> Node:
-        """The whole tree, begun at the hardest frequency. Raises OutOfWork or Unstable."""
-        for frequency in (hardest, 0.0):
-            self._reach(self.root, frequency, None, 0)
+    def complete(self, hardest: float, guess: Array | None = None) -> Node:
+        """The whole tree, begun at the hardest frequency. Raises OutOfWork or Unstable.
+
+        `guess` is a scaling for that frequency, such as the `opening` of a smaller cube.
+        """
+        self._reach(self.root, hardest, guess, 0)
+        self.opening = self.root.guess
+        self._reach(self.root, 0.0, None, 0)
         while left := bands.gaps(self.root.covered):
             self.budget.spend(1)
             self._reach(self.root, bands.inside(left[0]), None, 0)

@@ -10,10 +10,13 @@ from flint import acb, acb_mat, arb, arb_mat
 from lqcheck.numerics.entries.cover import Node
 from lqcheck.numerics.entries.family import Family
 from lqcheck.numerics.entries.scalings import Box, Scaling
+from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.linear import bands
 from lqcheck.numerics.linear.bands import Band
 from lqcheck.numerics.rigorous import arb_balls
 from lqcheck.numerics.rigorous.bounded_gain import gain_is_below_one
+from lqcheck.numerics.rigorous.enclosed_lyapunov import StableLoop
+from lqcheck.numerics.rigorous.high_precision import frobenius
 from lqcheck.numerics.rigorous.working_precision import precision
 
 
@@ -36,6 +39,22 @@ def proves(family: Family, share: float, root: Node) -> bool:
 
     with precision(family.loop.bits):
         return covers(root, Box(-corner, corner), [bands.EVERY_FREQUENCY])
+
+
+def lyapunov_share(family: Family) -> float | None:
+    """A share that one Lyapunov function proves. It is crude, but needs no search.
+
+    If DᵀX + XD ⪯ −I/2 with X ≻ 0, any change in D of norm below 1 / (4‖X‖) keeps it stable.
+    """
+    loop = family.loop
+    with precision(loop.bits):
+        try:
+            bound = StableLoop(loop.balls.D).inverse_bound  # at least 2‖X‖
+        except UndecidedError:
+            return None
+        # The change E (P ∘ δ) G has a norm of at most max |δ| ‖P‖_F (1 + ‖C‖_F).
+        reach = frobenius(arb_mat([family.balls])) * (1 + frobenius(loop.balls.C))
+        return float((0.49 / (bound * reach)).lower()) or None
 
 
 def _passes(family: Family, G: acb_mat, box: Box, scaling: Scaling, used: list[Band]) -> bool:

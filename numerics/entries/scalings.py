@@ -27,7 +27,7 @@ _ENOUGH = -0.35  # a logarithm of the product at which the search stops: its ban
 _PROMISING = 0.1  # and one below which earlier tilts are worth starting from
 _SHARPNESS = 60  # the power of the singular values in a smooth stand-in for the largest
 _POWER_STEPS = 8
-_FLOORS = (1e-4, 1e-20)  # the first gives wider bands, and the second suits graded plants
+_FLOORS = (1e-4, 1e-20)  # under the Perron vectors; the second suits graded plants
 _MOST_TILT = 6.0  # of asinh(t)
 _MOST_SCALING = 50.0  # of log u and log v
 _ROOM = 0.05  # the share of the slack that is left at the ends of a band, for the proof
@@ -85,16 +85,30 @@ class Tuner:
         self.blame = np.abs(family.values) * self.half  # how much each entry's width matters
 
     def run(self, guess: Array | None) -> None:
-        limits = np.full(len(self.x), _MOST_SCALING)
-        limits[: self.count] = _MOST_TILT
+        """Descend from the guess, or from no scaling. If that fails, try the Perron vectors.
+
+        Those come last because they can be very uneven, which serves few other frequencies and
+        makes the proof ill-conditioned.
+        """
         with suppress(_Enough, np.linalg.LinAlgError):
-            starts = [self._untilted(floor) for floor in _FLOORS]
-            untilted, start = min(((self._loss(x)[0], x) for x in starts), key=lambda x: x[0])
-            # Tilts that suit another frequency can be worse than none.
-            if guess is not None and self._loss(guess)[0] < min(untilted, _PROMISING):
-                start = guess
-            options = {"maxfun": _EVALUATIONS, "maxls": 8, "ftol": 1e-6, "maxcor": 20}
-            minimize(self._loss, start, jac=True, bounds=Bounds(-limits, limits), options=options)
+            start = self.x
+            if guess is not None:
+                # Tilts that suit another frequency can be worse than none.
+                start = np.concatenate([np.zeros(self.count), guess[self.count :]])
+                if self._loss(guess)[0] < min(self._loss(start)[0], _PROMISING):
+                    start = guess
+            self._descend(start)
+            for floor in _FLOORS:
+                if (before := self.value) >= 0:
+                    self._loss(self._untilted(floor))
+                    if self.value < before:
+                        self._descend(self.x)
+
+    def _descend(self, start: Array) -> None:
+        limits = np.full(len(start), _MOST_SCALING)
+        limits[: self.count] = _MOST_TILT
+        options = {"maxfun": _EVALUATIONS, "maxls": 8, "ftol": 1e-6, "maxcor": 20}
+        minimize(self._loss, start, jac=True, bounds=Bounds(-limits, limits), options=options)
 
     def scaling(self) -> Scaling:
         return self._unpacked(self.x)

@@ -137,6 +137,11 @@ def test_a_small_budget_gives_a_wider_bracket_that_still_holds(monkeypatch):
     assert margin.certified < 0.9 * margin.upper
 
 
+def test_without_any_search_a_lyapunov_function_still_proves_a_share(monkeypatch):
+    monkeypatch.setattr(bracket, "_WORK", 0)
+    assert 0.01 < entry_margin(loops.state_feedback([[1]], [[1]], [[-2]])).certified < 1 / 3
+
+
 def test_refusals():
     with pytest.raises(InputError, match="not stable"):
         entry_margin(loops.state_feedback([[1]], [[1]], [[-1]]))
