@@ -2,9 +2,11 @@
 # form `name as name`, which tells a type checker that the name is exported.
 
 from .api.audit import audit as audit
+from .api.derive import derive as derive
 from .api.explain import explain as explain
 from .api.falsify import falsify as falsify
 from .api.margin import margin as margin
+from .api.prove import prove as prove
 from .api.recheck import recheck as recheck
 from .api.regret import regret as regret
 from .api.simulate import simulate as simulate
@@ -24,9 +26,11 @@ from .numerics.model.policy import Policy as Policy
 from .numerics.model.system import System as System
 from .readers.load import load as load
 from .results.audit import Audit as Audit
+from .results.derive import Formulas as Formulas
 from .results.explain import Lesson as Lesson
 from .results.falsify import Falsification as Falsification
 from .results.margin import Margin as Margin
+from .results.prove import Proof as Proof
 from .results.recheck import Recheck as Recheck
 from .results.regret import Regret as Regret
 from .results.simulate import Simulation as Simulation

@@ -1,14 +1,10 @@
 """Why is it true?"""
 
-import difflib
-from typing import Any
-
 from threadpoolctl import threadpool_limits
 
-from lqcheck.api.options import require_size
+from lqcheck.api.options import require_size, require_statement
 from lqcheck.lessons import catalog
 from lqcheck.lessons.arguments import arguments
-from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.readers.load import SystemLike, load
@@ -50,7 +46,7 @@ def explain(id: str, *, system: SystemLike | None = None) -> Lesson:
     >>> lesson.hypotheses[0]
     'Q and R are positive definite.'
     """
-    _require_known(id)
+    require_statement(id)
     outline = catalog.outline(id)
     # BLAS threads would change the last digits, and so every residual.
     with threadpool_limits(1):
@@ -73,13 +69,3 @@ def explain(id: str, *, system: SystemLike | None = None) -> Lesson:
             breakage=outline.breakage(),
             exercise=outline.problem().checked(),
         )
-
-
-def _require_known(statement: Any) -> None:
-    if isinstance(statement, str) and statement in TITLES:
-        return
-    close = difflib.get_close_matches(str(statement)[:40].lower(), TITLES, n=1)
-    hint = f" Did you mean {close[0]}?" if close else ""
-    raise InputError(
-        f"No statement is called {statement!r:.60}.{hint} The statements are {', '.join(TITLES)}."
-    )

@@ -1,10 +1,12 @@
 """Checks on the options that several commands share."""
 
+import difflib
 from numbers import Integral, Real
 from typing import Any
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.system import System
+from lqcheck.theory.statements import TITLES
 
 MAX_DIMENSION = 150
 
@@ -34,3 +36,13 @@ def require_size(command: str, system: System, advice: str = "") -> None:
             f"{command} takes at most {MAX_DIMENSION} states, inputs and noise sources, and this "
             f"system has {size}. {advice}".strip()
         )
+
+
+def require_statement(statement: Any) -> None:
+    if isinstance(statement, str) and statement in TITLES:
+        return
+    close = difflib.get_close_matches(str(statement)[:40].lower(), TITLES, n=1)
+    hint = f" Did you mean {close[0]}?" if close else ""
+    raise InputError(
+        f"No statement is called {statement!r:.60}.{hint} The statements are {', '.join(TITLES)}."
+    )

@@ -11,10 +11,10 @@ from lqcheck.cli.output import Output, output_options
 from lqcheck.cli.system_options import with_optional_system
 from lqcheck.theory.statements import TITLES
 
-_STATEMENTS = "\b\nID is one of:\n" + "\n".join(f"  {id:15}{title}" for id, title in TITLES.items())
+STATEMENTS = "\b\nID is one of:\n" + "\n".join(f"  {id:15}{title}" for id, title in TITLES.items())
 
 
-@click.command("explain", epilog=_STATEMENTS)
+@click.command("explain", epilog=STATEMENTS)
 @click.argument("statement", metavar="ID", required=False)
 @with_optional_system
 @click.option("--latex", is_flag=True, help="Print the lesson as Beamer slides.")

@@ -13,7 +13,17 @@ from lqcheck.terminal import spelling
 from lqcheck.text import printable
 
 # In the order of `--help`. Each is the `command` of the module with that name.
-COMMANDS = ("verify", "margin", "recheck", "regret", "simulate", "audit", "explain")
+COMMANDS = (
+    "verify",
+    "margin",
+    "recheck",
+    "regret",
+    "simulate",
+    "audit",
+    "explain",
+    "derive",
+    "prove",
+)
 
 
 class _Refusal(click.ClickException):

@@ -4,6 +4,7 @@ import inspect
 
 import mpmath
 import pytest
+import sympy
 from flint import ctx
 
 import lqcheck
@@ -16,12 +17,15 @@ def recheck(folder):
 
 BOUNDED = lqcheck.Claim("‖K‖ ≤ 1", lambda case: (case.norm(case.K), 1), states=[1])
 SCHEDULE = [{"until": 1, "gain": [[-2]]}]
+SQUARE = sympy.MatrixSymbol("A", 2, 2)
 CALLS = {
     "audit": lambda _: lqcheck.audit(only="lemma-4"),
+    "derive": lambda _: lqcheck.derive("theorem-2", system="x29a"),
     "explain": lambda _: lqcheck.explain("theorem-2", system="x29a"),
     "falsify": lambda _: lqcheck.falsify(BOUNDED, trials=100),
     "load": lambda _: lqcheck.load(A=[["1/3"]], B=[[0.1]]),
     "margin": lambda _: lqcheck.margin("x29a"),
+    "prove": lambda _: lqcheck.prove(SQUARE.I * SQUARE.T, SQUARE.T * SQUARE.I),
     "recheck": recheck,
     "regret": lambda _: lqcheck.regret("integrator", gains=SCHEDULE, replicates=10),
     "simulate": lambda _: lqcheck.simulate("integrator", horizon=50, replicates=2, workers=1),

@@ -27,6 +27,8 @@ COMMANDS = {
     "simulate": ("plant.json --horizon 1e8 --replicates 4 --workers 1", 1),
     "audit": (AUDITED, 0),
     "explain": ("theorem-2 --system plant.json", 0),
+    "derive": ("theorem-3 --system plant.json", 0),
+    "prove": ("inv(I+A*B)*A=A*inv(I+B*A)", 0),
 }
 
 
@@ -95,7 +97,7 @@ def test_a_page_is_whole_typeset_and_fits_a_phone(run, name):
         " && m.getBoundingClientRect().width > 0)",
     )
     assert all(formulas)
-    assert formulas or name == "simulate"
+    assert formulas or name in ("simulate", "prove")
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
