@@ -72,15 +72,12 @@ class Figure:
 
 
 def rounded_down(number: arb | fmpq) -> float:
-    """A double that is at most the number, both as it is stored and as it is printed."""
-    ball = arb(number)
-    if not ball.is_finite():
+    """A double whose decimal, as it is printed, is at most the number."""
+    if isinstance(number, arb) and not number.is_finite():
         raise ArithmeticError("The enclosure is not finite.")
-    exact = number if isinstance(number, fmpq) else ball.lower().fmpq()
-    value = float(arb(exact))
-    if math.isfinite(value) and as_written(value) == exact:
-        return value
-    return math.nextafter(value, -math.inf)
+    exact = number if isinstance(number, fmpq) else number.lower().fmpq()
+    nearest = int(exact.p) / int(exact.q)
+    return nearest if as_written(nearest) == exact else math.nextafter(nearest, -math.inf)
 
 
 def rounded_up(number: arb | fmpq) -> float:

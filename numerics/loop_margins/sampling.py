@@ -92,8 +92,8 @@ def _first_unstable(loop: BalancedLoop) -> float:
     modes, poles = np.linalg.eigvals(loop.A), np.linalg.eigvals(loop.D)
     period, rates = 0.0, np.sort(2 * poles.real)
     nominal = float(rates[-1])
-    if nominal >= 0:
-        raise UndecidedError("the loop is too close to instability for double precision.")
+    if nominal >= -4 * EPS * np.abs(poles).max():
+        raise UndecidedError("the loop's slowest decay is too slow for double precision.")
     step = _CREEP / max(np.abs(modes).max(), np.abs(poles).max())
     for _ in range(min(_STEPS, int(_WORK / len(poles) ** 3))):
         alive = modes[modes.real * period > -_DECAYED]

@@ -147,6 +147,14 @@ def test_a_narrow_window_of_unstable_periods_is_not_passed():
     assert sampled_radius(loop, period * 1.0001) > 1 > sampled_radius(loop, 3.15)
 
 
+def test_a_period_that_doubles_cannot_find_is_not_guessed():
+    margins = loop_margins(
+        loops.state_feedback([[-1e30, 0], [1, 1e-30]], [[1], [1]], [[0, -2e-30]])
+    )
+    assert margins.sample_period is None
+    assert "too slow for double precision" in margins.notes[0]
+
+
 def test_an_observer_keeps_running_between_samples():
     controller = {"A": [[-4, 1], [-5, -2]], "B": [4, 4], "C": [[-1, -2]]}
     loop = loops.output_feedback([[0, 1], [0, 0]], [0, 1], [[1, 0]], controller)
