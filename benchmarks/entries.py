@@ -18,7 +18,7 @@ from lqcheck.numerics.entries.bracket import entry_margin
 from lqcheck.numerics.model.feedback import Feedback
 from lqcheck.numerics.riccati import enclosure
 from lqcheck.numerics.rigorous import rational
-from lqcheck.text import above, below
+from lqcheck.text import above
 
 SMALL = 10  # states, up to which a plant counts toward the median
 
@@ -58,8 +58,8 @@ def main(paths):
             flush=True,
         )
     if parts:
-        median = below(100 * statistics.median(parts), 3)
-        print(f"\nMedian of the {len(parts)} plants of up to {SMALL} states: {median}%")
+        median = statistics.median(parts)
+        print(f"\nMedian of the {len(parts)} plants of up to {SMALL} states: {median:.0%}")
 
 
 if __name__ == "__main__":
