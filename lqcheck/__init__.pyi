@@ -9,6 +9,7 @@ from .api.margin import margin as margin
 from .api.prove import prove as prove
 from .api.recheck import recheck as recheck
 from .api.regret import regret as regret
+from .api.robustness import robustness as robustness
 from .api.simulate import simulate as simulate
 from .api.verify import verify as verify
 from .checks.results import Check as Check
@@ -33,6 +34,7 @@ from .results.margin import Margin as Margin
 from .results.prove import Proof as Proof
 from .results.recheck import Recheck as Recheck
 from .results.regret import Regret as Regret
+from .results.robustness import Robustness as Robustness
 from .results.simulate import Simulation as Simulation
 from .results.verify import Verification as Verification
 

@@ -10,13 +10,15 @@ from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.margins.certificate_check import flaw
 from lqcheck.numerics.rigorous import rational
 from lqcheck.numerics.rigorous.working_precision import precision
-from lqcheck.readers.certificate import VERSION, read_certificate
+from lqcheck.readers.certificate import BOX_FORMAT, VERSION, margin_certificate
+from lqcheck.readers.documents import read_json
+from lqcheck.readers.formats.values import naming
 from lqcheck.results.recheck import Recheck
 
 
 @precision()
 def recheck(certificate: PathLike) -> Recheck:
-    """Verify a certificate that `margin` wrote, without trusting the search that found it.
+    """Verify a certificate of `margin` or `robustness`, without trusting the search behind it.
 
     Parameters
     ----------
@@ -32,6 +34,8 @@ def recheck(certificate: PathLike) -> Recheck:
     ------
     InputError
         If the file cannot be read, or is not a well-formed certificate.
+    UndecidedError
+        If a box certificate is too large to check in ten minutes.
 
     Examples
     --------
@@ -46,7 +50,13 @@ def recheck(certificate: PathLike) -> Recheck:
     """
     if not isinstance(certificate, str | os.PathLike):
         raise InputError(f"recheck takes a file's path, not a {type(certificate).__name__}.")
-    found = read_certificate(certificate)
+    document = read_json(certificate)
+    with naming(certificate):
+        if isinstance(document, dict) and document.get("format") == BOX_FORMAT:
+            from lqcheck.api.recheck_box import recheck_box  # only this kind needs SymPy
+
+            return recheck_box(document)
+        found = margin_certificate(document)
     reason = flaw(found)
     A, B, gain = map(rational.to_floats, (found.A, found.B, found.gain))
     margin, delta = _at_most(found.margin), _at_most(found.delta)

@@ -12,7 +12,7 @@ from lqcheck.cli.output import Output, output_options
 @click.argument("file", type=click.Path(path_type=Path))
 @output_options
 def command(file: Path, as_json: bool, html: Path | None) -> None:
-    """Verify a certificate that `lqcheck margin --certificate` wrote.
+    """Verify a certificate that `margin` or `robustness` wrote with --certificate.
 
     Exit status: 0, valid; 1, it does not prove what it states; 2, the file is malformed.
     """

@@ -5,15 +5,14 @@ from typing import Any
 
 from flint import fmpq
 
-from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError, UndecidedError
 from lqcheck.numerics.margins.certificate_check import Certificate
 from lqcheck.numerics.model.exact_entries import exact_matrix, exact_number, quoted
 from lqcheck.numerics.rigorous import rational
-from lqcheck.readers.documents import read_json
-from lqcheck.readers.formats.values import MAX_FILE_BYTES, MEGABYTE, listing, naming
+from lqcheck.readers.formats.values import MAX_FILE_BYTES, MEGABYTE, listing
 
 FORMAT = "lqcheck-margin-certificate"
+BOX_FORMAT = "lqcheck-box-certificate"  # which `box_certificate.py` reads
 VERSION = 1
 
 _NUMBERS = ("margin", "delta")
@@ -23,9 +22,9 @@ _MATRICES = ("A", "B", "gain", "X_A", "X_B")
 def certificate_text(certificate: Certificate) -> str:
     """The file's content, with every number exact and one row of a matrix to a line."""
     lines = [f'"format": "{FORMAT}"', f'"version": {VERSION}']
-    lines += [f'"{key}": {_exactly(getattr(certificate, key))}' for key in _NUMBERS]
+    lines += [f'"{key}": {exactly(getattr(certificate, key))}' for key in _NUMBERS]
     for key in _MATRICES:
-        rows = (", ".join(map(_exactly, row)) for row in getattr(certificate, key).tolist())
+        rows = (", ".join(map(exactly, row)) for row in getattr(certificate, key).tolist())
         lines.append(f'"{key}": [\n    [' + "],\n    [".join(rows) + "]\n  ]")
     text = "{\n  " + ",\n  ".join(lines) + "\n}\n"
     if len(text) > MAX_FILE_BYTES:
@@ -36,7 +35,7 @@ def certificate_text(certificate: Certificate) -> str:
     return text
 
 
-def _exactly(value: fmpq) -> str:
+def exactly(value: fmpq) -> str:
     """A JSON number if a double holds it. Otherwise a string, which no other tool will round."""
     nearest = int(value.p) / int(value.q)
     if rational.as_written(nearest) == value:
@@ -46,34 +45,33 @@ def _exactly(value: fmpq) -> str:
     return f'"{value if digits.flags[Inexact] else decimal}"'
 
 
-def read_certificate(path: PathLike) -> Certificate:
+def margin_certificate(document: Any) -> Certificate:
     """A well-formed certificate, which may still be false."""
-    document = read_json(path)
-    with naming(path):
-        _check_keys(document)
-        numbers = {key: exact_number(key, document[key]) for key in _NUMBERS}
-        matrices = {key: exact_matrix(key, document[key]) for key in _MATRICES}
-        n, m = matrices["A"].nrows(), matrices["B"].ncols()
-        for key, matrix in matrices.items():
-            rows, columns = {"B": (n, m), "gain": (m, n)}.get(key, (n, n))
-            if (matrix.nrows(), matrix.ncols()) != (rows, columns):
-                found = f"{matrix.nrows()}×{matrix.ncols()}"
-                raise InputError(f"{key} must be {rows}×{columns}, but is {found}.")
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(
+            f'this is not a certificate: it lacks "format": "{FORMAT}" or "{BOX_FORMAT}". '
+            "Write one with lqcheck margin SYSTEM --certificate FILE, or with lqcheck robustness."
+        )
+    check_keys(document, (*_NUMBERS, *_MATRICES), VERSION)
+    numbers = {key: exact_number(key, document[key]) for key in _NUMBERS}
+    matrices = {key: exact_matrix(key, document[key]) for key in _MATRICES}
+    n, m = matrices["A"].nrows(), matrices["B"].ncols()
+    for key, matrix in matrices.items():
+        rows, columns = {"B": (n, m), "gain": (m, n)}.get(key, (n, n))
+        if (matrix.nrows(), matrix.ncols()) != (rows, columns):
+            found = f"{matrix.nrows()}×{matrix.ncols()}"
+            raise InputError(f"{key} must be {rows}×{columns}, but is {found}.")
     return Certificate(**numbers, **matrices)
 
 
-def _check_keys(document: Any) -> None:
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise InputError(
-            f'this is not a certificate: it lacks "format": "{FORMAT}". '
-            "Write one with lqcheck margin SYSTEM --certificate FILE."
-        )
-    expected = ("format", "version", *_NUMBERS, *_MATRICES)
-    version = document.get("version", VERSION)
-    if version is True or version not in (VERSION, str(VERSION)):
+def check_keys(document: dict[str, Any], keys: tuple[str, ...], known: int) -> None:
+    """Require the `known` version, and exactly these keys besides the format and the version."""
+    expected = ("format", "version", *keys)
+    version = document.get("version", known)
+    if version is True or version not in (known, str(known)):
         raise InputError(
             f"the certificate has version {quoted(version)}, and this lqcheck reads version "
-            f"{VERSION}. A newer release may read it."
+            f"{known}. A newer release may read it."
         )
     if missing := [key for key in expected if key not in document]:
         raise InputError(f"the certificate lacks {listing(missing)}.")

@@ -20,6 +20,7 @@ from lqcheck.readers.formats.tables import parse_matrix
 from lqcheck.readers.formats.values import Unreadable, Variables, listing, naming
 from lqcheck.readers.formats.workbook import sheets
 from lqcheck.readers.formats.yaml_documents import parse_yaml
+from lqcheck.readers.parameters import with_nominal_values
 from lqcheck.readers.script.assignments import parse_literal, parse_script
 
 TYPED = (".json", ".toml", ".yaml", ".yml")  # written for lqcheck, so every key is meant for it
@@ -59,7 +60,8 @@ def parse(source: Source, name: str) -> Any:
         found = f"the extension {quoted(source.suffix)}" if source.suffix else "no extension"
         raise InputError(f"it has {found}, and lqcheck reads {listing(_PARSERS, 20)}.")
     try:
-        return _PARSERS[source.suffix](source, name)
+        content = _PARSERS[source.suffix](source, name)
+        return with_nominal_values(content) if source.suffix in TYPED else content
     except InputError as error:
         if not source.guessed_encoding:
             raise

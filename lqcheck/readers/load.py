@@ -17,6 +17,7 @@ from lqcheck.readers.documents import TYPED, parse
 from lqcheck.readers.formats.source import Source
 from lqcheck.readers.formats.values import discrete_time, listing, naming
 from lqcheck.readers.matrices import find_matrix
+from lqcheck.readers.parameters import record_formulas, with_nominal_values
 from lqcheck.readers.plant import FoundSystem, find_plant
 from lqcheck.theory.statements import TITLES
 
@@ -101,6 +102,7 @@ def load(
             hints = _hints(error, source)
         raise InputError(" ".join([f"{path}: {error}" if path else str(error), *hints])) from None
     record_reading(system, list(dict.fromkeys(plant.notes)), files)
+    record_formulas(system, plant.values, plant.written, given)
     return system
 
 
@@ -118,7 +120,8 @@ def _open(source: Any, given: Collection[str]) -> tuple[FoundSystem, list[Path]]
     if isinstance(source, System):
         values = {key: getattr(source.exact, key) for key in source._given}
         labels = {"name": source.name, "source": source.source}
-        return FoundSystem(values | labels, list(source._history)), list(source.files)
+        found = FoundSystem(values | labels, list(source._history), source.written)
+        return found, list(source.files)
     if isinstance(source, str) and (name := _built_in(source)):
         return FoundSystem(SYSTEMS[name] | {"name": name}), []
     if isinstance(source, str | os.PathLike):
@@ -126,7 +129,8 @@ def _open(source: Any, given: Collection[str]) -> tuple[FoundSystem, list[Path]]
             return _from_file(Source(source), given), [Path(source)]
     if isinstance(source, Mapping):
         with naming("The mapping"):
-            return find_plant(source, "a mapping", typed=True, replaced=given), []
+            nominal = with_nominal_values(source)
+            return find_plant(nominal, "a mapping", typed=True, replaced=given), []
     if isinstance(source, tuple) and 2 <= len(source) <= 4:
         keys = "ABQR"[: len(source)]
         notes = [f"Read the tuple as ({', '.join(keys)})."]
@@ -159,7 +163,8 @@ def _from_file(file: Source, given: Collection[str]) -> FoundSystem:
             "Give a file of one matrix with --A or --B."
         )
     plant = find_plant(content, file.path.name, typed=file.suffix in TYPED, replaced=given)
-    return FoundSystem({"name": file.path.stem} | plant.values, plant.notes + file.notes)
+    values, written = {"name": file.path.stem} | plant.values, plant.written | {"file": file.path}
+    return FoundSystem(values, plant.notes + file.notes, written)
 
 
 def _from_model(model: Any) -> FoundSystem:

@@ -14,6 +14,7 @@ from lqcheck.numerics.model.exact_entries import count_axes, exact_matrix, quote
 from lqcheck.numerics.rigorous.rational import identity
 from lqcheck.readers.formats.values import Unreadable, Unrelated, discrete_time, listing
 from lqcheck.readers.pairs import pairs, shape_of
+from lqcheck.readers.parameters import split_outputs
 from lqcheck.readers.workspace import Scope, names, refuse_model_objects, scopes
 
 MATRICES = ("A", "B", "Q", "R", "noise", "x0")
@@ -29,12 +30,14 @@ class FoundSystem:
 
     values: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    written: dict[str, Any] = field(default_factory=dict)  # becomes `System.written`
 
 
 def find_plant(
     variables: Mapping[str, Any], origin: str, *, typed: bool, replaced: Collection[str]
 ) -> FoundSystem:
     """The system among `variables`. Matrices named in `replaced` come from elsewhere."""
+    variables, written = split_outputs(variables) if typed else (variables, {})
     found, renamed = scopes(variables, typed), list[str]()
     if not (typed or {"A", "B"} & {*replaced, *variables} or _homes(found)):
         variables, renamed = _with_lone_pair(variables, origin)
@@ -54,7 +57,7 @@ def find_plant(
         search.refuse_weight_of_other_pair(origin)
     notes = [f"Read {listing(search.read)} from {origin}."] if search.read else []
     notes += renamed + search.plant.notes + ([f"Ignored: {listing(ignored)}."] if ignored else [])
-    return FoundSystem(search.plant.values, notes)
+    return FoundSystem(search.plant.values, notes, written)
 
 
 def _with_lone_pair(variables: Mapping[str, Any], file: str) -> tuple[Mapping[str, Any], list[str]]:

@@ -1,9 +1,35 @@
 """The result of `recheck`."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from lqcheck.numerics.types import Array
-from lqcheck.results.result import Result
+from lqcheck.results.result import Result, with_infinities
+
+
+@dataclass(frozen=True)
+class BoxClaim:
+    """What a certificate of `robustness` states: the loop is stable throughout a box.
+
+    Attributes
+    ----------
+    scale : float
+        How many times the ranges are stretched, rounded down. It may be ∞.
+    values : dict
+        Each parameter's nominal value.
+    ranges : dict
+        The lowest and the highest value at scale 1, of each parameter that varies.
+    formulas : dict
+        "A" and "B", and with a controller "outputs", as rows of text.
+    controller : dict or None
+        Its matrices "A", "B", "C" and "D".
+    """
+
+    scale: float
+    values: dict[str, float]
+    ranges: dict[str, tuple[float, float]]
+    formulas: dict[str, list[list[str]]]
+    controller: dict[str, Array] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -11,7 +37,9 @@ class Recheck(Result):
     """Whether a certificate proves what it states, as `recheck` returns it.
 
     The statement: with U = `gain` X, every plant within ‖ΔA‖ + ‖ΔB‖ ≤ `margin` of (`A`, `B`) has
-    all its eigenvalues left of −`delta`.
+    all its eigenvalues left of −`delta`. For a certificate of `robustness` the statement is `box`.
+    Then `margin` and `delta` are 0, the plant is the nominal one, and with a controller `gain` is
+    empty.
 
     Attributes
     ----------
@@ -25,6 +53,8 @@ class Recheck(Result):
         The plant and the gain in the file. Check that they are the ones that you mean.
     version : int
         The version of the file's format.
+    box : BoxClaim or None
+        The `scale`, `values`, `ranges`, `formulas` and `controller` of a box certificate.
 
     Examples
     --------
@@ -48,3 +78,12 @@ class Recheck(Result):
     B: Array
     gain: Array
     version: int
+    box: BoxClaim | None = None
+
+    def _fields(self) -> dict[str, Any]:
+        fields = with_infinities(super()._fields())
+        if self.box is None:
+            del fields["box"]
+        elif self.box.controller:
+            fields["gain"] = None
+        return fields

@@ -78,4 +78,15 @@ def plain(value: Any) -> Any:
     return value
 
 
+def with_infinities(value: Any) -> Any:
+    """The same fields with ±∞ as "inf" and "-inf", for a result in which ∞ means "no limit"."""
+    if dataclasses.is_dataclass(value) and not isinstance(value, System):
+        value = {f.name: getattr(value, f.name) for f in dataclasses.fields(value)}
+    if isinstance(value, Mapping):
+        return {key: with_infinities(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [with_infinities(item) for item in value]
+    return str(float(value)) if isinstance(value, float) and math.isinf(value) else value
+
+
 _SYSTEM_FIELDS = ("name", "source", "states", "inputs", "notes")

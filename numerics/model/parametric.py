@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import sympy as sp
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 
 @dataclass(frozen=True)
@@ -68,3 +68,9 @@ def symbol(name: str) -> sp.Symbol:
 def to_sympy(number: fmpq) -> sp.Rational:
     """The same rational, for use in an entry."""
     return sp.Rational(int(number.p), int(number.q))
+
+
+def to_matrix(matrix: fmpq_mat) -> sp.ImmutableMatrix:
+    """The same rational matrix, in SymPy."""
+    entries = list(map(to_sympy, matrix.entries()))
+    return sp.ImmutableMatrix(matrix.nrows(), matrix.ncols(), entries)

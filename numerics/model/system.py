@@ -101,7 +101,7 @@ class System:
 
     Notes
     -----
-    The attributes `exact` and `files` are not public.
+    The attributes `exact`, `files` and `written` are not public.
 
     Examples
     --------
@@ -126,6 +126,7 @@ class System:
     notes: tuple[str, ...]
     exact: Exact
     files: tuple[Path, ...]  # what it was read from, which no output may overwrite
+    written: dict[str, Any]  # what `robustness` needs of the source: see `readers/parameters.py`
     _given: tuple[str, ...]  # the matrices that are no defaults
     _history: tuple[str, ...]  # the notes that a reader added
 
@@ -148,7 +149,7 @@ class System:
         built = _Builder(given)
         vars(self).update(built.floats, notes=tuple(built.notes))
         vars(self).update(name=_one_line(name), source=_one_line(source))
-        vars(self).update(exact=Exact(**built.exact), files=(), _history=())
+        vars(self).update(exact=Exact(**built.exact), files=(), written={}, _history=())
         vars(self).update(_given=tuple(key for key in given if given[key] is not None))
         self._freeze()
 

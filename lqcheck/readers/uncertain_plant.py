@@ -1,0 +1,99 @@
+"""The parameters behind a system's numbers, and the ranges that the user gives them."""
+
+import dataclasses
+import difflib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy as sp
+from flint import fmpq_mat
+
+from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model.exact_entries import exact_number, quoted
+from lqcheck.numerics.model.parametric import Parameter, ParametricPlant, to_matrix, to_sympy
+from lqcheck.numerics.model.system import System
+from lqcheck.readers.formats.values import listing
+from lqcheck.readers.formulas import Formulas
+from lqcheck.readers.parameters import Formula, read_range
+
+Vary = Mapping[Any, Any] | Iterable[str] | str
+
+# A script's numbers may have been worked out in doubles, so its formulas match them only so far.
+_ROUNDING = 1e-9
+_NO_PARAMETERS = (
+    "Parameters come from a MATLAB script, or from a typed file whose entries use its "
+    "`parameters`. For a plant that is bare numbers, use --entries."
+)
+
+
+def uncertain_plant(system: System, vary: Vary | None) -> tuple[ParametricPlant, list[str]]:
+    """The plant, with the ranges of `vary` in place of its own, and notes on how it was read."""
+    ranges, notes = _named_ranges(vary), list[str]()
+    plant = _as_written(system)
+    parameters = {each.name: each for each in plant.parameters}
+    for name, given in ranges.items():
+        if name not in parameters:
+            raise InputError(_unknown(name, list(parameters)))
+        if reason := parameters[name].fixed_because:
+            raise InputError(f"{name} cannot be varied, because {reason}.")
+        ends = read_range(name, given, parameters[name].value)
+        parameters[name] = dataclasses.replace(parameters[name], range=ends)
+    return dataclasses.replace(plant, parameters=tuple(parameters.values())), notes
+
+
+def at_nominal(plant: ParametricPlant, matrix: sp.ImmutableMatrix) -> fmpq_mat:
+    """One of the plant's matrices, with each entry exact or else the nearest double."""
+    formulas = Formulas({each.name: each.value for each in plant.parameters})
+    return fmpq_mat(*matrix.shape, list(map(formulas.value, matrix)))
+
+
+def _named_ranges(vary: Vary | None) -> dict[str, Any]:
+    if isinstance(vary, Mapping):
+        return {str(name): given for name, given in vary.items()}
+    ranges = {}
+    items = [vary] if isinstance(vary, str) or not isinstance(vary, Iterable | None) else vary
+    for item in items or ():
+        name, sign, given = item.partition("=") if isinstance(item, str) else ("", "", "")
+        if not (name := name.strip()) or not sign:
+            raise InputError(f"Give a range as m=20% or as m=1.5:3, not as {quoted(item)}.")
+        if name in ranges:
+            raise InputError(f"The range of {name} is given twice.")
+        ranges[name] = given.strip()
+    return ranges
+
+
+def _unknown(name: str, names: list[str]) -> str:
+    if not names:
+        return f"{quoted(name)} cannot be varied: this plant has no parameters. {_NO_PARAMETERS}"
+    close = [other for other in names if other.lower().rpartition(".")[2] == name.lower()]
+    close += difflib.get_close_matches(name, names, n=1)
+    hint = f"Did you mean {close[0]}? " if close else ""
+    return (
+        f"{quoted(name)} is not a parameter of this plant. {hint}Those are {listing(names, 30)}: "
+        "the numbers from which A and B are computed."
+    )
+
+
+def _as_written(system: System) -> ParametricPlant:
+    """The plant of a typed file or a mapping. Any other source gives one with no parameters."""
+    formulas: list[Formula] = []
+
+    def matrix(rows: int, columns: int, entries: list[Any]) -> sp.ImmutableMatrix:
+        formulas.extend(entry for entry in entries if isinstance(entry, Formula))
+        return sp.ImmutableMatrix(rows, columns, list(map(_expression, entries)))
+
+    n, m, written = system.states, system.inputs, system.written
+    A = matrix(n, n, written["A"]) if written.get("A") else to_matrix(system.exact.A)
+    B = matrix(n, m, written["B"]) if written.get("B") else to_matrix(system.exact.B)
+    outputs = matrix(*written["outputs"]) if written.get("outputs") else None
+    parameters: dict[str, Parameter] = {}
+    for table in {id(each.parameters): each.parameters for each in formulas}.values():
+        for parameter in table:
+            if parameters.setdefault(parameter.name, parameter) != parameter:
+                raise InputError(f"The files of A and B differ on the parameter {parameter.name}.")
+    divisors = dict.fromkeys(divisor for each in formulas for divisor in each.divisors)
+    return ParametricPlant(tuple(parameters.values()), A, B, outputs, tuple(divisors))
+
+
+def _expression(entry: Any) -> sp.Expr:
+    return entry.expression if isinstance(entry, Formula) else to_sympy(exact_number("", entry))

@@ -1,0 +1,1 @@
+"""Stability over a box of physical parameters, with proof and witness."""

@@ -1,0 +1,165 @@
+"""The checker of box certificates. It searches for nothing, and uses no floating point.
+
+It shows that the nominal loop is stable, and derives the conditions that keep every root off the
+imaginary axis (see `theory/stability.py`). For each condition the certificate lists cuts, which
+divide the box into cells, and a reason for each cell. The checker makes the cells itself, so none
+can be left out, and tests each reason on the cell's Bernstein coefficients.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from flint import arb, fmpz_mat
+
+from lqcheck.numerics.boxes import bernstein
+from lqcheck.numerics.boxes.bernstein import Table
+from lqcheck.numerics.boxes.budget import Budget
+from lqcheck.numerics.boxes.family import FREQUENCY, Condition, Family
+from lqcheck.numerics.boxes.loop import Box, ParametricLoop, scaled
+from lqcheck.numerics.rigorous.intervals import End, Interval, Undefined, is_finite, to_fmpq
+
+CHECK_SECONDS = 600  # of processor time, after which a file is left undecided
+_SECONDS_PER_PRODUCT = 1e-7  # of two long whole numbers, roughly
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Divides a cell in two. The steps for the lower part follow, then those for the upper."""
+
+    name: str
+    at: Fraction
+
+
+# Why a cell is safe. For a sign or a pair: weights whose combination of the polynomials is
+# positive. For a matrix M: the entries, row by row, of a P with MᵀP + PM ≺ 0.
+Reason = tuple[Fraction, ...]
+Step = Cut | Reason
+
+
+@dataclass(frozen=True)
+class BoxCertificate:
+    """The claim that the loop is stable throughout `ranges` at `scale`, and its proof."""
+
+    loop: ParametricLoop
+    ranges: Box
+    scale: End
+    method: str
+    proofs: Sequence[Sequence[Step]]  # one for each of the method's conditions, in their order
+
+
+def flaw(certificate: BoxCertificate, budget: Budget) -> str | None:
+    """None if the proof is valid; otherwise the first step that fails."""
+    loop, ranges = certificate.loop, certificate.ranges
+    if not certificate.scale > 0:
+        return "The scale must be positive."
+    for name, (low, high) in ranges.items():
+        if not low <= loop.nominal[name] <= high:
+            return f"The range of {name} does not hold its value."
+    try:
+        if not loop.is_stable({}):
+            return "The nominal loop is not proved stable."
+    except Undefined:
+        return "The plant has no value at the nominal parameters."
+    family = Family(loop, list(ranges), budget)
+    conditions = family.conditions(certificate.method, budget)
+    if len(conditions) != len(certificate.proofs):
+        return f"There are {len(conditions)} conditions, but {len(certificate.proofs)} proofs."
+    box = scaled(ranges, loop.nominal, certificate.scale)
+    for condition, steps in zip(conditions, certificate.proofs, strict=True):
+        if reason := condition_flaw(family, condition, box, steps, budget):
+            return reason
+    return None
+
+
+def condition_flaw(
+    family: Family, condition: Condition, box: Box, steps: Sequence[Step], budget: Budget
+) -> str | None:
+    """The same, for one condition over one box."""
+    powers = bernstein.power_table(condition.polynomials, condition.shape)
+    # Cutting a parameter that is inside an atom moves the atom's interval too.
+    in_atoms = {name for atom in family.atoms for name in family.inside(atom)}
+    axes = {name: axis for axis, name in enumerate(family.names, 1)} | {FREQUENCY: powers.ndim - 1}
+    cells: list[tuple[Box, Table | None]] = [(box | {FREQUENCY: (Fraction(0), math.inf)}, None)]
+    for step in steps:
+        if not cells:
+            return f"The proof for {condition.name} goes on after the box is covered."
+        cell, table = cells.pop()
+        budget.require(_SECONDS_PER_PRODUCT * powers.size * sum(powers.shape))
+        if not isinstance(step, Cut):
+            if not _holds(condition.kind, step, family, cell, powers, table):
+                return f"The proof for {condition.name} fails where {_describe(cell, family)}."
+            continue
+        if step.name not in cell or not cell[step.name][0] < step.at < cell[step.name][1]:
+            return f"The proof for {condition.name} cuts {step.name} outside its cell."
+        low, high = cell[step.name]
+        parts: Sequence[Table | None] = None, None
+        finite = is_finite(low) and is_finite(high)
+        if finite and 2 * step.at == low + high and step.name not in in_atoms:
+            table = _coefficients(family, cell, powers) if table is None else table
+            parts = parts if table is None else bernstein.halves(table, axes[step.name])
+        cells.append((cell | {step.name: (step.at, high)}, parts[1]))
+        cells.append((cell | {step.name: (low, step.at)}, parts[0]))
+    if cells:
+        missed = _describe(cells[-1][0], family)
+        return f"The proof for {condition.name} leaves out the part of the box where {missed}."
+    return None
+
+
+def _coefficients(family: Family, cell: Box, powers: Table) -> Table | None:
+    """None if the cell has none: an atom may be undefined, or a variable has no finite end."""
+    try:
+        intervals = family.intervals(cell)
+    except Undefined:
+        return None
+    for size, interval in zip(powers.shape[1:], intervals, strict=True):
+        if size > 1 and not any(map(is_finite, interval)):
+            return None
+    return bernstein.over(powers, intervals)
+
+
+def _holds(
+    kind: str, reason: Reason, family: Family, cell: Box, powers: Table, table: Table | None
+) -> bool:
+    table = _coefficients(family, cell, powers) if table is None else table
+    if table is None or len(reason) != len(table):
+        return False
+    common = math.lcm(*(number.denominator for number in reason))
+    weights = [int(number * common) for number in reason]
+    if kind == "matrix":
+        return all(map(_is_positive_definite, _dissipations(weights, table)))
+    values = np.tensordot(np.array(weights, dtype=object), table, 1)
+    corners = bernstein.finite_corners(table.shape[1:], family.intervals(cell))
+    return bool(np.all(values >= 0) and np.all(values[corners] > 0))
+
+
+def _dissipations(entries: list[int], table: Table) -> Iterator[fmpz_mat]:
+    """−(MᵀP + PM) for each coefficient M, with P the symmetric part of the given matrix.
+
+    If Mx = iωx, then x*(MᵀP + PM)x = 0. So where this is definite, no eigenvalue is on the axis.
+    """
+    n = math.isqrt(len(entries))
+    given = fmpz_mat(n, n, entries)
+    P = given + given.transpose()
+    for coefficient in table.reshape(n * n, -1).T:
+        half = P * fmpz_mat(n, n, coefficient.tolist())
+        yield -(half + half.transpose())
+
+
+def _is_positive_definite(S: fmpz_mat) -> bool:
+    """Sylvester's test. With no rows swapped, the pivots of Bareiss's method are leading minors."""
+    swaps, _, _, upper = S.fflu()
+    return bool(swaps.is_one()) and all(upper[i, i] > 0 for i in range(S.nrows()))
+
+
+def _describe(cell: Box, family: Family) -> str:
+    def span(interval: Interval) -> str:
+        return " to ".join(_short(end) for end in interval)
+
+    return ", ".join(f"{name} is {span(cell[name])}" for name in family.names)
+
+
+def _short(end: End) -> str:
+    return f"{float(arb(to_fmpq(end))):.6g}" if is_finite(end) else str(end)
