@@ -30,7 +30,7 @@ from lqcheck.numerics.rigorous.double_balls import BallMatrix, scalar
 from lqcheck.numerics.rigorous.high_precision import identity, norm_bound
 from lqcheck.numerics.types import EPS, Array
 
-__all__ = ["Enclosure", "Lqr", "enclose", "quick_solve", "solve"]
+__all__ = ["Enclosure", "Lqr", "enclose", "enclose_balls", "quick_solve", "solve"]
 
 DOUBLE_BITS = 56  # an enclosure this narrow fixes the nearest doubles to within a unit
 _GUARD_BITS = 72  # worked with beyond those asked for, since ill-conditioning uses some up
@@ -78,12 +78,26 @@ def enclose(system: System, bits: int = 128) -> Enclosure:
     return known[bits]
 
 
+def enclose_balls(A: arb_mat, B: arb_mat, Q: arb_mat, R: arb_mat) -> Enclosure:
+    """One enclosure for every system in the balls whose Q and R are symmetric.
+
+    It works at the caller's precision, and raises UndecidedError where that is too little.
+    """
+    if found := _by_sign_function(_Equation(A, B, Q, R), bits=0):
+        return found
+    raise UndecidedError("The Riccati solution could not be enclosed.")
+
+
 class _Equation:
     """A system's Riccati equation in balls, at the working precision."""
 
-    def __init__(self, system: System) -> None:
+    @classmethod
+    def of(cls, system: System) -> "_Equation":
         exact = system.exact
-        self.A, self.B, self.Q, R = map(to_balls, (exact.A, exact.B, exact.Q, exact.R))
+        return cls(*map(to_balls, (exact.A, exact.B, exact.Q, exact.R)))
+
+    def __init__(self, A: arb_mat, B: arb_mat, Q: arb_mat, R: arb_mat) -> None:
+        self.A, self.B, self.Q = A, B, Q
         self.feedback = -R.solve(self.B.transpose(), nonstop=True)
         self.G = -self.B * self.feedback
         self.curvature = norm_bound(self.G)
@@ -129,7 +143,7 @@ def _from_doubles(system: System, bits: int) -> Enclosure | None:
         for guard in (_GUARD_BITS, 3 * _GUARD_BITS):
             with precision(bits + guard), suppress(UndecidedError), np.errstate(all="ignore"):
                 if found := _refine(
-                    _Equation(system), high_precision.symmetric(to_balls(seed)), bits
+                    _Equation.of(system), high_precision.symmetric(to_balls(seed)), bits
                 ):
                     return found
     return None
@@ -163,18 +177,21 @@ def _reach_from_doubles(loop: Lyapunov, D: arb_mat, guess: Array) -> arb | None:
     return None
 
 
+def _by_sign_function(equation: _Equation, bits: int) -> Enclosure | None:
+    K = high_precision.riccati(equation.A, equation.G, equation.Q)
+    D, residual = equation.at(K)
+    H = high_precision.lyapunov(D, identity(K.nrows()))
+    reach = _reach(H, _defect(D, H))
+    return equation.enclosure(K, norm_bound(residual), reach, bits) if reach else None
+
+
 def _from_high_precision(system: System, bits: int) -> Enclosure:
     doubt = require_solvable(system)
     for working in high_precision.ladder(
         2 * system.states, max(256, bits + _GUARD_BITS), patience=6
     ):
         with precision(working), suppress(UndecidedError):
-            equation = _Equation(system)
-            K = high_precision.riccati(equation.A, equation.G, equation.Q)
-            D, residual = equation.at(K)
-            H = high_precision.lyapunov(D, identity(system.states))
-            reach = _reach(H, _defect(D, H))
-            if reach and (found := equation.enclosure(K, norm_bound(residual), reach, bits)):
+            if found := _by_sign_function(_Equation.of(system), bits):
                 return found
     raise UndecidedError(
         doubt

@@ -1,8 +1,10 @@
 """Lyapunov equations in ball arithmetic, at the cost of a few matrix products."""
 
-from flint import arb, arb_mat
+import numpy as np
+from flint import acb_mat, arb, arb_mat
 
 from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.linear.kronecker import small_lyapunov
 from lqcheck.numerics.linear.lyapunov import Lyapunov
 from lqcheck.numerics.rigorous import arb_balls
 from lqcheck.numerics.rigorous.high_precision import frobenius, identity, symmetric
@@ -38,3 +40,24 @@ class StableLoop:
             product = X * self.D
             residual = product + product.transpose() + W
         return X, residual
+
+
+def enclose_small(D: acb_mat, W: acb_mat, discrete: bool) -> acb_mat:
+    """An enclosure of the X with D*X + XD + W = 0, or in discrete time with X = D*XD + W.
+
+    This is for a handful of states. Unlike `StableLoop`, it takes a D that is complex or not
+    stable and any W, and it narrows as the working precision rises.
+    """
+
+    def solve(M: np.ndarray, Y: np.ndarray) -> np.ndarray:
+        try:
+            return _entries(acb_mat(M.tolist()).solve(acb_mat(Y.tolist())))
+        except ZeroDivisionError:
+            raise UndecidedError("A Lyapunov equation may have no unique solution.") from None
+
+    X = small_lyapunov(_entries(D), _entries(W), discrete, solve, _entries(D.conjugate()))
+    return acb_mat(X.tolist())
+
+
+def _entries(M: acb_mat) -> np.ndarray:
+    return np.array(M.tolist(), dtype=object)
