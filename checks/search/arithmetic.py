@@ -1,4 +1,7 @@
-"""The operations that a claim may use, once in doubles for the search and once in balls."""
+"""The operations that a claim may use, once in doubles for the search and once in balls.
+
+Matrices may be complex. Eigenvalues come in rising order, and singular values in falling order.
+"""
 
 import functools
 import math
@@ -7,38 +10,86 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from flint import acb_mat, arb, arb_mat
-from scipy.linalg import expm
+from flint import acb, acb_mat, arb
+from scipy.linalg import expm, lapack
 
-from lqcheck.checks.search.ball import BallNumber, to_arb, to_array, to_matrix
+from lqcheck.checks.search.ball import (
+    BallNumber,
+    is_complex,
+    to_arb,
+    to_array,
+    to_complex_matrix,
+    to_matrix,
+)
 from lqcheck.numerics import evaluate
 from lqcheck.numerics.bounds.transient_energy import transient_ball
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.rigorous import arb_balls
+from lqcheck.numerics.linear.kronecker import small_lyapunov
+from lqcheck.numerics.rigorous import spectra
+from lqcheck.numerics.rigorous.enclosed_lyapunov import enclose_small
 
 Matrix = np.ndarray  # of doubles, of balls or of rationals
 Number = Any  # a double or a ball
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+_ROUNDED_BELOW_ZERO = 1e-12  # of its norm: how negative doubles may make a semidefinite matrix
+
+
+class Excluded(Exception):
+    """A case does not meet the hypotheses of the claim."""
+
+
+def hermitian_part(M: Matrix) -> Matrix:
+    return (M + M.conj().T) / 2
 
 
 class Doubles:
     """Quick and unproved. What it finds is a candidate, never a verdict."""
 
-    def norm(self, M: Matrix) -> Number:
-        return np.linalg.svd(np.atleast_2d(M), compute_uv=False)[0]
+    def array(self, M: Any) -> Matrix:
+        return np.asarray(M)
 
-    def least_eigenvalue(self, M: Matrix) -> Number:
-        return np.linalg.eigvalsh(M + M.T)[0] / 2
+    def singular_values(self, M: Matrix) -> Matrix:
+        return np.linalg.svd(M, compute_uv=False)
+
+    def frobenius(self, M: Matrix) -> Number:
+        return np.sqrt(np.vdot(M, M).real)
+
+    def symmetric_eigenvalues(self, M: Matrix) -> Matrix:
+        return np.linalg.eigvalsh(hermitian_part(M))
+
+    def eigenvalues(self, M: Matrix) -> Matrix:
+        return np.sort_complex(np.linalg.eigvals(M))
 
     def abscissa(self, M: Matrix) -> Number:
         return np.linalg.eigvals(M).real.max()
+
+    def spectral_radius(self, M: Matrix) -> Number:
+        return np.abs(np.linalg.eigvals(M)).max()
+
+    def determinant(self, M: Matrix) -> Number:
+        return np.linalg.det(M)
 
     def inverse(self, M: Matrix) -> Matrix:
         return np.linalg.inv(M)
 
     def expm(self, M: Matrix) -> Matrix:
         return np.asarray(expm(M))
+
+    def sqrtm(self, M: Matrix) -> Matrix:
+        values, V = np.linalg.eigh(hermitian_part(M))
+        if values[0] < -_ROUNDED_BELOW_ZERO * values[-1]:
+            raise Excluded
+        return (V * np.sqrt(np.maximum(values, 0))) @ V.conj().T
+
+    def lyapunov(self, D: Matrix, W: Matrix, discrete: bool) -> Matrix:
+        return small_lyapunov(D, W, discrete, conjugate=D.conj())
+
+    def least_multiple(self, left: Matrix, right: Matrix) -> Number | None:
+        """The least c with left ⪯ c·right, for Hermitian matrices. None unless right ≻ 0."""
+        real = "c" not in (left.dtype.kind, right.dtype.kind)
+        values, _, failed = (lapack.dsygv if real else lapack.zhegv)(left, right, jobz="N")
+        return None if failed else values[-1]
 
     def larger(self, a: Number, b: Number) -> Number:
         return np.maximum(a, b)
@@ -71,47 +122,76 @@ class Doubles:
 class Balls:
     """Every result encloses the true one. What cannot be enclosed raises UndecidedError."""
 
-    def norm(self, M: Matrix) -> Number:
-        return BallNumber(arb_balls.norm(to_matrix(M)))
+    def array(self, M: Any) -> Matrix:
+        return to_array(np.asarray(M, dtype=object))
 
-    def least_eigenvalue(self, M: Matrix) -> Number:
-        return BallNumber(arb_balls.least_eigenvalue(to_matrix(M + M.T)) / 2)
+    def singular_values(self, M: Matrix) -> Matrix:
+        return _vector(_singular_values(to_complex_matrix(M)))
+
+    def frobenius(self, M: Matrix) -> Number:
+        sizes = [abs(entry) for entry in to_complex_matrix(M).entries()]
+        return BallNumber(_root(sum(size * size for size in sizes)))
+
+    def symmetric_eigenvalues(self, M: Matrix) -> Matrix:
+        return _vector(spectra.hermitian_eigenvalues(_hermitian(M)))
+
+    def eigenvalues(self, M: Matrix) -> Matrix:
+        values = spectra.eigenvalues(to_complex_matrix(M))
+        lows, highs = (sorted(end(z.real) for z in values) for end in (arb.lower, arb.upper))
+        # The k-th real part lies between the k-th lower end and the k-th upper end. Where real
+        # parts overlap, as those of a conjugate pair do, the imaginary parts give the order.
+        ranked = sorted(values, key=functools.cmp_to_key(_eigenvalue_order))
+        triples = zip(lows, highs, ranked, strict=True)
+        return _vector([acb(low.union(high).union(z.real), z.imag) for low, high, z in triples])
 
     def abscissa(self, M: Matrix) -> Number:
-        """Brackets the estimate of doubles by Routh's test, which Jordan blocks do not trouble."""
-        matrix = to_matrix(M)
-        middle = arb_balls.midpoint(matrix)
-        guess = float(Doubles().abscissa(middle))
-        width = 1e-14 * abs(guess) + 1e-24 * (float(np.abs(middle).max()) or 1.0)
-        for _ in range(24):
-            low, high = arb(guess - width), arb(guess + width)
-            if _stable(matrix, high) is True and _stable(matrix, low) is False:
-                return BallNumber(low.union(high))
-            width *= 10
-        raise UndecidedError("The rightmost eigenvalue could not be enclosed.")
+        values = spectra.eigenvalues(to_complex_matrix(M))
+        return BallNumber(functools.reduce(arb.max, (z.real for z in values)))
+
+    def spectral_radius(self, M: Matrix) -> Number:
+        values = spectra.eigenvalues(to_complex_matrix(M))
+        return BallNumber(functools.reduce(arb.max, map(abs, values)))
+
+    def determinant(self, M: Matrix) -> Number:
+        value = to_complex_matrix(M).det()
+        return BallNumber(value if is_complex(M) else value.real)
 
     def inverse(self, M: Matrix) -> Matrix:
-        try:
-            return to_array(to_matrix(M).inv())
-        except ZeroDivisionError:
-            raise UndecidedError("A matrix could not be shown to be invertible.") from None
+        return _like(_inverse(to_complex_matrix(M)), M)
 
     def expm(self, M: Matrix) -> Matrix:
-        return to_array(to_matrix(M).exp())
+        return _like(to_complex_matrix(M).exp(), M)
+
+    def sqrtm(self, M: Matrix) -> Matrix:
+        matrix = _hermitian(M)
+        if spectra.hermitian_eigenvalues(matrix)[0] < 0:
+            raise Excluded
+        return _like(spectra.square_root(matrix), M)
+
+    def lyapunov(self, D: Matrix, W: Matrix, discrete: bool) -> Matrix:
+        return _like(enclose_small(to_complex_matrix(D), to_complex_matrix(W), discrete), D, W)
+
+    def least_multiple(self, left: Matrix, right: Matrix) -> Number | None:
+        weight = _hermitian(right)
+        if not spectra.hermitian_eigenvalues(weight)[0] > 0:
+            return None
+        T = _inverse(spectra.square_root(weight))
+        return BallNumber(spectra.hermitian_eigenvalues(T * _hermitian(left) * T)[-1])
 
     def larger(self, a: Number, b: Number) -> Number:
         return BallNumber(to_arb(a).max(to_arb(b)))
 
     def eigenvector_condition(self, D: Matrix) -> Number:
         try:
-            _, V = acb_mat(to_matrix(D)).eig(right=True)
-            for j in range(len(D)):
-                length = arb_balls.norm(acb_mat([[V[i, j]] for i in range(len(D))]))
-                for i in range(len(D)):
-                    V[i, j] /= length
-            return BallNumber(arb_balls.norm(V) * arb_balls.norm(V.inv()))
-        except (ValueError, ZeroDivisionError):
-            raise UndecidedError("The closed loop's eigenvalues could not be separated.") from None
+            _, V = to_complex_matrix(D).eig(right=True)
+        except ValueError:
+            raise UndecidedError("The eigenvalues of a matrix could not be separated.") from None
+        for j in range(len(D)):
+            (length,) = _singular_values(acb_mat([[V[i, j]] for i in range(len(D))]))
+            for i in range(len(D)):
+                V[i, j] /= length
+        singular = _singular_values(V)
+        return BallNumber(singular[0] / singular[-1])
 
     def transient(self, D: Matrix) -> Number:
         return BallNumber(transient_ball(to_matrix(D)))
@@ -128,17 +208,38 @@ def _compiled(expression: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Callable[.
     return sp.lambdify(symbols, expression, "math")
 
 
-def _stable(matrix: arb_mat, shift: arb) -> bool | None:
-    """Whether every eigenvalue lies left of `shift`; None if a pivot of Routh's array holds 0."""
-    shifted = matrix - arb_mat(matrix.nrows(), matrix.ncols(), 1) * shift
-    coefficients = shifted.charpoly().coeffs()[::-1]
-    if any(coefficient < 0 for coefficient in coefficients):
-        return False
-    upper, lower = coefficients[::2], coefficients[1::2]
-    while lower:
-        if not lower[0] > 0:
-            return False if lower[0] < 0 else None
-        padded = [*lower[1:], arb(0)]
-        reduced = [a - b * upper[0] / lower[0] for a, b in zip(upper[1:], padded, strict=False)]
-        upper, lower = lower, reduced
-    return True
+def _vector(values: list[Any]) -> Matrix:
+    return to_array(np.array(values, dtype=object))
+
+
+def _like(result: acb_mat, *operands: Matrix) -> Matrix:
+    """The result as an array, which is real if all the operands are."""
+    return to_array(result if any(map(is_complex, operands)) else result.real)
+
+
+def _hermitian(M: Matrix) -> acb_mat:
+    matrix = to_complex_matrix(M)
+    return (matrix + spectra.adjoint(matrix)) * 0.5
+
+
+def _inverse(M: acb_mat) -> acb_mat:
+    try:
+        return M.inv()
+    except ZeroDivisionError:
+        raise UndecidedError("A matrix could not be shown to be invertible.") from None
+
+
+def _singular_values(M: acb_mat) -> list[arb]:
+    tall = M if M.nrows() >= M.ncols() else M.transpose()
+    squares = spectra.hermitian_eigenvalues(spectra.adjoint(tall) * tall)
+    return [_root(square) for square in reversed(squares)]
+
+
+def _root(square: arb) -> arb:
+    """The root of a number that is not negative, though its ball may reach below zero."""
+    return square.nonnegative_part().sqrt()
+
+
+def _eigenvalue_order(a: acb, b: acb) -> int:
+    gap = a.imag - b.imag if a.real.overlaps(b.real) else a.real - b.real
+    return 1 if gap.mid() > 0 else -1

@@ -3,18 +3,15 @@
 import functools
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import Any
 
+import numpy as np
 import sympy as sp
 
-from lqcheck.checks.search.arithmetic import Matrix, Number
+from lqcheck.checks.search.arithmetic import Excluded, Matrix, Number
 from lqcheck.checks.search.loops import Loop
 from lqcheck.numerics.errors import InputError
 from lqcheck.theory import formulas
-from lqcheck.theory.counterexamples.small_matrices import kronecker_lyapunov
-
-
-class Excluded(Exception):
-    """A case does not meet the hypotheses of the claim."""
 
 
 class Case:
@@ -22,9 +19,13 @@ class Case:
 
     def __init__(self, loop: Loop) -> None:
         self.A, self.B, self.Q, self.R = (loop.entries(name) for name in "ABQR")
+        self.states, self.inputs = self.B.shape
         self._loop, self._arithmetic = loop, loop.arithmetic
         self._P = loop.entries("P") if "P" in loop.matrices else None
         self._difference: tuple[Matrix, Matrix, Number] | None = None  # ΔA, ΔB and their size
+        # The matrix whose eigenvalues the claim took last, and whether it asked about stability.
+        # Where a side is a constant, these tell the search what counts as near to it.
+        self._measured: tuple[Matrix, bool] | None = None
 
     @cached_property
     def K(self) -> Matrix:
@@ -48,10 +49,43 @@ class Case:
         """‖ΔA‖ + ‖ΔB‖ between this plant and the other."""
         return self._offset()[2]
 
-    def between(self, share: float) -> "Case":
+    def between(self, share: Number) -> "Case":
         """The plant that lies `share` of the way from this one to the other."""
         dA, dB, _ = self._offset()
         return Case(self._loop.moved(dA, dB, share))
+
+    def changed(self, **matrices: Matrix) -> "Case":
+        """The case with some of A, B, Q and R replaced.
+
+        Of a new Q or R the symmetric part counts, and the case is left out unless that is definite.
+        """
+        if unknown := matrices.keys() - set("ABQR"):
+            raise InputError(f"changed replaces A, B, Q or R, but was given {min(unknown)}.")
+        new = {name: self._matrix(matrices.get(name, getattr(self, name))) for name in "ABQR"}
+        n, m = new["B"].shape
+        for name, size in (("A", n), ("Q", n), ("R", m)):
+            if new[name].shape != (size, size):
+                raise InputError(
+                    f"changed needs {name} to be {size}×{size}, since B is {n}×{m}, but it is "
+                    f"{_size(new[name])}."
+                )
+        if any(M.dtype.kind == "c" for M in new.values()):
+            raise InputError("changed takes real matrices.")
+        for name in sorted(matrices.keys() & set("QR")):
+            new[name] = (new[name] + new[name].T) / 2
+            self.assume(self._arithmetic.symmetric_eigenvalues(new[name])[0] > 0)
+        return Case(self._loop.changed(new))
+
+    def cost(self, gain: Matrix) -> Matrix:
+        """The P for which u = gain·x costs xᵀPx. The case is left out unless that is stable."""
+        gain = self._matrix(gain)
+        if gain.shape != (self.inputs, self.states):
+            raise InputError(
+                f"cost takes a gain of {self.inputs}×{self.states}, but was given {_size(gain)}."
+            )
+        loop = self.A + self.B @ gain
+        self.assume(self._decay_of(loop) > 0)
+        return self.lyapunov(loop, self.Q + gain.conj().T @ self.R @ gain)
 
     @property
     def block_size(self) -> int:
@@ -60,22 +94,24 @@ class Case:
 
     @cached_property
     def decay(self) -> Number:
-        """ρ, the distance from the spectrum of D to the imaginary axis."""
+        """ρ, the distance from the spectrum of D to the imaginary axis, or to the unit circle."""
         if self._P is None:
-            return -self.abscissa(self.D)
-        diagonal = (self._P @ self.D @ self.inverse(self._P)).diagonal()
-        return -self.max(*diagonal)
+            return self._decay_of(self.D)
+        poles = (self._P @ self.D @ self.inverse(self._P)).diagonal()
+        return 1 - self.max(*abs(poles)) if self._loop.discrete else -self.max(*poles)
 
     @cached_property
     def condition(self) -> Number:
         """‖P‖ ‖P⁻¹‖ for D = P⁻¹ΛP: with the P that built D, or else with unit eigenvectors."""
         if self._P is None:
-            return self._arithmetic.eigenvector_condition(self.D)
+            return self.eigenvector_condition(self.D)
         return self.norm(self._P) * self.norm(self.inverse(self._P))
 
     @cached_property
     def transient(self) -> Number:
         """∫₀^∞ ‖exp(Dt)‖² dt."""
+        if self._loop.discrete:
+            raise InputError("transient, epsilon_0 and beta_star exist only in continuous time.")
         return self._arithmetic.transient(self.D)
 
     @cached_property
@@ -87,43 +123,119 @@ class Case:
         return value_of(formulas.BETA_STAR, self)
 
     def norm(self, M: Matrix) -> Number:
-        """The spectral norm."""
-        return self._arithmetic.norm(M)
+        """The spectral norm, or the length of a vector."""
+        return self.singular_values(M)[0]
+
+    def frobenius(self, M: Matrix) -> Number:
+        return self._arithmetic.frobenius(self._matrix(M))
+
+    def singular_values(self, M: Matrix) -> Matrix:
+        """The largest first."""
+        return self._arithmetic.singular_values(self._matrix(M))
+
+    def symmetric_eigenvalues(self, M: Matrix) -> Matrix:
+        """The real eigenvalues of the symmetric or Hermitian part, the least first."""
+        return self._arithmetic.symmetric_eigenvalues(self._noted(M, stability=False))
 
     def least_eigenvalue(self, M: Matrix) -> Number:
-        """λmin of the symmetric part."""
-        return self._arithmetic.least_eigenvalue(M)
+        """λmin of the symmetric or Hermitian part."""
+        return self.symmetric_eigenvalues(M)[0]
+
+    def largest_eigenvalue(self, M: Matrix) -> Number:
+        """λmax of the symmetric or Hermitian part."""
+        return self.symmetric_eigenvalues(M)[-1]
+
+    def eigenvalues(self, M: Matrix) -> Matrix:
+        """Complex numbers, by rising real part."""
+        return self._arithmetic.eigenvalues(self._noted(M, stability=True))
 
     def abscissa(self, M: Matrix) -> Number:
         """The largest real part of an eigenvalue."""
-        return self._arithmetic.abscissa(M)
+        return self._arithmetic.abscissa(self._noted(M, stability=True))
+
+    def spectral_radius(self, M: Matrix) -> Number:
+        """The largest modulus of an eigenvalue."""
+        return self._arithmetic.spectral_radius(self._noted(M, stability=True))
+
+    def eigenvector_condition(self, M: Matrix) -> Number:
+        """‖V‖ ‖V⁻¹‖, where the columns of V are unit eigenvectors."""
+        return self._arithmetic.eigenvector_condition(self._square(M))
+
+    def determinant(self, M: Matrix) -> Number:
+        return self._arithmetic.determinant(self._square(M))
 
     def inverse(self, M: Matrix) -> Matrix:
-        return self._arithmetic.inverse(M)
+        return self._arithmetic.inverse(self._square(M))
 
     def expm(self, M: Matrix) -> Matrix:
-        return self._arithmetic.expm(M)
+        return self._arithmetic.expm(self._square(M))
+
+    def sqrtm(self, M: Matrix) -> Matrix:
+        """The root of the Hermitian part. The case is left out unless that is semidefinite."""
+        return self._arithmetic.sqrtm(self._square(M))
 
     def lyapunov(self, D: Matrix, W: Matrix) -> Matrix:
-        """X with DᵀX + XD + W = 0."""
-        return kronecker_lyapunov(D, W, self.inverse)
+        """X with DᵀX + XD + W = 0, or in discrete time with X = DᵀXD + W."""
+        D, W = self._square(D), self._matrix(W)
+        if W.shape != D.shape:
+            raise InputError(f"lyapunov needs W to be {_size(D)}, as D is, but it is {_size(W)}.")
+        return self._arithmetic.lyapunov(D, W, self._loop.discrete)
 
     def max(self, *numbers: Number) -> Number:
-        """Unlike Python's `max`, this is decided in balls even at a tie."""
-        return functools.reduce(self._arithmetic.larger, numbers)
+        """Of numbers, or of one vector. Unlike Python's `max`, this needs no comparison."""
+        return functools.reduce(self._arithmetic.larger, _listed(numbers))
 
     def min(self, *numbers: Number) -> Number:
-        return -self.max(*(-number for number in numbers))
+        return -self.max(*(-number for number in _listed(numbers)))
 
     def assume(self, hypothesis: bool) -> None:
         """Leave this case out unless `hypothesis` is true."""
+        if isinstance(hypothesis, np.ndarray) and hypothesis.size > 1:
+            raise InputError(
+                "assume takes one condition, but was given an array of them. For M ⪰ N, write "
+                "case.least_eigenvalue(M - N) >= 0. For every entry, add .all()."
+            )
         if not hypothesis:
             raise Excluded
+
+    def _decay_of(self, loop: Matrix) -> Number:
+        if self._loop.discrete:
+            return 1 - self._arithmetic.spectral_radius(loop)
+        return -self._arithmetic.abscissa(loop)
 
     def _offset(self) -> tuple[Matrix, Matrix, Number]:
         if self._difference is None:
             raise InputError("A second plant exists only in the bound of a claim with `within`.")
         return self._difference
+
+    def _matrix(self, M: Any) -> Matrix:
+        """A number counts as a 1×1 matrix, and a vector as a row."""
+        M = self._arithmetic.array(M if np.ndim(M) > 1 else np.atleast_2d(M))
+        if M.ndim > 2 or not M.size:
+            raise InputError(
+                f"The functions of a case take a matrix, but one was given {_size(M)}."
+            )
+        return M
+
+    def _square(self, M: Any) -> Matrix:
+        M = self._matrix(M)
+        if M.shape[0] != M.shape[1]:
+            raise InputError(f"A function of the case needs a square matrix, but got {_size(M)}.")
+        return M
+
+    def _noted(self, M: Any, stability: bool) -> Matrix:
+        self._measured = self._square(M), stability
+        return self._measured[0]
+
+
+def _size(M: Matrix) -> str:
+    return "×".join(map(str, M.shape))
+
+
+def _listed(numbers: tuple[Any, ...]) -> Any:
+    if len(numbers) == 1 and np.iterable(numbers[0]):
+        return np.ravel(list(numbers[0]))
+    return numbers
 
 
 _INGREDIENTS: dict[sp.Symbol, Callable[[Case], Number]] = {

@@ -1,15 +1,18 @@
 """A bound that is claimed for every system."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from lqcheck.checks.search.families import FAMILIES
+from lqcheck.checks.search.free import KINDS
 from lqcheck.numerics.errors import InputError
 
 MAX_STATES = 6
+MAX_INPUTS = MAX_STATES + 1
+TIMES = ("continuous", "discrete")
 
-# The fields of a witness, which the name of a free number must leave alone.
+# The fields of a witness, which the name of a free variable must leave alone.
 _RESERVED = frozenset({"A", "B", "Q", "R", "P", "A_other", "B_other"})
 
 
@@ -22,26 +25,33 @@ class Claim:
     text : str
         The claim in words or symbols, for the report.
     bound : callable
-        `bound(case)` returns (left, right). A case is a system with its optimal solution: `A`,
-        `B`, `Q`, `R`, `K`, `L`, `D`, `decay`, `norm(M)` and the rest that docs/claims.md lists.
-        The function runs on doubles and then on balls, so it must not apply `float`, `math` or
-        SciPy to a case's numbers.
+        `bound(case)` returns (left, right): two numbers, or two symmetric or Hermitian matrices
+        for left ⪯ right, or two vectors to compare entry by entry. A case is a system with its
+        optimal solution: `A`, `B`, `Q`, `R`, `K`, `L`, `D`, `decay`, `norm(M)` and the rest that
+        docs/claims.md lists. The function runs on doubles and then on balls, so it must not apply
+        `float`, `math`, `numpy.linalg` or SciPy to a case's numbers.
     within : callable, optional
         Makes it a claim about pairs of plants. `case.other` is then a second plant, whose
         distance ‖ΔA‖ + ‖ΔB‖ from the first is less than `within(case)`.
-    free : sequence of str, optional
-        Names of positive numbers that the search also varies. `bound` and `within` receive them
-        as keywords.
-    states : sequence of int, default (1, 2, 3)
+    free : mapping of str to str, or sequence of str, optional
+        Variables that the search also varies, each with its kind: "positive", "real", "fraction",
+        "vector", "matrix", "definite", "gain" or "stabilizing-gain". A list of names means
+        positive numbers. `bound` and `within` receive them as keywords.
+    time : {"continuous", "discrete"}, default "continuous"
+        In discrete time, `K`, `L`, `D` and `lyapunov` are those of x⁺ = Ax + Bu.
+    states : sequence of int, default (1, 2, 3, 4, 5, 6)
         The numbers of states to try, each from 1 to 6.
+    inputs : sequence of int, optional
+        The numbers of inputs to try, each from 1 to 7. By default, from 1 to one more than the
+        number of states.
     families : sequence of str, optional
-        Where the search starts: some of "generic", "jordan", "cheap-control",
-        "barely-stabilizable" and "non-normal". The default is all five.
+        Where the search starts, such as "generic", "jordan" or "symmetric". The default is all
+        that docs/claims.md lists.
 
     Raises
     ------
     InputError
-        If the text is empty, a function is not callable, or a list holds what it may not.
+        If the text is empty, a function is not callable, or an option holds what it may not.
 
     Examples
     --------
@@ -50,7 +60,18 @@ class Claim:
     >>> import lqcheck
     >>> def sides(case):
     ...     return case.least_eigenvalue(case.Q) / (2 * case.norm(case.K)), case.decay
-    >>> claim = lqcheck.Claim("λmin(Q) / (2‖K‖) ≤ ρ", sides, states=[1])
+    >>> claim = lqcheck.Claim("λmin(Q) / (2‖K‖) ≤ ρ", sides)
+    >>> print(lqcheck.falsify(claim, trials=100).verdict)
+    holds
+
+    In discrete time too, no stabilizing gain G costs less than the optimal one, from any state:
+
+    >>> claim = lqcheck.Claim(
+    ...     "K ⪯ the cost of G",
+    ...     lambda case, G: (case.K, case.cost(G)),
+    ...     free={"G": "stabilizing-gain"},
+    ...     time="discrete",
+    ... )
     >>> print(lqcheck.falsify(claim, trials=100).verdict)
     holds
     """
@@ -59,8 +80,10 @@ class Claim:
     bound: Callable[..., tuple[Any, Any]]
     _: KW_ONLY
     within: Callable[..., Any] | None = None
-    free: Sequence[str] = ()
-    states: Sequence[int] = (1, 2, 3)
+    free: Mapping[str, str] | Sequence[str] = field(default=(), hash=False)
+    time: str = "continuous"
+    states: Sequence[int] = tuple(range(1, MAX_STATES + 1))
+    inputs: Sequence[int] | None = None
     families: Sequence[str] = tuple(FAMILIES)
 
     def __post_init__(self) -> None:
@@ -70,9 +93,32 @@ class Claim:
             raise InputError("bound must be a function that takes a case and returns two sides.")
         if not (self.within is None or callable(self.within)):
             raise InputError("within must be a function that takes a case and returns a radius.")
-        self._list("free", _is_free_name, f"names other than {', '.join(sorted(_RESERVED))}")
-        self._list("states", _is_size, f"whole numbers from 1 to {MAX_STATES}")
+        if not (isinstance(self.time, str) and self.time in TIMES):
+            raise InputError(f'time must be "continuous" or "discrete", but is {self.time!r}.')
+        self._check_free()
+        self._list("states", _is_size(MAX_STATES), f"whole numbers from 1 to {MAX_STATES}")
+        if self.inputs is not None:
+            self._list("inputs", _is_size(MAX_INPUTS), f"whole numbers from 1 to {MAX_INPUTS}")
         self._list("families", list(FAMILIES).__contains__, f"some of {', '.join(FAMILIES)}")
+
+    @property
+    def _kinds(self) -> Mapping[str, str]:
+        """Each free variable's kind."""
+        return self.free if isinstance(self.free, Mapping) else dict.fromkeys(self.free, "positive")
+
+    def _check_free(self) -> None:
+        names = f"names other than {', '.join(sorted(_RESERVED))}"
+        if not isinstance(self.free, Mapping):
+            self._list("free", _is_free_name, f"{names}, or a dict of such names and their kinds")
+            return
+        for name, kind in self.free.items():
+            if not _is_free_name(name):
+                raise InputError(f"free takes {names}, but was given {name!r}.")
+            if not (isinstance(kind, str) and kind in KINDS):
+                raise InputError(
+                    f"free gives {name} the kind {kind!r}. The kinds are {', '.join(KINDS)}."
+                )
+        object.__setattr__(self, "free", dict(self.free))
 
     def _list(self, name: str, is_valid: Callable[[Any], bool], expected: str) -> None:
         items = getattr(self, name)
@@ -86,5 +132,5 @@ def _is_free_name(name: Any) -> bool:
     return isinstance(name, str) and name.isidentifier() and name not in _RESERVED
 
 
-def _is_size(size: Any) -> bool:
-    return type(size) is int and 1 <= size <= MAX_STATES
+def _is_size(largest: int) -> Callable[[Any], bool]:
+    return lambda size: type(size) is int and 1 <= size <= largest

@@ -1,47 +1,82 @@
-"""A (1+1) evolution strategy (Rechenberg, 1973) that pushes the slack down from one start.
+"""A (1+1) evolution strategy (Rechenberg, 1973) that pushes the score down from one start.
 
-The slack has kinks, and is infinite wherever a hypothesis fails, which defeats finite differences.
+The score has kinks, and is infinite wherever a hypothesis fails, which defeats finite differences.
 """
 
 import math
+from collections import deque
 from collections.abc import Callable
 
-import numpy as np
-
+from lqcheck.checks.search import moves
+from lqcheck.checks.search.families import Rng, pick
 from lqcheck.checks.search.points import Point
+from lqcheck.numerics.types import Array
 
-# Far enough past the bound that rounding the entries seldom undoes the violation.
-DEEP = -0.1
+_LEAST_GAIN = 1e-10  # a smaller fall may be rounding, and would let the point drift for nothing
+_MEMORY = 12  # accepted points, from any of which a step may go onward
+_RESTRUCTURE, _ONWARD = 0.12, 0.14  # the shares of steps of those two kinds
+_LONGER, _SHORTER = 1.5, 0.8  # what a success and a failure do to the length of a kind of step
+_SHORTEST, _LONGEST = 1e-4, 3.0
+_MOST_DOUBLINGS = 4
+
+_SCALED = tuple(moves.SCALED)
 
 
 class Descent:
-    def __init__(self, objective: Callable[[Point], float], point: Point, slack: float) -> None:
-        self.point, self.slack = point, slack
-        self._objective, self._step, self._progress = objective, 0.7, 0.0
+    def __init__(self, objective: Callable[[Point], float], point: Point, score: float) -> None:
+        self.point, self.score = point, score
+        self._objective, self._progress, self._spent = objective, 0.0, 0
+        self._layout = moves.Layout(point)
+        self._path: deque[Array] = deque([self._layout.vector(point)], _MEMORY)
+        self._lengths = dict(moves.SCALED)
 
     @property
     def promise(self) -> float:
-        """Where the slack will be, if it keeps falling as it did of late."""
-        return self.slack - 2 * self._progress
+        """Where the score will be, if it keeps falling as it did of late."""
+        return self.score - 2 * self._progress
 
-    def advance(self, steps: int, rng: np.random.Generator) -> None:
-        here, halfway = self.point.coordinates(), self.slack
-        for done in range(steps):
-            if self.slack < DEEP:
-                break
-            if done == steps // 2:
-                halfway = self.slack
-            there = here + self._move(len(here), rng)
-            point = self.point.at(there)
-            if (slack := self._objective(point)) < self.slack:
-                self.point, self.slack, here = point, slack, point.coordinates()
-                self._step = min(2.0, 1.3 * self._step)
-            else:
-                self._step = max(1e-3, 0.94 * self._step)
-        self._progress = halfway - self.slack
+    def advance(self, trials: int, rng: Rng, goal: float = -math.inf) -> None:
+        """Takes about that many trials, or fewer if the score falls to the goal."""
+        start, halfway = self._spent, self.score
+        while self._spent < start + trials and self.score > goal:
+            if self._spent <= start + trials // 2:
+                halfway = self.score
+            self._step(rng)
+        self._progress = halfway - self.score
 
-    def _move(self, size: int, rng: np.random.Generator) -> np.ndarray:
-        """A step in a few coordinates or in half of them, of a length that varies widely."""
-        moved = rng.random(size) < (2 / size if rng.random() < 0.5 else 0.5)
-        moved[rng.integers(size)] = True
-        return moved * rng.normal(size=size) * self._step * math.exp(rng.normal())
+    def _step(self, rng: Rng) -> None:
+        layout, x, chance = self._layout, self._path[-1], rng.random()
+        if chance < _RESTRUCTURE:
+            self._taken(moves.restructure(layout, x, rng), 1)
+        elif chance < _RESTRUCTURE + _ONWARD and len(self._path) > 2:
+            earlier = self._path[pick(rng, range(len(self._path) - 2))]
+            self._followed(moves.onward(layout, x, earlier, rng), pick(rng, (0.3, 1)))
+        else:
+            move = pick(rng, _SCALED)
+            step, length = move(layout, x, rng), self._lengths[move] * math.exp(rng.normal())
+            # Where a short step goes up, its opposite usually goes down.
+            fell = self._followed(step, length) or self._followed(step, -length)
+            adapted = self._lengths[move] * (_LONGER if fell else _SHORTER)
+            self._lengths[move] = min(max(adapted, _SHORTEST), _LONGEST)
+
+    def _followed(self, step: moves.Step, length: float) -> bool:
+        """Takes the step if it helps, and then doubles it for as long as that helps."""
+        for doublings in range(_MOST_DOUBLINGS):
+            if not self._taken(step, length * 2**doublings, replaces=doublings > 0):
+                return doublings > 0
+        return True
+
+    def _taken(self, step: moves.Step, length: float, replaces: bool = False) -> bool:
+        y = self._layout.after(self._path[-1], step, length)
+        if (y == self._path[-1]).all():
+            return False
+        self._spent += 1
+        point = self._layout.point(y)
+        score = self._objective(point)
+        if not score < self.score - _LEAST_GAIN:
+            return False
+        if replaces:
+            self._path.pop()
+        self._path.append(y)
+        self.point, self.score = point, score
+        return True

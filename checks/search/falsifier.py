@@ -1,178 +1,144 @@
-"""Searches for a counterexample to a claim, and says what the search has shown."""
+"""Searches for a counterexample to a claim: where the trials go.
 
+The search is a series of heats. Each draws fresh systems and then pushes the most promising, in
+rounds that each keep fewer of them. The first heat takes every size, and each later one a single
+number of states, so that a bound that scalars attain cannot draw all the effort to scalars. The
+last of the trials go to the winners of the heats.
+"""
+
+import functools
 import math
-from contextlib import suppress
-from dataclasses import replace
-
-import numpy as np
+from collections.abc import Iterator, Sequence
+from itertools import cycle
 
 from lqcheck.checks.context import Run
-from lqcheck.checks.results import Measurement, Outcome, Verdict
-from lqcheck.checks.search.case import Excluded
+from lqcheck.checks.results import Outcome, Verdict
+from lqcheck.checks.search import free
 from lqcheck.checks.search.claim import Claim
+from lqcheck.checks.search.conclusion import conclude, refutation
 from lqcheck.checks.search.descent import Descent
-from lqcheck.checks.search.families import generate
+from lqcheck.checks.search.families import draw, pick
 from lqcheck.checks.search.points import Point
-from lqcheck.checks.search.shrink import shrink
-from lqcheck.checks.search.slack import RESOLUTION, Reading, nearer, read, rough_slack
+from lqcheck.checks.search.record import Coverage
+from lqcheck.checks.search.referee import Referee, Refuted
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.types import Progress, silent
 
-TRIALS = 1500
+TRIALS = 1500  # for each of the paper's claims
 
-# Trials go in rounds, each to fewer starts: (the share of the trials, the share of the starts).
-_GENERATED = 0.1
-_ROUNDS = ((0.35, 1.0), (0.3, 0.35), (0.25, 0.12))
-_MAX_GENERATED = 2000
-_TIGHT = 0.02
-_LONG = 5000
+_HEAT = 1000  # trials, at least
+_MOST_HEATS = 64  # past this, more trials make longer heats
+_FINAL = 0.25  # the share of all trials that goes to the winners
+_DRAWN = 0.25  # the share of a heat that goes to fresh systems
+_ROUNDS = ((0.4, 10), (0.3, 4), (0.3, 2))  # the share of the rest, and the starts that get it
+_BY_LOT = 4  # of the first round's starts
+
+# How often each number of states comes up. Most counterexamples are small, and are found sooner so.
+_SIZES = (2, 3, 1, 2, 4, 6, 3, 2, 5, 2, 1, 3)
+
+_TIGHT = 0.01  # a descent that stalls below this score is probably at a case of equality
 
 
 def search(claim: Claim, run: Run, trials: int = TRIALS, progress: Progress = silent) -> Outcome:
-    """`refuted` with a confirmed witness, `holds` if none was found, or else `inconclusive`."""
+    """`refuted` with a confirmed witness, or `holds`. Raises UndecidedError if it is neither."""
+    outcome, _ = explore(claim, run, trials, progress)
+    if outcome.verdict is Verdict.INCONCLUSIVE:
+        raise UndecidedError(outcome.summary)
+    return outcome
+
+
+def explore(claim: Claim, run: Run, trials: int, progress: Progress) -> tuple[Outcome, Coverage]:
+    """The verdict, and what the search covered."""
     state = _Search(claim, run, trials, progress)
-    descents = state.starts()
-    count = len(descents)
-    if descents and trials > _LONG:
-        with suppress(Excluded, UndecidedError):
-            read(claim, descents[0].point)  # a claim that balls cannot run is refused at once
-    for spent, kept in _ROUNDS:
-        chosen = _worth_pushing(descents)[: max(2, math.ceil(kept * count))]
-        for descent in chosen:
-            descent.advance(int(spent * trials / len(chosen)), state.rng)
-            if descent.slack < -2 * RESOLUTION:
-                descent.advance(trials // 10, state.rng)
-                if reading := state.confirm(descent.point):
-                    return _refuted(reading, state.trials, descent.point.family)
-                descents.remove(descent)
-    return state.conclude(descents)
-
-
-def _worth_pushing(descents: list[Descent]) -> list[Descent]:
-    """Best first. Where a true bound is attained, descents crowd at zero: one of them will do."""
-    ranked = sorted(descents, key=lambda descent: descent.promise)
-    crowd = [descent for descent in ranked if descent.slack < _TIGHT][1:]
-    return [descent for descent in ranked if descent not in crowd] + crowd
+    try:
+        state.run()
+    except Refuted as found:
+        return refutation(state.referee, found)
+    return conclude(state.referee, trials)
 
 
 class _Search:
     def __init__(self, claim: Claim, run: Run, budget: int, progress: Progress) -> None:
-        self.claim, self.seed, self.budget, self.progress = claim, run.seed, budget, progress
+        self.claim, self.budget, self.progress = claim, budget, progress
         self.rng = run.rng("search")
-        self.trials = self.admitted = 0
-        self.cleared: list[Reading] = []
-        self.doubts: list[str] = []
+        self.referee = Referee(claim, self.rng)
+        self._sizes = [size for size in _SIZES if size in claim.states]
 
-    def slack(self, point: Point) -> float:
-        self.trials += 1
-        if self.trials % 50 == 0:
-            self.progress("searching", min(self.trials, self.budget), self.budget)
-        slack = rough_slack(self.claim, point)
-        self.admitted += slack < math.inf
-        return slack
+    def run(self) -> None:
+        count = min(max(1, int((1 - _FINAL) * self.budget / _HEAT)), _MOST_HEATS)
+        winners: list[Descent] = []
+        for heat, sizes in zip(range(count), self._sizes_of_heats(), strict=False):
+            left = (1 - _FINAL) * self.budget - self.referee.spent
+            winners += self._heat(sizes, left / (count - heat), by_decay=heat % 3 != 2)[:1]
+            if heat == 0 and winners and count > 1:
+                self.referee.rehearse(winners[0].point)
+        for share, starts in ((0.5, max(2, count // 2)), (1, 2)):
+            winners = self._round(winners, starts, share * (self.budget - self.referee.spent))
+        self.referee.finish()
 
-    def starts(self) -> list[Descent]:
-        """The tightest generated system of each family, size and block size."""
-        claim, count = self.claim, min(int(_GENERATED * self.budget), _MAX_GENERATED)
-        best: dict[tuple[object, ...], Descent] = {}
-        for system in generate(tuple(claim.families), tuple(claim.states), count, self.seed):
-            point = self._completed(system)
-            slack, kind = self.slack(point), (point.family, point.shape[0], point.blocks[:1])
-            if slack < (best[kind].slack if kind in best else math.inf):
-                best[kind] = Descent(self.slack, point, slack)
-        return list(best.values())
+    def _sizes_of_heats(self) -> Iterator[Sequence[int]]:
+        yield self._sizes
+        yield from ([size] for size in cycle(self._sizes))
 
-    def confirm(self, point: Point) -> Reading | None:
-        """The simplest violation near a hit that balls confirm."""
-        reading = self._read(point)
-        if not (reading and reading.violated):
-            return None
-        # Doubles may mislead the shrinker from some step on: bisect for that step.
-        trail = shrink(self.claim, point)
-        good, bad, step = 0, len(trail), len(trail) - 1
-        while good + 1 < bad:
-            with suppress(Excluded, UndecidedError):
-                if (simpler := read(self.claim, trail[step])).violated:
-                    good, reading = step, simpler
-            bad = bad if good == step else step
-            step = (good + bad) // 2
-        return reading
+    def _heat(self, sizes: Sequence[int], budget: float, by_decay: bool) -> list[Descent]:
+        end = self.referee.spent + budget
+        descents = self._starts(sizes, _DRAWN * budget, by_decay)
+        if not descents:  # the hypotheses are rarely met, so look for longer
+            descents = self._starts(sizes, 2 * _DRAWN * budget, by_decay)
+        rest = end - self.referee.spent
+        descents = self._varied(descents, _ROUNDS[0][1])
+        for share, starts in _ROUNDS:
+            descents = self._round(descents, starts, share * rest)
+        return descents
 
-    def conclude(self, descents: list[Descent]) -> Outcome:
-        if self.doubts:
-            raise UndecidedError(
-                f"Doubles found a violation that balls could neither confirm nor rule out. "
-                f"{self.doubts[0]} Another seed, or fewer states, may settle it."
-            )
-        if self.admitted < _GENERATED * self.budget:
-            raise UndecidedError(
-                f"Only {self.admitted} of {self.trials} systems met the hypotheses and gave finite "
-                "sides. Weaker hypotheses, other families or more trials would settle it."
-            )
-        for descent in sorted(descents, key=lambda d: d.slack)[:5]:
-            if reading := self._read(descent.point):
-                if reading.violated:
-                    return _refuted(reading, self.trials, descent.point.family)
+    def _starts(self, sizes: Sequence[int], budget: float, by_decay: bool) -> list[Descent]:
+        """The tightest fresh system of each family, size and block size."""
+        objective = functools.partial(self.referee.score, by_decay=by_decay)
+        best: dict[tuple[object, ...], tuple[float, Point]] = {}
+        end = self.referee.spent + budget
+        for states in cycle(sizes):
+            if self.referee.spent >= end:
                 break
-        if not self.cleared:
-            raise UndecidedError(" ".join(["No tight case could be enclosed.", *self.doubts[:1]]))
-        return _survived(min(float(r.slack.lower()) for r in self.cleared), self.admitted)
+            point = self._fresh(states)
+            score = objective(point)
+            # A case of equality may be next to a violation, or a dead end. Both kinds get a start.
+            kind = point.family, states, point.shape[1] >= states, point.blocks[:1], score < _TIGHT
+            if score < best.get(kind, (math.inf,))[0]:
+                best[kind] = score, point
+        self._report()
+        return [Descent(objective, point, score) for score, point in best.values()]
 
-    def _read(self, point: Point) -> Reading | None:
-        """A reading in balls. A second plant at the very radius is drawn back if need be."""
-        doubt = None
-        for candidate in [point, nearer(point, 0.99)] if self.claim.within else [point]:
-            try:
-                reading = read(self.claim, candidate)
-            except Excluded:
-                continue
-            except UndecidedError as error:
-                doubt = str(error)
-                continue
-            if reading.violated:
-                return reading
-            if reading.slack >= -2 * RESOLUTION:
-                self.cleared.append(reading)
-                return reading
-            doubt = "The enclosures of the two sides overlap."
-        self.doubts += [doubt] if doubt else []
-        return None
+    def _varied(self, descents: list[Descent], count: int) -> list[Descent]:
+        """The best starts, and some by lot: a loose start may be the one that falls furthest."""
+        ranked = _worth_pushing(descents, len(descents))
+        best, others = ranked[: count - _BY_LOT], ranked[count - _BY_LOT :]
+        return best + [others[k] for k in self.rng.permutation(len(others))[:_BY_LOT]]
 
-    def _completed(self, point: Point) -> Point:
-        """A system with the second plant and the free numbers that the claim asks for."""
-        (n, m), parts = point.shape, {}
-        if self.claim.within:
-            # The worst difference tends to lie in A alone or in B alone.
-            on_A, on_B = ((1, 1), (1, 0.01), (0.01, 1))[self.rng.integers(3)]
-            parts["dA"] = on_A * self.rng.normal(size=(n, n))
-            parts["dB"] = on_B * self.rng.normal(size=(n, m))
-            parts["share"] = np.array([self.rng.choice([1, 1, 1, 0.1])])
-        if self.claim.free:
-            parts["free"] = self.rng.lognormal(-1, 1.5, len(self.claim.free))
+    def _round(self, descents: list[Descent], starts: int, budget: float) -> list[Descent]:
+        chosen = _worth_pushing(descents, starts)
+        for descent in chosen:
+            descent.advance(int(budget / len(chosen)), self.rng)
+            self._report()
+        return _worth_pushing(chosen, starts)
+
+    def _fresh(self, states: int) -> Point:
+        """A system with the second plant and the free variables that the claim asks for."""
+        claim, rng = self.claim, self.rng
+        point = draw(rng, pick(rng, claim.families), states, claim.inputs, claim.time == "discrete")
+        parts = free.draw_second_plant(rng, point) if claim.within else {}
+        for name, kind in claim._kinds.items():
+            parts |= free.draw_variable(rng, name, kind, point)
         return point.with_parts(parts)
 
-
-def _refuted(reading: Reading, trials: int, family: str) -> Outcome:
-    enclosed = "enclosed in ball arithmetic"
-    left, right = float(reading.left.lower()), float(reading.right.upper())
-    sides = Measurement("left side against right", left, right, 0.0, f"both sides {enclosed}")
-    measurements = [sides, _trials(trials)]
-    if reading.distance:
-        error, radius = float(reading.distance[0].upper()), float(reading.distance[1].lower())
-        measurements.insert(1, replace(sides, name="model error", observed=error, limit=radius))
-    summary = (
-        f"A counterexample, found among the {family} systems in {trials} trials and confirmed in "
-        "ball arithmetic."
-    )
-    return Outcome(Verdict.REFUTED, summary, tuple(measurements), reading.witness)
+    def _report(self) -> None:
+        self.progress("searching", min(int(self.referee.spent), self.budget), self.budget)
 
 
-def _survived(slack: float, trials: int) -> Outcome:
-    name, reason = "least slack", f"{trials} trials; in balls, with 2√ε left to rounding"
-    measurements = (Measurement(name, slack, 0.0, 2 * RESOLUTION, reason, ">="), _trials(trials))
-    summary = f"No counterexample in {trials} trials. That is evidence, not a proof."
-    return Outcome(Verdict.HOLDS, summary, measurements)
-
-
-def _trials(count: int) -> Measurement:
-    return Measurement("trials", count, None, None, "systems on which the claim was evaluated")
+def _worth_pushing(descents: list[Descent], count: int) -> list[Descent]:
+    """Best first. Where a true bound is attained, descents crowd at zero: they get few places."""
+    ranked = sorted(descents, key=lambda descent: descent.promise)
+    stalled = [descent for descent in ranked if descent.score < _TIGHT and descent.promise > -1e-6]
+    # Equality is a dead end for scalars more often than for larger systems.
+    stalled.sort(key=lambda descent: descent.point.shape[0] == 1)
+    crowd = stalled[count // 3 :]
+    return ([descent for descent in ranked if descent not in crowd] + crowd)[:count]

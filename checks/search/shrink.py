@@ -1,107 +1,162 @@
-"""Rounds the entries of a violating point to short decimals, for as long as it still violates."""
+"""Makes a point small and its entries short, for as long as it still shows what it showed."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 import numpy as np
 
 from lqcheck.checks.search.claim import Claim
 from lqcheck.checks.search.loops import RoughLoop
-from lqcheck.checks.search.points import POSITIVE, Point
-from lqcheck.checks.search.slack import nearer, pinned, rough_slack
+from lqcheck.checks.search.points import AXES, POSITIVE, Point, below_diagonal, role
+from lqcheck.checks.search.trial import LEFT_OUT, nearer, pinned
 from lqcheck.numerics.types import Array
 
 # The simpler values to try in place of an entry.
 Simpler = Callable[[float], Iterable[float]]
 
-_DIFFERENCE = ("dA", "dB")
-_INPUT_AXES: dict[str, tuple[int, ...]] = {"B": (1,), "dB": (1,), "L": (0,)}
-_STATE_AXES = {"A": (0, 1), "dA": (0, 1), "D": (0, 1), "B": (0,), "dB": (0,), "L": (1,)}
+# Parts that are relative to something computed. Rounding them would shorten nothing in a witness.
+_RELATIVE = frozenset({"dA", "dB", "share", "offset", "odds"})
+_TAME = 30  # an entry between this and its inverse is left at its size
+_TAMING_PASSES = 3  # each takes a root, so 10⁸ may come down to 10
 
 
-def shrink(claim: Claim, point: Point) -> list[Point]:
-    """Ever simpler points that violate the claim in doubles, starting from `point`."""
-    trail = _Trail(claim, point)
+def shrink(claim: Claim, point: Point, will_do: Callable[[Point], bool]) -> list[Point]:
+    """Ever simpler points that will do, starting from `point`."""
+    trail = _Trail(point.expanded(), will_do)
     if claim.within:
-        trail.accept_first(nearer(point, factor) for factor in (0.9, 0.98))
-    trail.simplify(_own_parts(point))
+        trail.accept_first(nearer(trail.last, factor) for factor in (0.9, 0.98))
+    trail.drop_sizes(claim)
+    trail.simplify(_own_parts(trail.last))
     # An inverse point with short entries has a plant with long ones. Round those, if the
     # violation outlives the structure that they carry.
-    convertible = "L" in point.parts and tuple(claim.families) != ("jordan",)
-    if convertible and trail.accept_first([_direct(trail.points[-1])]):
-        trail.simplify(_own_parts(trail.points[-1]))
-    while trail.accept_first(_smaller(trail.points[-1], claim)):
-        trail.simplify(_own_parts(trail.points[-1]))
-    if claim.within and trail.accept_first([pinned(claim, trail.points[-1])]):
-        trail.simplify(_DIFFERENCE)
+    if trail.accept_first(_direct(trail.last, claim)):
+        trail.simplify(_own_parts(trail.last))
+    while trail.drop_sizes(claim):
+        trail.simplify(_own_parts(trail.last))
+    own = _own_parts(trail.last)
+    if len(own) < len(trail.last.parts) and trail.accept_first([pinned(claim, trail.last)]):
+        trail.simplify([name for name in trail.last.parts if name not in own])
     return trail.points
 
 
+def tidy(claim: Claim, point: Point, will_do: Callable[[Point], bool]) -> Point:
+    """A quick `shrink`, which rounds whole parts at a time."""
+    trail = _Trail(point.expanded(), will_do)
+    trail.accept_first(_direct(trail.last, claim))
+    trail.drop_sizes(claim)
+    trail.round_parts(_own_parts(trail.last))
+    own = _own_parts(trail.last)
+    if len(own) < len(trail.last.parts) and not claim.within:
+        trail.accept_first([pinned(claim, trail.last)])
+        trail.round_parts([name for name in trail.last.parts if name not in own])
+    return trail.last
+
+
 class _Trail:
-    def __init__(self, claim: Claim, point: Point) -> None:
-        self.claim, self.points = claim, [point]
-        # A violation that is plain to see is worth more than one more digit.
-        self.limit = max(rough_slack(claim, point) / 4, -0.02)
+    def __init__(self, point: Point, will_do: Callable[[Point], bool]) -> None:
+        self.points, self._will_do = [point], will_do
+
+    @property
+    def last(self) -> Point:
+        return self.points[-1]
 
     def accept_first(self, candidates: Iterable[Point]) -> bool:
         for candidate in candidates:
-            if rough_slack(self.claim, candidate) < self.limit:
+            if self._will_do(candidate):
                 self.points.append(candidate)
                 return True
         return False
 
-    def simplify(self, names: tuple[str, ...]) -> None:
+    def drop_sizes(self, claim: Claim) -> bool:
+        before = self.last
+        while self.accept_first(_smaller(self.last, claim)):
+            pass
+        return self.last is not before
+
+    def round_parts(self, names: Iterable[str]) -> None:
         for name in names:
-            plain = _plain_part(name, self.points[-1].parts[name])
-            if not np.array_equal(plain, self.points[-1].parts[name]):
-                self.accept_first([self.points[-1].with_parts({name: plain})])
-        passes = [_plainest, *map(_rounded, (6, 4, 3, 2, 1)), _plainest, _rounded(2), _rounded(1)]
+            part = self.last.parts[name]
+            simpler = [_plain_part(name, part), *(_digits(part, count) for count in (1, 2, 4, 6))]
+            for candidate in simpler:
+                same = np.array_equal(candidate, part)
+                if same or self.accept_first([self.last.with_parts({name: candidate})]):
+                    break
+
+    def simplify(self, names: list[str]) -> None:
+        self.round_parts(names)
+        taming = [_tamer] * _TAMING_PASSES
+        passes = [
+            _plainest,
+            *taming,
+            *map(_rounded, (4, 3, 2, 1)),
+            _plainest,
+            *map(_rounded, (2, 1)),
+        ]
         for simpler in passes:
             for name in names:
-                for index in np.ndindex(self.points[-1].parts[name].shape):
-                    self.accept_first(_replaced(self.points[-1], name, index, simpler))
+                for index in np.ndindex(self.last.parts[name].shape):
+                    self.accept_first(_replaced(self.last, name, index, simpler))
 
 
-def _own_parts(point: Point) -> tuple[str, ...]:
-    return tuple(name for name in point.parts if name not in (*_DIFFERENCE, "share"))
+def _own_parts(point: Point) -> list[str]:
+    return [name for name in point.parts if role(name) not in _RELATIVE]
 
 
-def _direct(point: Point) -> Point:
-    matrices = RoughLoop.at(point).matrices
-    kept = point.with_parts({name: matrices[name] for name in "AB"}, ("D", "L", "P", "rates"))
-    return Point(point.family, kept.parts)
+def _direct(point: Point, claim: Claim) -> Iterator[Point]:
+    if "L" in point.parts and tuple(claim.families) != ("jordan",):
+        with suppress(*LEFT_OUT):
+            matrices = RoughLoop.at(point).matrices
+            plant = {name: matrices[name] for name in "AB"}
+            yield replace(point.with_parts(plant, ("D", "L", "P", "rates")), blocks=())
 
 
 def _smaller(point: Point, claim: Claim) -> Iterator[Point]:
-    """The point with one input or one state left out."""
+    """The point with one input or one state left out, or with one of each."""
     n, m = point.shape
-    if m > 1:
-        yield from (_without(point, j, "r", _INPUT_AXES) for j in range(m))
-    if n - 1 in claim.states and not point.blocks:
-        yield from (_without(point, i, "q", _STATE_AXES) for i in range(n))
+    inputs = range(m) if m > 1 and (claim.inputs is None or m - 1 in claim.inputs) else ()
+    states = range(n) if n - 1 in claim.states and not point.blocks else ()
+    yield from (_without(point, "m", j) for j in inputs)
+    yield from (_without(point, "n", i) for i in states)
+    yield from (_without(_without(point, "m", j), "n", j) for j in inputs if j in states)
 
 
-def _without(point: Point, index: int, weight: str, axes: dict[str, tuple[int, ...]]) -> Point:
-    parts = dict(point.parts)
-    for name in axes.keys() & parts.keys():
-        for axis in axes[name]:
-            parts[name] = np.delete(parts[name], index, axis)
-    rows, columns = np.tril_indices(len(parts[weight]), -1)
-    parts[f"{weight}_shear"] = parts[f"{weight}_shear"][(rows != index) & (columns != index)]
-    parts[weight] = np.delete(parts[weight], index)
+def _without(point: Point, letter: str, index: int) -> Point:
+    rows, columns = below_diagonal(point.shape["nm".index(letter)])
+    parts = {}
+    for name, part in point.parts.items():
+        for axis, runs_over in enumerate(AXES[role(name)]):
+            if runs_over == letter:
+                part = np.delete(part, index, axis)
+            elif runs_over == letter.upper():
+                part = part[(rows != index) & (columns != index)]
+        parts[name] = part
     return point.with_parts(parts)
 
 
 def _plain_part(name: str, part: Array) -> Array:
-    return np.eye(len(part)) if name == "P" else np.full(part.shape, float(name in POSITIVE))
+    return np.eye(len(part)) if name == "P" else np.full(part.shape, float(role(name) in POSITIVE))
+
+
+def _digits(part: Array, count: int) -> Array:
+    return np.reshape([float(f"{entry:.{count}g}") for entry in part.flat], part.shape)
 
 
 def _replaced(point: Point, name: str, index: tuple[int, ...], simpler: Simpler) -> Iterator[Point]:
     for value in simpler(float(point.parts[name][index])):
-        if value > 0 or name not in POSITIVE:
+        if value > 0 or role(name) not in POSITIVE:
             part = point.parts[name].copy()
             part[index] = value
             yield point.with_parts({name: part})
+
+
+def _tamer(value: float) -> list[float]:
+    """A power of ten about halfway to 1, in place of a very large or very small entry."""
+    if value == 0 or 1 / _TAME < abs(value) < _TAME:
+        return []
+    return [math.copysign(float(f"1e{round(math.log10(abs(value)) / 2)}"), value)]
 
 
 def _plainest(value: float) -> list[float]:

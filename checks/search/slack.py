@@ -1,89 +1,76 @@
-"""How much room a claim has at a point: roughly in doubles, or for certain in balls.
+"""A claim at one rational system, in balls: how much room it has, for certain."""
 
-The slack is (right − left) / |right|, or the plain difference where the right side is zero.
-"""
-
-import math
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from flint import arb
+from flint import arb, fmpq_mat
 
-from lqcheck.checks.search.arithmetic import Number
+from lqcheck.checks.search import free
+from lqcheck.checks.search.arithmetic import Balls, Excluded, Matrix
 from lqcheck.checks.search.ball import BallNumber, to_arb, to_array
-from lqcheck.checks.search.case import Case, Excluded
+from lqcheck.checks.search.branches import every_way
+from lqcheck.checks.search.case import Case
 from lqcheck.checks.search.claim import Claim
-from lqcheck.checks.search.loops import ExactLoop, RoughLoop
+from lqcheck.checks.search.loops import ExactLoop
 from lqcheck.checks.search.points import Point, exact_parts
+from lqcheck.checks.search.sides import Sides
+from lqcheck.checks.search.trial import RESOLUTION, pinned, radius_of
 from lqcheck.numerics.errors import InputError, UndecidedError, UnsolvableError
 from lqcheck.numerics.rigorous.arb_balls import precision
 from lqcheck.numerics.rigorous.rational import to_entries
-from lqcheck.numerics.types import EPS
-
-# A claim's own constants, such as 1 / 3, are doubles, and an optimiser soon learns to exploit
-# rounding. So a violation counts only if it reaches into the first half of a double's digits.
-RESOLUTION = math.sqrt(EPS)
-
-# A second plant stays this far inside the radius, which doubles know only roughly.
-INSIDE = 0.9999
 
 BITS = 256
+MORE_BITS = 1024  # for a violation that is undecided at BITS
+
+_BALLS = Balls()
+
+
+class AtTheRadius(UndecidedError):
+    """Balls cannot tell whether the second plant lies within the radius."""
+
+
+class _Compared(NamedTuple):
+    slack: arb
+    left: arb  # between matrices, the largest eigenvalue of left − right
+    right: arb  # and 0
+    ratio: arb | None  # left / right, where the right side is positive
+    are_matrices: bool
+    distance: tuple[arb, arb] | None = None  # of the second plant, and the radius that it is within
 
 
 @dataclass(frozen=True)
 class Reading:
-    """A claim at one rational system, in balls."""
+    """What is true of every way that the claim's function may have run."""
 
-    left: arb
-    right: arb
-    slack: arb
-    distance: tuple[arb, arb] | None  # of the second plant, and the radius that it is within
+    sides: _Compared
     witness: Mapping[str, Any]
+    admitted: bool  # whether the hypotheses are proved, and not just left open by a tie
+
+    @property
+    def slack(self) -> arb:
+        return self.sides.slack
 
     @property
     def violated(self) -> bool:
-        return bool(self.slack < -RESOLUTION)
+        apart = self.sides.left > self.sides.right
+        return bool(self.admitted and apart and self.slack < -RESOLUTION)
 
-
-def rough_slack(claim: Claim, point: Point) -> float:
-    """Infinite where the claim's hypotheses fail, or doubles do."""
-    try:
-        with np.errstate(all="ignore"):
-            case, free = _rough_case(claim, point)
-            left, right = _sides(claim.bound(case, **free))
-            slack = float((right - left) / (abs(right) or 1.0))
-    except (Excluded, UndecidedError, ArithmeticError, np.linalg.LinAlgError):
-        return math.inf
-    return slack if math.isfinite(slack) else math.inf
-
-
-def pinned(claim: Claim, point: Point) -> Point:
-    """The same pair of plants, with their difference no longer tied to the claim's radius."""
-    if "share" not in point.parts:
-        return point
-    with np.errstate(all="ignore"):
-        dA, dB, _ = _rough_case(claim, point)[0]._offset()
-    return point.with_parts({"dA": dA, "dB": dB}, without=("share",))
-
-
-def nearer(point: Point, factor: float) -> Point:
-    """The point with its second plant drawn back from the radius."""
-    return point.with_parts({"share": factor * np.minimum(point.parts["share"], 1)})
+    @property
+    def cleared(self) -> bool:
+        return bool(self.slack >= -2 * RESOLUTION)
 
 
 def read(claim: Claim, point: Point, bits: int = BITS) -> Reading:
     """Raises Excluded if a hypothesis is proved to fail, or UndecidedError if balls cannot tell."""
     try:
-        with precision(bits):
-            found = _read(claim, pinned(claim, point))
-        settled = found.violated or found.slack >= -2 * RESOLUTION
-        return found if settled or bits > BITS else read(claim, point, 4 * BITS)
+        with precision(bits), np.errstate(all="ignore"):
+            return _read(claim, pinned(claim, point))
     except (UnsolvableError, ZeroDivisionError) as error:
         raise Excluded from error
-    except np.linalg.LinAlgError as error:
+    except (np.linalg.LinAlgError, OverflowError) as error:
         raise UndecidedError("A matrix of the claim has no finite enclosure.") from error
     except InputError:
         raise
@@ -91,57 +78,106 @@ def read(claim: Claim, point: Point, bits: int = BITS) -> Reading:
         raise InputError(
             f"The claim works on doubles but not on balls ({error}), so no counterexample could be "
             "confirmed. Use the functions of the case, and NumPy's sqrt, exp and log, in place of "
-            "math, float, numpy.linalg and SciPy."
+            "math, float, numpy.linalg and SciPy. To add to an array of plain numbers, write "
+            "X = X + Y and not X += Y."
         ) from error
 
 
-def _rough_case(claim: Claim, point: Point) -> tuple[Case, dict[str, Number]]:
-    case = Case(RoughLoop.at(point))
-    case.assume(bool(case.B.any()))
-    free = dict(zip(claim.free, point.parts.get("free", ()), strict=True))
-    if claim.within:
-        radius = _number(claim.within(case, **free), "within must return one real number")
-        dA, dB = point.parts["dA"], point.parts["dB"]
-        error = case.norm(dA) + case.norm(dB)
-        if "share" in point.parts:
-            scale = INSIDE * min(1.0, point.parts["share"][0]) * radius / error
-            dA, dB, error = scale * dA, scale * dB, scale * error
-        case.assume(0 < error < radius)
-        case._difference = dA, dB, error
-    return case, free
-
-
 def _read(claim: Claim, point: Point) -> Reading:
-    loop, parts = ExactLoop.at(point), exact_parts(point)
-    case, distance = Case(loop), None
-    free = {name: BallNumber(v) for name, v in zip(claim.free, parts.get("free", ()), strict=True)}
-    witness: dict[str, Any] = {name: to_entries(loop.exact(name)) for name in "ABQR"}
+    try:
+        loop = ExactLoop.at(point)
+        loop.solution  # noqa: B018  (proves that the plant is stabilizable, if the claim never asks)
+    except InputError as error:  # an entry is past what a System may hold
+        raise UndecidedError(str(error)) from error
+    parts = exact_parts(point)
+    variables = {name: free.value(name, kind, parts) for name, kind in claim._kinds.items()}
+    runs = list(every_way(lambda: _run(claim, loop, parts, variables)))
+    admitted = [run for run in runs if run is not None]
+    if not admitted:
+        raise Excluded
+    witness = {name: loop.matrices[name] for name in "ABQR"}
     if claim.within:
-        radius = claim.within(case, **free)
-        error = case.norm(to_array(parts["dA"])) + case.norm(to_array(parts["dB"]))
-        case.assume(error < radius)
-        case._difference, distance = (parts["dA"], parts["dB"], error), (error.arb, to_arb(radius))
-        other = loop.moved(parts["dA"], parts["dB"], 1)
-        witness |= {f"{name}_other": to_entries(other.exact(name)) for name in "AB"}
-    witness |= dict(zip(claim.free, map(float, point.parts.get("free", ())), strict=True))
+        witness |= {f"{name}_other": witness[name] + parts[f"d{name}"] for name in "AB"}
+    witness |= variables
     if point.blocks:
-        witness["P"] = to_entries(loop.exact("P"))
-    case.K  # noqa: B018  (proves that the plant is stabilizable, even if the claim never asks)
-    left, right = map(to_arb, _sides(claim.bound(case, **free)))
-    slack = (right - left) / (1 if right.contains(0) else abs(right))
-    if not slack.is_finite():
+        witness["P"] = loop.matrices["P"]
+    written = {name: _written(value) for name, value in witness.items()}
+    return Reading(functools.reduce(_joined, admitted), written, len(admitted) == len(runs))
+
+
+def _run(
+    claim: Claim, loop: ExactLoop, parts: Mapping[str, Matrix], exact: Mapping[str, Any]
+) -> _Compared | None:
+    """One run of the claim's functions. None if it leaves the case out."""
+    case, distance = Case(loop), None
+    variables = {name: to_array(v) if np.ndim(v) else BallNumber(v) for name, v in exact.items()}
+    try:
+        for name, kind in claim._kinds.items():
+            free.require_kind(case, kind, variables[name])
+        if claim.within:
+            radius = to_arb(radius_of(claim, case, variables))
+            error = case.norm(parts["dA"]) + case.norm(parts["dB"])
+            case.assume(not error.arb >= radius)
+            if not error.arb < radius:
+                raise AtTheRadius("The second plant could not be shown to lie within the radius.")
+            case._difference, distance = (parts["dA"], parts["dB"], error), (error.arb, radius)
+        sides = Sides.of(claim.bound(case, **variables), _BALLS)
+    except Excluded:
+        return None
+    _require_real(sides)
+    found = _between_matrices(sides) if sides.are_matrices else _between_numbers(sides)
+    if not found.slack.is_finite():
         raise UndecidedError("A side of the claim has no finite enclosure.")
-    return Reading(left, right, slack, distance, witness)
+    return found._replace(distance=distance)
 
 
-def _sides(sides: Any) -> tuple[Number, Number]:
-    expected = "bound must return two real numbers, (left, right), for the claim left ≤ right"
-    if not (isinstance(sides, tuple | list) and len(sides) == 2):
-        raise InputError(f"{expected}; it returned {type(sides).__name__}.")
-    return _number(sides[0], expected), _number(sides[1], expected)
+def _require_real(sides: Sides) -> None:
+    asymmetries = sides.asymmetries(_BALLS)
+    if not any(rest.arb > RESOLUTION * size.arb for rest, size in asymmetries):
+        return
+    if sides.are_matrices:
+        raise InputError(
+            "A side of the claim is a matrix that is not symmetric or Hermitian, so left ⪯ right "
+            "has no meaning. Check the transposes, and write M.conj().T for a complex M. If the "
+            "symmetric part is meant, return (M + M.T) / 2."
+        )
+    raise InputError(
+        "A side of the claim is complex, so left ≤ right has no meaning. Take its .real or its abs."
+    )
 
 
-def _number(value: Any, expected: str) -> Number:
-    if isinstance(value, bool) or not isinstance(value, Real | BallNumber):
-        raise InputError(f"{expected}; it gave {type(value).__name__}.")
-    return value
+def _between_numbers(sides: Sides) -> _Compared:
+    found = [_pair(to_arb(a), to_arb(b), sides.against_zero) for a, b in sides.pairs()]
+    worst = min(found, key=lambda pair: pair.slack.upper())
+    return worst._replace(slack=functools.reduce(arb.min, (pair.slack for pair in found)))
+
+
+def _pair(left: arb, right: arb, against_zero: bool = False) -> _Compared:
+    size = abs(left).max(abs(right))
+    slack = (right - left) / (size if size > 0 and not against_zero else 1)
+    return _Compared(slack, left, right, left / right if right > 0 else None, False)
+
+
+def _between_matrices(sides: Sides) -> _Compared:
+    excess, size = map(to_arb, sides.excess(_BALLS))
+    multiple, is_ratio = sides.least_multiple(_BALLS)
+    if multiple is None:
+        return _Compared(-excess / (size if size > 0 else 1), excess, arb(0), None, True)
+    ratio = multiple.arb if is_ratio else None
+    return _Compared(_pair(multiple.arb, arb(1)).slack, excess, arb(0), ratio, True)
+
+
+def _joined(a: _Compared, b: _Compared) -> _Compared:
+    """Balls that hold the figures of both runs."""
+    ratio = None if a.ratio is None or b.ratio is None else a.ratio.union(b.ratio)
+    distance = a.distance and b.distance and (a.distance[0], a.distance[1].union(b.distance[1]))
+    left, right = a.left.union(b.left), a.right.union(b.right)
+    return _Compared(a.slack.union(b.slack), left, right, ratio, a.are_matrices, distance)
+
+
+def _written(value: Any) -> Any:
+    """A number, vector or matrix of rationals, as in a system file."""
+    if not np.ndim(value):
+        return int(value.p) / int(value.q)  # it is the shortest decimal of this double
+    rows = to_entries(fmpq_mat(np.atleast_2d(value).tolist()))
+    return rows[0] if value.ndim == 1 else rows

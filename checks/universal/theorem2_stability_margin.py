@@ -79,7 +79,7 @@ def _attained(size: int, constant: sp.Expr) -> Measurement:
         "r_shear": np.zeros(0),
         "dA": change,
         "dB": np.zeros((size, 1)),
-        "free": np.ones(1),
+        "delta:positive": np.ones(1),
     }
     smaller = margin_claim("A smaller constant.", f.stability_margin(constant * (1 - SHARPNESS)))
     reading = read(smaller, Point("jordan", parts, (size,)))

@@ -93,7 +93,7 @@ for mu in range(1, 7):
 # one, so no smaller constant would do.
 
 # %%
-assert lqcheck.falsify(theorem(sharp)).verdict == "holds"
+assert lqcheck.falsify(theorem(sharp), trials=1500).verdict == "holds"
 assert np.isclose(result.margins.corrected, 1 / sharp(2))
 assert np.isclose(result.margins.corrected, result.margins.upper)
 result.margins.corrected, result.margins.upper

@@ -3,14 +3,14 @@
 from lqcheck.api.options import checked_seed, whole_number
 from lqcheck.checks.context import Run
 from lqcheck.checks.search.claim import Claim
-from lqcheck.checks.search.falsifier import TRIALS, search
+from lqcheck.checks.search.falsifier import explore
 from lqcheck.checks.spec import Spec
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.numerics.types import Progress, silent
 from lqcheck.results.falsify import Falsification
 
-MIN_TRIALS, MAX_TRIALS = 100, 1_000_000
+TRIALS, MIN_TRIALS, MAX_TRIALS = 10_000, 100, 1_000_000
 
 
 @precision()
@@ -23,7 +23,7 @@ def falsify(
     ----------
     claim : Claim
         The inequality, and where to look.
-    trials : int, optional
+    trials : int, default 10000
         About how many systems to try, from 100 to 1,000,000.
     seed : int, default 0
         The same seed gives the same search.
@@ -35,7 +35,8 @@ def falsify(
     Falsification
         Its verdict is `refuted` only with a rational witness confirmed in ball arithmetic. It is
         `holds` if none was found, which is no proof, and `inconclusive` if few systems met the
-        hypotheses or ball arithmetic could not tell.
+        hypotheses or ball arithmetic could not tell. It also says what the search covered, and
+        how near it came.
 
     Raises
     ------
@@ -53,7 +54,7 @@ def falsify(
         raise InputError(f"falsify takes a Claim, but was given {type(claim).__name__}.")
     trials = whole_number("trials", trials, MIN_TRIALS, MAX_TRIALS)
     seed = checked_seed(seed)
-    spec: Spec[Run] = Spec(
-        "claim/search", "printed", claim.text, lambda run: search(claim, run, trials, progress)
-    )
-    return Falsification((spec.run(Run(seed=seed)),), seed)
+    run = Run(seed=seed)
+    outcome, coverage = explore(claim, run, trials, progress)
+    spec: Spec[Run] = Spec("claim/search", "printed", claim.text, lambda _: outcome)
+    return Falsification((spec.run(run),), seed, time=claim.time, **vars(coverage))

@@ -1,10 +1,13 @@
 """The result of `falsify`."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from lqcheck.checks.results import Verdict
+from lqcheck.checks.search.record import Size
 from lqcheck.results.audit import Audit
+from lqcheck.results.result import Result
 
 
 @dataclass(frozen=True, repr=False)
@@ -21,6 +24,22 @@ class Falsification(Audit):
         `refuted`, `holds` or `inconclusive`.
     witness : dict or None
         The counterexample in exact numbers, if the claim was refuted.
+    time : {"continuous", "discrete"}
+        The kind of system that was tried.
+    sizes : tuple
+        For each size that met the hypotheses: `states`, `inputs`, the number of `systems`, and
+        the number of `equalities`, on which the two sides agreed to eight digits.
+    families : mapping of str to int
+        How many of those systems came from each family.
+    tightest : mapping or None
+        If the claim holds, the system with the least slack, written as a witness is.
+    attained : bool
+        Whether the bound is an equality there, to seven digits in ball arithmetic.
+    largest_ratio : float or None
+        If the claim holds, the largest left / right that was found with a positive right side.
+        No smaller multiple of the right side is a bound, so it estimates the best constant.
+    warnings : tuple of str
+        Reasons to trust a `holds` less, such as that only scalar systems met the hypotheses.
 
     Examples
     --------
@@ -32,6 +51,17 @@ class Falsification(Audit):
     """
 
     _command = "falsify"
+
+    time: str = "continuous"
+    sizes: tuple[Size, ...] = ()
+    families: Mapping[str, int] = field(default_factory=dict, hash=False)
+    tightest: Mapping[str, Any] | None = field(default=None, hash=False)
+    attained: bool = False
+    largest_ratio: float | None = None
+    warnings: tuple[str, ...] = ()
+
+    def _fields(self) -> dict[str, Any]:
+        return Result._fields(self)
 
     @property
     def verdict(self) -> Verdict:

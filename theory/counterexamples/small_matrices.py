@@ -1,7 +1,5 @@
 """Exact linear algebra that the layers share. It lives here since `theory` is the lowest."""
 
-from collections.abc import Callable
-
 import numpy as np
 from flint import fmpq_mat
 
@@ -15,18 +13,15 @@ def exact_inverse(M: np.ndarray) -> np.ndarray:
     return np.array(fmpq_mat(M.tolist()).inv().tolist(), dtype=object)
 
 
-def kronecker_lyapunov(
-    D: np.ndarray, W: np.ndarray, inverse: Callable[[np.ndarray], np.ndarray] = exact_inverse
-) -> np.ndarray:
+def kronecker_lyapunov(D: np.ndarray, W: np.ndarray) -> np.ndarray:
     """The X with DᵀX + XD + W = 0, as one linear system in the n² entries of X.
 
-    It only adds, multiplies and calls `inverse`, so it is exact on rationals and an enclosure on
-    balls. D need not be stable, but no two of its eigenvalues may sum to zero. The work grows as
-    n⁶, which suits a handful of states.
+    It is exact, for arrays of rationals. D need not be stable, but no two of its eigenvalues may
+    sum to zero. The work grows as n⁶, which suits a handful of states.
     """
     n = len(D)
     system = np.zeros((n, n, n, n), dtype=D.dtype)
     for i in range(n):
         system[:, i, :, i] += D.T  # column i of DᵀX
         system[i, :, i, :] += D.T  # row i of XD
-    return -(inverse(system.reshape(n * n, n * n)) @ W.reshape(-1)).reshape(n, n)
+    return -(exact_inverse(system.reshape(n * n, n * n)) @ W.reshape(-1)).reshape(n, n)
