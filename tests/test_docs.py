@@ -33,7 +33,11 @@ def test_each_command_of_the_errata_reproduces_its_finding(command):
 
 @pytest.mark.parametrize(
     ("script", "words"),
-    [("margin.py 4", "| flexible | 4 |"), ("audit_seeds.py 1 lemma-4", "1 proved")],
+    [
+        ("margin.py 4", "| flexible | 4 |"),
+        ("audit_seeds.py 1 lemma-4", "1 proved"),
+        ("claims.py 1 3‖K‖", "| 1 of 1 |"),
+    ],
 )
 def test_a_benchmark_runs_at_its_smallest_size(script, words):
     command = [sys.executable, *f"benchmarks/{script}".split()]
