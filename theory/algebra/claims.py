@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import sympy as sp
 
@@ -22,6 +22,8 @@ class Assertion:
     right: Any
 
     def __post_init__(self) -> None:
+        if self.relation not in get_args(Relation):
+            raise IllFormed(f"a claim cannot have the relation {self.relation!r}")
         if isinstance(self.left, Term) != isinstance(self.right, Term):
             raise IllFormed("a claim cannot compare a matrix with a scalar")
         if not self.is_matrix:

@@ -1,5 +1,6 @@
 """What is asked of a chain as a whole, once each of its steps stands."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import sympy as sp
@@ -10,6 +11,9 @@ from lqcheck.theory.algebra.quantities import Expression, Measured
 from lqcheck.theory.algebra.terms import Term
 from lqcheck.theory.checker.steps import Step
 from lqcheck.theory.counterexamples.search import TRIALS, Setting
+
+# A name has no operator in it, and no bracket except as in f(0) and f(T).
+_NAME = re.compile(r"(?![0-9]|I$|π$)[^\s+\-−·/^²√=<≤⪯‖ᵀ⁻∫𝔼()]+(\([0T]\))?")
 
 
 def objections(
@@ -24,7 +28,9 @@ def objections(
             shown = text(result) if isinstance(result, Term | sp.Expr) else repr(result)
             yield _objection("result", f"The result is {shown}.", "No conclusion states it.")
     if name := _misleading_name([*facts, *conclusions]):
-        yield _objection("notation", f"{name} has one meaning.", "It has two in this chain.")
+        yield _objection(
+            "notation", f"{name} has one meaning.", "It has two here, or reads as a formula."
+        )
     if next(setting.examples(*conclusions), None) is None:
         how = f"None of {TRIALS} rational examples meets them, so they may contradict each other."
         yield _objection("example", "The hypotheses can all hold at once.", how)
@@ -55,16 +61,16 @@ def _states(side: Expression, result: Expression) -> bool:
 
 
 def _misleading_name(claims: Sequence[Assertion]) -> str | None:
-    """A name that two different things share, or that reads as a number or as the identity."""
+    """A name that two different things share, or that reads as a number, a formula or I."""
     seen: dict[str, Expression] = {}
     for part in dict.fromkeys(part for claim in claims for part in claim.contents):
         if isinstance(part, Measured):
             continue
         is_term = isinstance(part, Term)
-        own = [part] if not is_term or part.kind in ("symbol", "named") else []
+        own = [part] if not is_term or part.kind in ("symbol", "named", "at") else []
         sizes = [x for size in part.shape for x in size.free_symbols] if is_term else []
         for thing in (*own, *sizes):
             name = text(thing)
-            if seen.setdefault(name, thing) != thing or name == "I" or name[:1] in "0123456789−":
+            if seen.setdefault(name, thing) != thing or not _NAME.fullmatch(name):
                 return name
     return None

@@ -42,7 +42,8 @@ class Setting:
         every = symbols_of(*self.constraints, *definitions, *claims)
         symbols = [x for x in every if x not in self.defined]
         recipes = self.recipes | self.defined
-        shapes = [size for x in symbols if isinstance(x, Term) for size in x.shape]
+        parts = (part for claim in (*self.constraints, *claims) for part in claim.contents)
+        shapes = dict.fromkeys(size for x in parts if isinstance(x, Term) for size in x.shape)
         sizes = dict.fromkeys(x for size in shapes for x in sorted(size.free_symbols, key=str))
         for seed in range(trials):
             example = Instance(recipes=recipes, seed=seed, spread=1 + 3 * seed // trials)

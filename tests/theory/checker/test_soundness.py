@@ -19,7 +19,6 @@ from lqcheck.theory.algebra.terms import IllFormed, lyapunov, symbol, trace
 from lqcheck.theory.checker import matrix_rules as rules
 from lqcheck.theory.checker import scalar_rules
 from lqcheck.theory.counterexamples.exact_values import Instance
-from lqcheck.theory.counterexamples.search import Setting
 from lqcheck.theory.derivations import notation
 from lqcheck.theory.derivations.notation import ONE, SYSTEM, B, K, Q, R
 from lqcheck.theory.formulas import d_U, d_X
@@ -38,11 +37,7 @@ from tests.theory.support import (
 )
 
 D = symbol("D", d_X, d_X)
-
-
-@pytest.fixture(autouse=True)
-def no_search_after_a_refusal(monkeypatch):
-    monkeypatch.setattr(Setting, "counterexample", lambda self, claim: None)
+pytestmark = pytest.mark.usefixtures("no_search_after_a_refusal")
 
 
 def some_term(random, depth=3):

@@ -1,0 +1,233 @@
+"""Attempts to prove something false. Each must end in a refusal, or in a chain that fails."""
+
+import pytest
+import sympy as sp
+
+from lqcheck.theory.algebra.claims import Assertion, at_most, below, equal, square, stable
+from lqcheck.theory.algebra.quantities import (
+    block_resolvent,
+    dimension,
+    least,
+    norm,
+    substitute,
+    transient,
+)
+from lqcheck.theory.algebra.terms import (
+    IllFormed,
+    diagonal,
+    flow,
+    horizon,
+    identity,
+    integral,
+    ito_integral,
+    long_run,
+    lyapunov,
+    mean,
+    named,
+    series,
+    time,
+    time_left,
+    trace,
+    zero,
+)
+from lqcheck.theory.checker import jordan_rules
+from lqcheck.theory.checker import matrix_rules as rules
+from lqcheck.theory.checker.calculus_rules import at, dW, ito
+from lqcheck.theory.checker.recall_rules import adopt, recall
+from lqcheck.theory.checker.scalar_rules import arithmetic, weaken
+from lqcheck.theory.derivations.catalog import derivation
+from lqcheck.theory.derivations.notation import ONE, A, B, C, K, V, X
+from lqcheck.theory.formulas import d_X, mu
+from tests.theory.support import a, b, scratch, x
+
+z = sp.Symbol("λ")  # any complex number
+
+
+def failure(p, claim, **more):
+    chain = p.finish(claim, scope="", **more)
+    assert (chain.result, dict(chain.results)) == (None, {})
+    return chain.failure
+
+
+def test_a_real_dummy_does_not_stand_in_for_a_complex_symbol():
+    p = scratch()
+    claim = weaken(p, at_most(sp.im(z), sp.im(z)), "", equal(z, z))
+    assert claim == at_most(sp.im(z), sp.im(z))
+    weaken(p, claim, "", at_most(z, z))
+    assert "Nothing has established" in p.steps[-1].how
+    with pytest.raises(IllFormed, match="Only real"):
+        p.assume(at_most(z, 1))
+
+
+@pytest.mark.parametrize("duration", [sp.sqrt(x), z, sp.I * a])
+def test_a_duration_that_may_not_be_real_gives_no_square(duration):
+    p, Z = scratch(), flow(A, duration)
+    assert failure(p, rules.order(p, at_most(0, Z.T @ Z), "", square(Z)))
+
+
+@pytest.mark.parametrize(
+    "number", [sp.acos(2), sp.Function("f")(a), sp.tan(x), sp.log(x), sp.gamma(x), sp.Max(1 / x, 1)]
+)
+def test_only_listed_functions_are_admitted_and_only_on_their_domains(number):
+    p, Z = scratch(), number * ONE
+    with pytest.raises(IllFormed, match="may not exist"):
+        rules.order(p, at_most(0, Z.T @ Z), "", square(Z))
+    assert "may not exist" in failure(p, arithmetic(p, at_most(0, number**2), "")).how
+
+
+def test_recall_does_not_capture_the_index_of_a_series():
+    p, entries = scratch(), a ** (-diagonal - 1)
+    inverse = jordan_rules.invert_block(p, entries, a, "")
+    source = p.finish(inverse, jordan_rules.entrywise(p, entries, a, ""), scope="")
+    assert source.failure is None
+    with pytest.raises(IllFormed, match="bound in a series"):
+        recall(scratch(), source, 0, "", {a: 1 / (diagonal + 1)})
+    p = scratch()
+    assert "index k" in failure(p, recall(p, source, 1, "", {a: 1 / (diagonal + 1)})).how
+    p = scratch()
+    assert p.finish(recall(p, source, 0, "", {a: b + 1}), scope="").failure is None
+
+
+@pytest.mark.parametrize(
+    ("term", "mapping"),
+    [
+        (integral(a * A), {a: time}),
+        (integral(time * A), {time: sp.S.One}),
+        (integral(A), {horizon: a}),
+        (mean(A @ A), {A: X @ X.T}),
+        (long_run(a * A), {a: horizon}),
+        (series(diagonal * a, mu), {diagonal: a}),
+        (dimension(A, B), {A: K}),
+        (trace(ONE), {d_X: d_X + 1}),
+        (A @ A, {A: identity(2)}),
+    ],
+)
+def test_a_substitution_that_would_change_the_meaning_is_refused(term, mapping):
+    with pytest.raises(IllFormed):
+        substitute(term, mapping)
+
+
+def test_a_size_is_a_positive_integer_and_cannot_be_renamed():
+    for size in (a, 0, d_X - 1, sp.S.Half):
+        with pytest.raises(IllFormed, match="positive integer"):
+            identity(size)
+    p = scratch()
+    source = p.finish(p.identity(trace(ONE), d_X * identity(1), ""), scope="")
+    with pytest.raises(IllFormed, match="size"):
+        recall(scratch(), source, 0, "", {d_X: d_X + 1})
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        lambda p: rules.floor(p, lyapunov(ONE, ONE), ""),
+        lambda p: rules.split_norm(p, named("G", lyapunov(ONE, ONE)) @ A, ""),
+        lambda p: p.identity(lyapunov(A, 2 * ONE), 2 * lyapunov(A, ONE), ""),
+        lambda p: at_most(0, norm(lyapunov(ONE, ONE))),
+        lambda p: below(0, transient(ONE)),
+    ],
+)
+def test_nothing_is_said_of_a_lyapunov_integral_that_may_diverge(step):
+    p = scratch()
+    assert "abscissa" in failure(p, step(p)).how
+
+
+@pytest.mark.parametrize("result", [42, sp.S(42), d_X**2, K, A @ A])
+def test_a_result_must_be_stated_by_a_conclusion(result):
+    for given in ({"result": result}, {"results": {"answer": result}}):
+        p = scratch()
+        assert failure(p, p.identity(A, A, ""), **given).rule == "result"
+
+
+def test_hypotheses_that_contradict_each_other_prove_nothing():
+    p = scratch()
+    claim = arithmetic(p, at_most(1, 0), "", p.assume(at_most(a, 0)).times(1 / a))
+    assert p.steps[-1].ok
+    step = failure(p, claim)
+    assert (step.rule, step.refuted) == ("example", False)
+
+
+def test_a_citation_cannot_state_what_it_likes():
+    p = scratch()
+    assert not hasattr(p, "cite")
+    with pytest.raises(AttributeError):
+        p.record_citation("dominated convergence", at_most(1, 0), "")
+    assert failure(p, at_most(1, 0)).refuted
+
+
+@pytest.mark.parametrize(
+    "hypothesis",
+    [
+        at_most(1, time),
+        at_most(1, time_left),
+        equal(X, 0),
+        equal(at(X, horizon), 0),
+        equal(mean(X), 0),
+        at_most(norm(V), 1),
+    ],
+)
+def test_a_hypothesis_that_one_instant_meets_and_no_path_need_is_refused(hypothesis):
+    with pytest.raises(IllFormed, match="only of constants"):
+        scratch().assume(hypothesis)
+
+
+@pytest.mark.parametrize(
+    "drift", [X @ X.T @ X, at(X, horizon), integral(X), C @ dW, norm(X) * X, z * X]
+)
+def test_a_motion_that_may_explode_or_look_ahead_is_refused(drift):
+    with pytest.raises(IllFormed, match="linear"):
+        ito(scratch(), X, {X: (drift, C)}, "")
+
+
+def test_a_state_has_one_motion():
+    p = scratch()
+    ito(p, X, {X: (zero(X.shape), C)}, "")
+    with pytest.raises(IllFormed, match="another motion"):
+        ito(p, X, {X: (A @ X, C)}, "")
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        integral(dW.T @ dW),
+        ito_integral(dW.T @ dW),
+        ito_integral(at(X, horizon).T @ C @ dW),
+        long_run(integral(X)),
+        least(B) * ONE,
+        block_resolvent(mu, x) * ONE,
+    ],
+)
+def test_a_term_without_a_meaning_is_not_even_equal_to_itself(term):
+    assert failure(scratch(), equal(term, term)).how.count("Nothing has established") == 0
+
+
+def test_two_symbols_that_print_alike_are_not_compared():
+    p, negative = scratch(), sp.Symbol("a", negative=True)
+    claim = arithmetic(p, below(negative, a), "", p.assume(below(negative, 0)))
+    assert (claim.text, failure(p, claim).rule) == ("a < a", "notation")
+    for name in ("0", "I", "−I", "A + B", "tr(A)", "Aᵀ"):
+        p = scratch()
+        assert failure(p, p.identity(named(name, K), K, "")).rule == "notation"
+
+
+def test_a_relation_that_the_rules_do_not_know_is_refused():
+    with pytest.raises(IllFormed, match="relation"):
+        Assertion(sp.S.Zero, ">", a)
+
+
+def test_a_recipe_cannot_make_an_example_out_of_empty_matrices():
+    p = scratch()
+    p.setting.recipes[d_X] = sp.S.Zero
+    empty = p.assume(equal(trace(ONE), 0))
+    assert failure(p, empty).rule == "example"
+
+
+def test_a_symbol_that_a_theorem_fixed_stays_fixed_in_the_chain_that_adopts_it():
+    source, p = derivation("theorem-1/stability"), scratch()
+    adopt(p, source, 0, "")
+    with pytest.raises(IllFormed, match="fixed K"):
+        p.assume(equal(K, ONE))
+    p = scratch()
+    p.assume(stable(-K))
+    with pytest.raises(IllFormed, match="must be new"):
+        adopt(p, source, 0, "")
