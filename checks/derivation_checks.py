@@ -9,7 +9,12 @@ from lqcheck.checks import hypotheses
 from lqcheck.checks.context import Context, Run
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec
-from lqcheck.theory.derivations.catalog import Derivation, derivation, derivations
+from lqcheck.theory.derivations.catalog import (
+    Derivation,
+    derivation,
+    derivations,
+    sound_derivations,
+)
 from lqcheck.theory.derivations.notation import Q as DEFINITE_Q
 from lqcheck.theory.statements import Form
 
@@ -39,7 +44,7 @@ def general_proof(
 
 def _judge_on_system(statement: str, context: Context) -> Outcome:
     """The verdict on the statement's derivations, less those whose Q this system does not have."""
-    chains = sound_chains(statement)
+    chains = sound_derivations(statement)
     if hypotheses.positive_definite_q(context) is None:
         return judge_chains(chains)
     left_out = [chain.id for chain in chains if DEFINITE_Q in chain.symbols]
@@ -49,11 +54,6 @@ def _judge_on_system(statement: str, context: Context) -> Outcome:
     outcome = judge_chains(applicable)
     remark = f" Left out for want of a definite Q: {', '.join(left_out)}." if left_out else ""
     return replace(outcome, summary=outcome.summary + remark)
-
-
-def sound_chains(statement: str) -> tuple[Derivation, ...]:
-    """The derivations of a statement that should go through."""
-    return tuple(chain for chain in derivations(statement) if chain.correction is None)
 
 
 def judge_chains(chains: Sequence[Derivation]) -> Outcome:

@@ -14,7 +14,12 @@ _s, _t = sp.symbols("_s _t", positive=True)
 
 
 def _integral(integrand: sp.Matrix, variable: sp.Symbol, end: sp.Expr) -> sp.Matrix:
-    return integrand.applyfunc(lambda entry: sp.integrate(sp.expand(entry), (variable, 0, end)))
+    def integrate(entry: sp.Expr) -> sp.Expr:
+        if entry.is_polynomial(variable):  # which is far quicker than SymPy's general method
+            return sp.Poly(entry, variable).integrate().as_expr().subs(variable, end)
+        return sp.integrate(sp.expand(entry), (variable, 0, end))
+
+    return integrand.applyfunc(integrate)
 
 
 def _gramian(A: sp.Matrix, weight: sp.Matrix, end: sp.Expr) -> sp.Matrix:

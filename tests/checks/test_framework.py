@@ -10,10 +10,10 @@ from flint import arb
 from lqcheck import InputError, Measurement, UndecidedError
 from lqcheck.checks import tolerances
 from lqcheck.checks.context import Run
-from lqcheck.checks.derivation_checks import judge_chains, sound_chains
+from lqcheck.checks.derivation_checks import judge_chains
 from lqcheck.checks.on_system import catalog
 from lqcheck.checks.spec import Spec, level_per_check, select
-from lqcheck.theory.derivations.catalog import derivations
+from lqcheck.theory.derivations.catalog import derivations, sound_derivations
 
 MISS = Measurement("x", 2.0, 1.0, 0.5, "a test")
 
@@ -94,6 +94,6 @@ def test_a_chain_is_proved_only_if_what_it_rests_on_is():
 
 
 def test_a_derivation_that_assumes_its_hard_step_proves_nothing():
-    assert {judge_chains([chain]).verdict for chain in sound_chains("theorem-4")} == {
+    assert {judge_chains([chain]).verdict for chain in sound_derivations("theorem-4")} == {
         "inconclusive"
     }

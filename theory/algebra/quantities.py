@@ -15,7 +15,6 @@ from lqcheck.theory.algebra.terms import (
     diagonal,
     flow,
     horizon,
-    nodes,
     time,
     time_left,
 )
@@ -132,11 +131,13 @@ def contents(expression: Expression) -> tuple[Expression, ...]:
 
 def _walk(expression: Expression) -> Iterator[Expression]:
     if isinstance(expression, Term):
-        for node in nodes(expression):
-            for argument in node.args:
-                if isinstance(argument, sp.Expr):
+        for kind in (Term, sp.Expr):
+            for argument in expression.args:
+                if isinstance(argument, kind):
                     yield from contents(argument)
-            yield from (horizon, node) if node.kind in ("integral", "ito") else (node,)
+        if expression.kind in ("integral", "ito"):
+            yield horizon
+        yield expression
         return
     for atom in sorted(expression.free_symbols, key=str):
         for operand in getattr(atom, "operands", ()):
@@ -170,11 +171,11 @@ def is_random(expression: Expression) -> bool:
 @cache
 def varies(expression: Expression) -> bool:
     """Whether it may depend on time or chance."""
-    return is_random(expression) or any(x in (time, time_left) for x in contents(expression))
+    return is_random(expression) or not {time, time_left}.isdisjoint(contents(expression))
 
 
 def depends_on_horizon(expression: Expression) -> bool:
-    return any(x in (horizon, time_left) for x in contents(expression))
+    return not {horizon, time_left}.isdisjoint(contents(expression))
 
 
 def substitute(expression: Expression, mapping: Mapping[Any, Any]) -> Any:

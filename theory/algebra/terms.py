@@ -55,6 +55,14 @@ class Term:
     def __hash__(self) -> int:
         return self._hash
 
+    def __eq__(self, other: object) -> bool:
+        # Most comparisons are settled by identity or by the hash, without a walk of both trees.
+        return self is other or (
+            isinstance(other, Term)
+            and self._hash == other._hash
+            and (self.kind, self.args, self.shape) == (other.kind, other.args, other.shape)
+        )
+
     def __add__(self, other: "Term") -> "Term":
         if self.shape != other.shape:
             raise IllFormed(f"cannot add shapes {self.shape} and {other.shape}")

@@ -23,8 +23,9 @@ def objections(
     results: Sequence[Expression],
 ) -> Iterator[Step]:
     """A failed step for each way in which the chain would mislead."""
+    sides = [side for claim in reversed(conclusions) for side in (claim.right, claim.left)]
     for result in results:
-        if not any(_states(side, result) for c in conclusions for side in (c.left, c.right)):
+        if result not in sides and not any(_states(side, result) for side in sides):
             shown = text(result) if isinstance(result, Term | sp.Expr) else repr(result)
             yield _objection("result", f"The result is {shown}.", "No conclusion states it.")
     if name := _misleading_name([*facts, *conclusions]):

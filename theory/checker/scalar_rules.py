@@ -55,17 +55,27 @@ def weaken(p: Proof, fact: Assertion, reason: str, *bounds: Assertion) -> Assert
     for bound in bounds:
         upward = not bound.left.is_number and right.has(bound.left)
         old, new = (bound.left, bound.right) if upward else (bound.right, bound.left)
-        if bound.relation == "=":  # its sides may be complex, and nothing lies between them
-            right = right.xreplace({old: new})
-            continue
-        x = _between(old, new)
-        moving = right.xreplace({old: x})
-        wanted = 1 if upward else -1
-        ok = ok and signs.is_defined(moving) and signs.direction(moving, x) == wanted
-        right = moving.xreplace({x: new})
+        if bound.relation != "=":  # the sides of an equation may be complex, with nothing between
+            x = _between(old, new)
+            moving = _put(right, old, x)
+            wanted = 1 if upward else -1
+            ok = ok and signs.is_defined(moving) and signs.direction(moving, x) == wanted
+        right = right.xreplace({old: new})
     how = "The right side must be monotone in each quantity that is replaced."
     claim = Assertion(fact.left, "<" if fact.relation == "<" else "<=", right)
     return p.record(claim, reason, "monotone substitution", how, ok, [fact, *bounds])
+
+
+def _put(expression: sp.Expr, old: sp.Expr, new: sp.Expr) -> sp.Expr:
+    """As `xreplace`, but with no attempt to simplify a min or a max, at which SymPy is slow."""
+    if expression == old:
+        return new
+    parts = tuple(_put(part, old, new) for part in expression.args)
+    if parts == expression.args:
+        return expression
+    if expression.func in (sp.Min, sp.Max):
+        return expression.func(*parts, evaluate=False)
+    return expression.func(*parts)
 
 
 def _between(a: sp.Expr, b: sp.Expr) -> sp.Dummy:

@@ -1,6 +1,6 @@
 """What checking a derivation leaves behind: its steps, and what it assumed."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -119,3 +119,8 @@ class Derivation:
         parts = dict.fromkeys(part for claim in claims for part in claim.contents)
         names = [part for part in parts if isinstance(part, Term) and part.kind == "named"]
         return tuple(equal(name, name.args[1]) for name in names)
+
+
+# A printed chain that is known to fail, not yet built. Most commands never ask for one, and the
+# search for its counterexample takes time.
+Deferred = Callable[[], Derivation]

@@ -14,7 +14,7 @@ from lqcheck.theory.algebra.claims import Assertion, at_most, equal
 from lqcheck.theory.algebra.terms import Term, flow, from_sympy, named, symbol, zero
 from lqcheck.theory.checker.probability_theorems import after_loop
 from lqcheck.theory.checker.proof import Proof
-from lqcheck.theory.checker.steps import Derivation
+from lqcheck.theory.checker.steps import Deferred, Derivation
 from lqcheck.theory.derivations.notation import GENERAL, A, B, R
 from lqcheck.theory.statements import Form
 
@@ -118,8 +118,8 @@ def _printed_beta() -> Derivation:
     )
 
 
-def derive() -> Iterator[Derivation]:
-    yield _printed_weight()
-    yield _printed_g()
-    yield _printed_beta()
+def derive() -> Iterator[Derivation | Deferred]:
+    yield _printed_weight
+    yield _printed_g
+    yield _printed_beta
     yield _corrected()

@@ -17,7 +17,7 @@ from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.checker.recall_rules import recall
 from lqcheck.theory.checker.riccati_theorems import implicit_derivative, steepest_point
 from lqcheck.theory.checker.scalar_rules import arithmetic, weaken
-from lqcheck.theory.checker.steps import Derivation
+from lqcheck.theory.checker.steps import Deferred, Derivation
 from lqcheck.theory.derivations import epsilon0_bounds as epsilon0
 from lqcheck.theory.derivations import notation as shared
 from lqcheck.theory.derivations.notation import (
@@ -201,9 +201,9 @@ def beta_star() -> Derivation:
     return p.finish(bound, result=constant, results={"beta_star": constant}, scope=scope)
 
 
-def derive() -> Iterator[Derivation]:
+def derive() -> Iterator[Derivation | Deferred]:
     yield _derivative()
-    yield _printed_transient()
+    yield _printed_transient
     yield _gramian()
     yield beta_star()
     yield _general()

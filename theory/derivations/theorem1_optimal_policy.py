@@ -30,7 +30,7 @@ from lqcheck.theory.checker.calculus_rules import at, ito, zero_mean
 from lqcheck.theory.checker.limit_rules import average_at_least, take_limit
 from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.checker.recall_rules import recall
-from lqcheck.theory.checker.steps import Derivation
+from lqcheck.theory.checker.steps import Deferred, Derivation
 from lqcheck.theory.derivations import notation as shared
 from lqcheck.theory.derivations import theorem1_sampled_weights
 from lqcheck.theory.derivations.notation import (
@@ -222,7 +222,7 @@ def _average_cost() -> Derivation:
     return p.finish(exact, bound, least, _attained(p, optimal), scope=scope)
 
 
-def derive() -> Iterator[Derivation]:
+def derive() -> Iterator[Derivation | Deferred]:
     yield _stability()
     yield _detectable()
     yield _uniqueness()

@@ -15,7 +15,7 @@ from lqcheck.theory.checker.calculus_rules import at
 from lqcheck.theory.checker.matrix_rules import apply_map
 from lqcheck.theory.checker.probability_theorems import held_input, isometry
 from lqcheck.theory.checker.proof import Proof
-from lqcheck.theory.checker.steps import Derivation
+from lqcheck.theory.checker.steps import Deferred, Derivation
 from lqcheck.theory.derivations.notation import GENERAL, A, B, C, R
 from lqcheck.theory.proof_formulas import sampled_input_weight, sampled_noise_weight
 from lqcheck.theory.statements import Form
@@ -26,9 +26,13 @@ _A, _B = sp.Matrix([[0, 1], [0, 0]]), sp.Matrix([0, 1])
 _UNAFFECTED = "The limit ε → 0, and so the theorem, is unaffected."
 
 
+def _over_step(polynomial: sp.Expr) -> sp.Expr:
+    return sp.Poly(polynomial, time).integrate().as_expr().subs(time, step)
+
+
 def _compare_input_weight(p: Proof, form: Form) -> Assertion:
     position, speed = time**2 / 2, time
-    cost = sp.integrate(position**2 + speed**2 + 1, (time, 0, step))
+    cost = _over_step(position**2 + speed**2 + 1)
     reason = "On the double integrator with Q = R = I, u = 1 gives X = (t²/2, t). Its cost is R̃."
     return p.identity(
         cost, sampled_input_weight(form, _A, _B, sp.eye(2), sp.eye(1), step)[0], reason
@@ -37,7 +41,7 @@ def _compare_input_weight(p: Proof, form: Form) -> Assertion:
 
 def _compare_noise_weight(p: Proof, form: Form) -> Assertion:
     position, speed = time**3 / 3, time
-    cost = sp.integrate(position + speed, (time, 0, step)) + (2 * position + speed).subs(time, step)
+    cost = _over_step(position + speed) + (2 * position + speed).subs(time, step)
     weight = sampled_noise_weight(form, _A, sp.eye(2), sp.diag(2, 1), step)
     reason = (
         "On the double integrator with noise on the speed, the variances are t³/3 and t. With "
@@ -94,7 +98,7 @@ def _corrected() -> Derivation:
     return p.finish(noises, inputs, result=total, scope=scope)
 
 
-def derive() -> Iterator[Derivation]:
-    yield _printed_input()
-    yield _printed_noise()
+def derive() -> Iterator[Derivation | Deferred]:
+    yield _printed_input
+    yield _printed_noise
     yield _corrected()

@@ -12,7 +12,7 @@ from lqcheck.theory.checker import jordan_rules as jordan
 from lqcheck.theory.checker.matrix_rules import split_norm
 from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.checker.scalar_rules import arithmetic, take_root, weaken
-from lqcheck.theory.checker.steps import Derivation
+from lqcheck.theory.checker.steps import Deferred, Derivation
 from lqcheck.theory.derivations.notation import (
     ONE,
     OTHER,
@@ -129,7 +129,7 @@ def _sharpness() -> Derivation:
     )
 
 
-def derive() -> Iterator[Derivation]:
-    yield _margin("printed")
+def derive() -> Iterator[Derivation | Deferred]:
+    yield lambda: _margin("printed")
     yield _margin("corrected")
     yield _sharpness()

@@ -26,7 +26,7 @@ from lqcheck.theory.checker.calculus_rules import at, derivative, dW, ito, zero_
 from lqcheck.theory.checker.proof import Proof
 from lqcheck.theory.checker.recall_rules import recall, rest_on
 from lqcheck.theory.checker.scalar_rules import weaken
-from lqcheck.theory.checker.steps import Derivation
+from lqcheck.theory.checker.steps import Deferred, Derivation
 from lqcheck.theory.derivations.catalog import derivation
 from lqcheck.theory.derivations.notation import (
     GENERAL,
@@ -253,10 +253,10 @@ def _printed_variation() -> Derivation:
     )
 
 
-def derive() -> Iterator[Derivation]:
+def derive() -> Iterator[Derivation | Deferred]:
     finite_horizon = _finite_horizon()
     yield _by_policy_differentiation()
     yield _by_ito()
     yield finite_horizon
     yield _variation(finite_horizon)
-    yield _printed_variation()
+    yield _printed_variation

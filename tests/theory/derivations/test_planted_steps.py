@@ -35,7 +35,8 @@ def rebuild(module):
     """Runs the module's builders afresh, past their caches."""
     cached = [f for f in vars(module).values() if hasattr(f, "__wrapped__")]
     own = [f.__wrapped__() for f in cached if f.__module__ == module.__name__]
-    return own + list(module.derive() if hasattr(module, "derive") else [])
+    listed = module.derive() if hasattr(module, "derive") else []
+    return own + [chain() if callable(chain) else chain for chain in listed]
 
 
 def spoiled(claim):
