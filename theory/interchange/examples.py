@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import combinations_with_replacement, product
-from operator import add, mul
+from operator import add
 from typing import Any
 
 import sympy as sp
@@ -22,7 +22,7 @@ from lqcheck.theory.interchange.question import Node, Question, Unsupported
 LARGEST = 4  # of the sizes that are tried
 TRIALS = 600
 WORK = 400_000  # nodes evaluated, each weighted by its rows: a second or two
-MOST_BITS = 4000  # of an entry of an inverse. Nested inverses multiply the digits.
+MOST_BITS = 4000  # of an entry. Long products and nested inverses multiply the digits.
 
 _SCALARS = [sp.Rational(x) for x in ("2", "1", "-1", "3", "-2", "1/2", "0", "5", "-1/3", "4", "7")]
 _NONLINEAR = 2
@@ -160,7 +160,7 @@ class Examples:
         if node.kind == "sum":
             return reduce(add, parts) if parts else fmpq_mat(*shape)
         if node.kind == "product":
-            return reduce(mul, parts)
+            return reduce(lambda a, b: _modest(a * b), parts)
         if node.kind == "transpose":
             return parts[0].transpose()
         return _modest(_modest(parts[0]).inv()) if shape else 1 / parts[0]
@@ -198,10 +198,11 @@ def _allowed(symbol: sp.Symbol, candidates: Sequence[Any]) -> list[Any]:
     return found
 
 
-def _modest(matrix: fmpq_mat) -> fmpq_mat:
-    if max(entry.height_bits() for entry in matrix.entries()) > MOST_BITS:
+def _modest(value: fmpq_mat | fmpq) -> fmpq_mat | fmpq:
+    entries = value.entries() if isinstance(value, fmpq_mat) else [value]
+    if max(entry.height_bits() for entry in entries) > MOST_BITS:
         raise _Abandoned
-    return matrix
+    return value
 
 
 def _size(size: sp.Expr, values: Values) -> int:

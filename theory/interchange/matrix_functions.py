@@ -1,4 +1,4 @@
-"""The matrix functions that the formulas need and SymPy lacks, or cannot lambdify.
+"""The matrix functions that the formulas need, and that SymPy lacks or cannot use in every way.
 
 Each is an ordinary SymPy expression that also knows its LaTeX and its NumPy code. SymPy's printers
 find those through the methods `_latex` and `_pythoncode`, so `sympy.lambdify` needs no options.
@@ -7,6 +7,7 @@ find those through the methods `_latex` and `_pythoncode`, so `sympy.lambdify` n
 from typing import Any
 
 import sympy as sp
+from sympy.tensor.array.expressions.arrayexpr_derivatives import array_derive
 
 TIME = sp.Symbol("t")
 
@@ -39,10 +40,13 @@ class Flow(_MatrixFunction):
             return (D * duration).exp().as_immutable()
         return Flow(D, duration)
 
-    def _eval_derivative(self, x: sp.Symbol) -> sp.MatrixExpr | None:
+    def _eval_derivative(self, x: sp.Symbol) -> sp.MatrixExpr:
         D, duration = self.args
-        # D′ need not commute with D, so a derivative through D stays unevaluated.
-        return None if D.has(x) else duration.diff(x) * D * self
+        if D.has(x):
+            raise NotImplementedError(
+                "exp(Dt) has no closed derivative in D. Substitute an explicit D, and use doit()."
+            )
+        return duration.diff(x) * D * self
 
     def _latex(self, printer: Any) -> str:
         D, duration = (printer.parenthesize(part, 50, strict=True) for part in self.args)
@@ -69,7 +73,7 @@ class Lyapunov(_MatrixFunction):
     def _eval_derivative(self, x: sp.Symbol) -> sp.MatrixExpr:
         D, W = self.args
         turn = D.diff(x)
-        return Lyapunov(D, W.diff(x) + turn.T * self + self * turn)
+        return Lyapunov(D, W.diff(x) + Transpose(turn) * self + self * turn)
 
     def _latex(self, printer: Any) -> str:
         D, W = map(printer._print, self.args)
@@ -128,7 +132,9 @@ class Kronecker(_MatrixFunction):
 
     def _eval_derivative(self, x: sp.Symbol) -> sp.MatrixExpr:
         first, second = self.args
-        return Kronecker(first.diff(x), second) + Kronecker(first, second.diff(x))
+        pairs = ((first.diff(x), second), (first, second.diff(x)))
+        terms = (Kronecker(a, b) for a, b in pairs if not (a.is_ZeroMatrix or b.is_ZeroMatrix))
+        return sum(terms, sp.ZeroMatrix(*self.shape))
 
     def _latex(self, printer: Any) -> str:
         return r"\left({} \otimes {}\right)".format(*map(printer._print, self.args))
@@ -158,3 +164,62 @@ class Trace(sp.Trace):
         return _call(printer, "numpy.trace", matrix)
 
     _numpycode = _pythoncode
+
+
+class Transpose(sp.Transpose):
+    """SymPy's transpose, whose own derivative in a scalar forgets to transpose (as of 1.14)."""
+
+    def doit(self, **hints: Any) -> sp.MatrixExpr:
+        return differentiable(super().doit(**hints))
+
+    def _eval_derivative(self, x: sp.Symbol) -> sp.MatrixExpr:
+        return Transpose(self.arg.diff(x)).doit()
+
+
+class Inverse(sp.Inverse):
+    """SymPy's inverse, whose own derivative in a scalar fails."""
+
+    def doit(self, **hints: Any) -> sp.MatrixExpr:
+        return differentiable(super().doit(**hints))
+
+    def _eval_derivative(self, x: sp.Symbol) -> sp.MatrixExpr:
+        return -self * self.arg.diff(x) * self
+
+
+class Integral(sp.Integral):
+    """SymPy's integral, which waits to be worked out until no matrix is left in it."""
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        integrand = self.function.doit(**hints)
+        if integrand.has(sp.MatrixExpr):
+            return Integral(integrand, *self.limits)
+        return sp.Integral(integrand, *self.limits).doit(**hints)
+
+    def _eval_simplify(self, **_: Any) -> sp.Expr:
+        return self.doit()
+
+    def _pythoncode(self, printer: Any) -> str:
+        time, start, end = map(printer._print, self.limits[0])
+        integrand = f"lambda {time}: {printer._print(self.function)}"
+        # SciPy's own limit on the pieces is too low for a gain that jumps several times.
+        return _call(printer, "scipy.integrate.quad", integrand, start, end, "limit=1000") + "[0]"
+
+    _numpycode = _pythoncode
+
+
+def differentiable(expression: sp.Expr) -> sp.Expr:
+    """The same expression, with this module's transposes and inverses in place of SymPy's."""
+    ours = {sp.Transpose: Transpose, sp.Inverse: Inverse}
+    return expression.replace(lambda x: type(x) in ours, lambda x: ours[type(x)](x.arg))
+
+
+@array_derive.register(Integral)
+@array_derive.register(_MatrixFunction)
+def _derivative_in_a_matrix(expression: sp.Expr, x: sp.MatrixExpr) -> sp.Expr:
+    """SymPy would take what it does not know for a constant, and answer 0."""
+    if expression.has(x):
+        raise NotImplementedError(
+            f"Differentiate along a direction H: substitute {x} + h*H for {x}, then diff(h)."
+        )
+    shape = (*x.shape, *getattr(expression, "shape", ()))
+    return sp.tensor.array.expressions.ZeroArray(*shape)

@@ -17,10 +17,13 @@ from lqcheck.theory.algebra.terms import SCALAR, Term
 from lqcheck.theory.interchange.matrix_functions import (
     TIME,
     Flow,
+    Integral,
     Kronecker,
     Lyapunov,
     Signal,
     Trace,
+    Transpose,
+    differentiable,
 )
 
 HORIZON = sp.Symbol("T")
@@ -51,7 +54,7 @@ class Translation:
     def of(self, expression: Expression) -> sp.Expr:
         """A trace, and an integral of a 1 × 1 matrix, become scalars."""
         if isinstance(expression, Term):
-            return self._term(expression)
+            return differentiable(self._term(expression))
         if isinstance(expression, sp.MatrixSymbol):
             return self._matrix(expression.name, expression.shape, sp.latex(expression))
         if expression == terms.time_left:
@@ -60,7 +63,7 @@ class Translation:
             return self._scalar(expression)
         if not expression.args:
             return expression
-        ours = {sp.Trace: Trace, sp.KroneckerProduct: Kronecker}
+        ours = {sp.Trace: Trace, sp.Transpose: Transpose, sp.KroneckerProduct: Kronecker}
         return ours.get(expression.func, expression.func)(*map(self.of, expression.args))
 
     def _term(self, term: Term) -> sp.Expr:
@@ -77,7 +80,7 @@ class Translation:
             self._integrating = True
             integrand = Trace(self._term(args[0]))
             self._integrating = False
-            return sp.Integral(integrand, (TIME, 0, self.of(terms.horizon)))
+            return Integral(integrand, (TIME, 0, self.of(terms.horizon)))
         parts = [self.of(x if isinstance(x, Term) else sp.S(x)) for x in args]
         if kind == "sum":
             return reduce(add, parts) if parts else sp.ZeroMatrix(*map(self.of, term.shape))

@@ -27,11 +27,9 @@ def verdicts(module, system):
 def test_the_cart_decides_all_that_does_not_divide_by_the_least_eigenvalue():
     result = lqcheck.verify(SHARED / "robustness" / "cart.m")
     for check in result.checks:
-        if check.statement in ("theorem-4", "proposition-1"):
-            continue
         if check.statement in ("epsilon-0", "lemma-3") or check.id == "theorem-3/variation":
             assert (check.verdict, check.summary[:11]) == ("not-applicable", "Needs Q ≻ 0")
-        elif not check.id.endswith("/derivation"):
+        else:
             assert check.verdict in ("proved", "holds") or check.id == "lemma-1/printed-paths"
             assert "beyond the paper" in check.summary
     assert result.passed

@@ -127,6 +127,53 @@ def test_a_formula_can_be_differentiated():
     assert result.formulas["covariance"].subs(scalar).diff(a).doit()[0, 0] == -1 / (2 * a**2)
 
 
+def sample_arguments(result, letters):
+    """Matrices that are stable if square, and in no way symmetric."""
+    rng, sizes = np.random.default_rng(0), {"d_X": 2, "d_U": 2, "d_W": 2}
+    for x in letters:
+        value = 0.7
+        if x.is_Matrix:
+            shape = [int(n.subs(sizes)) for n in x.shape]
+            value = rng.uniform(-0.4, 0.4, shape) - np.eye(*shape)
+        is_path = x.name in result.symbols and "function of the time" in result.symbols[x]
+        yield (lambda t, value=value: value * (1 + t)) if is_path else value
+
+
+@pytest.mark.parametrize(
+    ("statement", "name", "letter"),
+    [
+        ("theorem-3", "alpha", "T"),
+        ("theorem-3", "alpha", "B"),
+        ("theorem-3", "martingale", "K"),
+        ("lemma-1", "F_during", "s_1"),
+        ("lemma-3", "gain_derivative", "Delta_A"),
+        ("lemma-3", "gain_derivative", "D"),
+        ("lemma-3", "gain_derivative", "R"),
+        ("lemma-5", "covariance", "D"),
+        ("theorem-1", "optimal_cost", "C"),
+        ("theorem-4", "kappa", "R"),
+        ("theorem-4", "kappa", "J"),
+    ],
+)
+def test_a_derivative_agrees_with_a_difference(statement, name, letter):
+    result, h = derive(statement), sp.Symbol("h")
+    x, letters = result.symbol(letter), [*result.arguments(name)]
+    if x.is_Matrix:
+        letters.append(sp.MatrixSymbol("H", *x.shape))
+    moved = result.formulas[name].subs(x, x + h * (letters[-1] if x.is_Matrix else 1))
+    value, slope = (sp.lambdify([h, *letters], each) for each in (moved, moved.diff(h)))
+    point = list(sample_arguments(result, letters))
+    difference = (value(1e-5, *point) - value(-1e-5, *point)) / 2e-5
+    assert slope(0, *point) == pytest.approx(difference, rel=1e-6, abs=1e-8)
+
+
+def test_a_derivative_in_a_whole_matrix_is_refused_and_not_zero():
+    for statement, name in (("theorem-3", "alpha"), ("theorem-4", "kappa")):
+        result = derive(statement)
+        with pytest.raises(NotImplementedError, match="along a direction"):
+            result.formulas[name].diff(result.symbol("R"))
+
+
 def test_kappa_and_the_mean_regret():
     result = derive("theorem-4", system="x29a")
     assert evaluated("theorem-4", "kappa", **result.matrices) == pytest.approx(195.59, abs=0.01)
@@ -159,15 +206,11 @@ def test_the_other_formulas_on_the_x29a():
 @pytest.mark.parametrize("statement", TITLES)
 def test_every_formula_is_explained_typeset_and_lambdified(statement):
     result = derive(statement, system="oscillator")
-    sizes = {sp.Symbol("d_X"): 2, sp.Symbol("d_U"): 1, sp.Symbol("d_W"): 2}
     for name, formula in result.formulas.items():
-        letters, arguments = result.arguments(name), []
+        letters = result.arguments(name)
         assert all(result.symbols[x] for x in letters)
         assert len({x.name for x in letters}) == len(letters)
-        for x in letters:
-            value = -np.eye(*(int(n.subs(sizes)) for n in x.shape)) if x.is_Matrix else 2.0
-            path = "function of the time" in result.symbols[x]
-            arguments.append((lambda _, value=value: value) if path else value)
+        arguments = sample_arguments(result, letters)
         assert np.isfinite(sp.lambdify(letters, formula)(*arguments)).all()
         assert sp.latex(formula)
     assert list(json.loads(result.to_json())["formulas"]) == list(result.formulas)
