@@ -6,7 +6,8 @@ from itertools import groupby
 from pathlib import Path
 
 from lqcheck.api.audit import Audit, audit
-from lqcheck.checks.results import Check, Verdict
+from lqcheck.checks.on_system import catalog as on_system
+from lqcheck.checks.results import Check, Finding, Verdict
 from lqcheck.theory.derivations.catalog import derivations
 from lqcheck.theory.statements import TITLES
 from lqcheck.wording.checks import KINDS, comparison, finding_parts, findings, kind_heading
@@ -59,11 +60,28 @@ def page(result: Audit) -> str:
         if refuted := _refuted(checks):
             blocks += [f"## {statement}: {TITLES[statement]}", _survival(checks)]
             blocks += [block for check in refuted for block in _entry(check, result.seed)]
-    return "\n\n".join([*blocks, BY_READING]) + "\n"
+    return "\n\n".join([*blocks, *_only_on_a_system(result), BY_READING]) + "\n"
 
 
 def substance(text: str) -> list[str]:
     return [line for line in text.splitlines() if line.startswith(SUBSTANCE)]
+
+
+def _only_on_a_system(result: Audit) -> Iterator[str]:
+    """The findings that `verify` shows on a given system, and that `audit` does not search for."""
+    audited = {check.finding for check in result.checks}
+    others = [spec for spec in on_system.SPECS if spec.finding and spec.finding not in audited]
+    if others:
+        yield "## Measured by `verify`"
+        yield "These are tested on the system that you give, by simulation. On some they hold."
+    for finding, specs in groupby(others, lambda spec: spec.finding):
+        yield "### " + ", ".join(f"`{spec.id}`" for spec in specs)
+        yield from _described(finding)
+
+
+def _described(finding: Finding) -> Iterator[str]:
+    yield f"**Kind.** {kind_heading(finding.kind)}"
+    yield from (f"**{label}** {_escaped(text)}" for label, text in finding_parts(finding))
 
 
 def _refuted(checks: Sequence[Check]) -> list[Check]:
@@ -107,8 +125,7 @@ def _entry(check: Check, seed: int) -> Iterator[str]:
     )
     yield f"### `{check.id}`"
     if check.finding:
-        yield f"**Kind.** {kind_heading(check.finding.kind)}"
-        yield from (f"**{label}** {_escaped(text)}" for label, text in finding_parts(check.finding))
+        yield from _described(check.finding)
     yield f"**Checked.** {_escaped(check.claim)}"
     yield f"**Witness.** {_escaped(check.summary)}"
     yield _escaped("\n".join(compared))

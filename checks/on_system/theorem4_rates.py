@@ -138,7 +138,8 @@ BOUNDS: tuple[Spec[Context], ...] = tuple(
         "printed",
         f"With the O(·) read as a factor of 1, {claim}",
         decide,
-        (positive_definite_q, full_rank_noise),
+        # Of the two constants, only ω_π divides by λmin(Q).
+        (positive_definite_q, full_rank_noise) if decide is regret_bound else NEEDS,
         statistical=True,
         finding=findings.LEARNING_CONSTANTS,
     )

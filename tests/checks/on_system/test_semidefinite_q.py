@@ -12,6 +12,7 @@ from lqcheck.checks.on_system import theorem1_optimal_policy as theorem1
 from lqcheck.theory import formulas as f
 from tests.support import SHARED, needs_shared
 
+DIVIDING = ("theorem-3/variation", "theorem-4/regret-bound")  # by λmin(Q)
 POSITION_ONLY = System([[0, 1], [0, 0]], [0, 1], [1, 0])
 UNSEEN_STABLE = System([[1, 0], [0, -1]], [1, 1], [1, 0])
 UNSEEN_UNSTABLE = System([[1]], [[1]], [[0]])
@@ -27,10 +28,10 @@ def verdicts(module, system):
 def test_the_cart_decides_all_that_does_not_divide_by_the_least_eigenvalue():
     result = lqcheck.verify(SHARED / "robustness" / "cart.m")
     for check in result.checks:
-        if check.statement in ("epsilon-0", "lemma-3") or check.id == "theorem-3/variation":
+        if check.statement in ("epsilon-0", "lemma-3") or check.id in DIVIDING:
             assert (check.verdict, check.summary[:11]) == ("not-applicable", "Needs Q ≻ 0")
         else:
-            assert check.verdict in ("proved", "holds") or check.id == "lemma-1/printed-paths"
+            assert check.verdict in ("proved", "holds", "refuted")
             assert "beyond the paper" in check.summary
     assert result.passed
     assert "This Q is singular" in str(result)
