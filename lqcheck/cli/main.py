@@ -1,5 +1,6 @@
 """The `lqcheck` command: finds the subcommands, and turns errors into exit status 2."""
 
+import gc
 import importlib
 import io
 import sys
@@ -24,6 +25,7 @@ COMMANDS = (
     "derive",
     "prove",
 )
+NEW_OBJECTS = 50_000  # between collections of garbage
 
 
 class _Refusal(click.ClickException):
@@ -64,4 +66,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=spelling.ERRORS)
-    cli(prog_name="lqcheck")
+    # Importing SymPy and SciPy makes many objects and no garbage. Searching them all for it, again
+    # and again and once more at exit, would take a fifth of a short command's time.
+    gc.set_threshold(NEW_OBJECTS)
+    try:
+        cli(prog_name="lqcheck")
+    finally:
+        gc.freeze()
