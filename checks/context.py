@@ -29,13 +29,16 @@ class Run:
     def shared(self, compute: Callable[[Self], T]) -> T:
         """`compute(self)`, done once a run. So is its failure to decide."""
         if compute not in self._shared:
-            try:
-                self._shared[compute] = compute(self)
-            except UndecidedError as error:
-                self._shared[compute] = error
+            self._shared[compute] = self._obtain(compute)
         if isinstance(self._shared[compute], UndecidedError):
             raise self._shared[compute]
         return self._shared[compute]
+
+    def _obtain(self, compute: Callable[[Self], T]) -> T | UndecidedError:
+        try:
+            return compute(self)
+        except UndecidedError as error:
+            return error
 
     def finished(self, compute: Callable[[Self], T]) -> T | None:
         """The shared result, if some check has asked for it and it was obtained."""

@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from flint import arb
-from scipy import stats
+from scipy.special import bdtrc, stdtrit  # scipy.stats would take a third of a second to import
 
 from lqcheck.checks.results import Measurement, Outcome, Relation, Verdict
 from lqcheck.numerics.errors import UndecidedError
@@ -21,12 +22,17 @@ def mean_equals(name: str, samples: Array, expected: float, level: float) -> Mea
     """
     count = len(samples)
     error = float(samples.std(ddof=1)) / math.sqrt(count)
-    quantile = float(stats.t.isf(level / 2, count - 1))
+    quantile = -float(stdtrit(count - 1, level / 2))
     if error > 0:
         skew = float((((samples - samples.mean()) / samples.std()) ** 3).mean())
         quantile += abs(skew) * (2 * quantile**2 + 1) / (6 * math.sqrt(count))
     reason = f"{quantile:.1f} standard errors, n = {count}, level {level:.0e}"
     return Measurement(name, float(samples.mean()), expected, quantile * error, reason, "=")
+
+
+def most_by_chance(level: float, trials: int, chance: float) -> float:
+    """The least count that a binomial variable exceeds with a probability of `level` at most."""
+    return float((bdtrc(np.arange(trials), trials, chance) > level).sum())
 
 
 def widened(test: Measurement, bias: float, why: str = "") -> Measurement:

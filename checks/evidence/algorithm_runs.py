@@ -1,5 +1,6 @@
 """Runs of Algorithm 1 with the paper's oracle, shared by the checks that need them."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -15,6 +16,8 @@ from lqcheck.numerics.experiments.experiment import Experiment, Replicate
 from lqcheck.numerics.learning.randomized_estimates import Schedule
 from lqcheck.numerics.types import Array
 
+FADING_RUNS, PERSISTENT_RUNS = 40, 28
+EPISODES = 1200  # in Theorem 4's window, over all runs: they give κ to 4%, even with one state
 PILOTS = 4
 PILOT_WORK = 3_000  # in the units of `Experiment.work`
 MOST_UNSETTLED = 0.02  # of the window's episodes: so few hardly move a median of slopes
@@ -62,6 +65,22 @@ def paper_pilots(context: Context) -> tuple[Experiment, tuple[Replicate, ...]]:
     while PILOTS * experiment.work > PILOT_WORK and experiment.horizon > 2:
         experiment = replace(experiment, horizon=experiment.horizon / 2)
     return experiment, run_replicates(experiment, range(PILOTS), estimates=True)
+
+
+def fading_study(context: Context) -> Study:
+    """The runs for Theorem 4. A narrow window gets more of them."""
+    design = study_design.best_design(context, study_design.fading, FADING_RUNS)
+    span = max(design.horizon / design.opens, NARROWEST)
+    count = max(FADING_RUNS, math.ceil(EPISODES / math.log(span, GAMMA)))
+    what = "The oracle still projects"
+    return settled_study(context, design, lambda run: run.projected, what, count)
+
+
+def persistent_study(context: Context) -> Study:
+    """The runs for Proposition 1, whose σ_n is constant."""
+    design = study_design.best_design(context, study_design.persistent, PERSISTENT_RUNS)
+    rival, what = design.schedule.sigma0 / 2, "The estimate's error still rivals σ"
+    return settled_study(context, design, lambda run: run.fit_error > rival, what, PERSISTENT_RUNS)
 
 
 def settled_study(

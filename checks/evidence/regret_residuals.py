@@ -5,10 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import stats
 
 from lqcheck.checks.results import Measurement, Outcome, Verdict
-from lqcheck.checks.tolerances import judge_statistical, mean_equals, widened
+from lqcheck.checks.tolerances import judge_statistical, mean_equals, most_by_chance, widened
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.regret.decomposition import Decomposition, Parts, side_by_side
 from lqcheck.numerics.types import Array
@@ -55,7 +54,7 @@ def strays(sample: Sample, level: float) -> Measurement:
     """How many residuals exceed their own tolerance. The count is binomial whatever their law."""
     count = len(sample.tolerance)
     outside = int((~(np.abs(sample.parts.residual) <= sample.tolerance)).sum())
-    allowed = float(stats.binom.isf(level, count, STRAY_SHARE))
+    allowed = most_by_chance(level, count, STRAY_SHARE)
     reason = f"of {count}; binomial, if {STRAY_SHARE:.0%} may stray, level {level:.1e}"
     return Measurement("paths off R = α + M", outside, 0.0, allowed, reason)
 

@@ -14,14 +14,13 @@ import math
 
 import numpy as np
 import sympy as sp
-from scipy import stats
 
 from lqcheck.checks.context import Context
 from lqcheck.checks.derivation_checks import general_proof
 from lqcheck.checks.hypotheses import some_noise
 from lqcheck.checks.results import Measurement, Outcome
 from lqcheck.checks.spec import Spec
-from lqcheck.checks.tolerances import judge_statistical
+from lqcheck.checks.tolerances import judge_statistical, most_by_chance
 from lqcheck.numerics.bounds.self_normalized_bound import EXPLICIT_BOUND, bound, normalized
 from lqcheck.numerics.model.policy import Decision
 from lqcheck.numerics.regret.sample_paths import Paths, sample_paths
@@ -53,7 +52,7 @@ def coverage(context: Context, formula: sp.Expr = EXPLICIT_BOUND) -> Outcome:
             _scalar_crossings(regressors, noise, formula),
             _crossings(regressors, noise, formula),
         )
-    allowed = float(stats.binom.isf(context.level / 2, PATHS, PROBABILITY)) / PATHS
+    allowed = most_by_chance(context.level / 2, PATHS, PROBABILITY) / PATHS
     reason = f"binomial on {PATHS} paths, level {context.level / 2:.1e}"
     measurements = [
         Measurement(

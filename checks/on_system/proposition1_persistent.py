@@ -13,7 +13,6 @@ import numpy as np
 
 from lqcheck.checks.context import Context
 from lqcheck.checks.evidence import algorithm_runs as runs
-from lqcheck.checks.evidence import study_design
 from lqcheck.checks.evidence.rate_fits import Rate, judge_rate
 from lqcheck.checks.on_system.theorem4_rates import NEEDS
 from lqcheck.checks.results import Measurement, Outcome
@@ -22,11 +21,9 @@ from lqcheck.numerics.experiments.exponents import slopes
 
 SQUARED_ERROR = Rate(-1, logs=2)
 
-REPLICATES = 28
-
 
 def error_rate(context: Context, claim: Rate = SQUARED_ERROR) -> Outcome:
-    study = context.shared(_study)
+    study = context.shared(runs.persistent_study)
     errors = study.table(lambda run: run.fit_error**2)
     reported = {
         "exponent of the regret S_T": study.table(lambda run: np.diff(run.deviation, prepend=0.0)),
@@ -38,12 +35,6 @@ def error_rate(context: Context, claim: Rate = SQUARED_ERROR) -> Outcome:
             for name, values in reported.items()
         ]
     return judge_rate("the squared error", study, errors, claim, context.level, *beside)
-
-
-def _study(context: Context) -> runs.Study:
-    design = study_design.best_design(context, study_design.persistent, REPLICATES)
-    rival, what = design.schedule.sigma0 / 2, "The estimate's error still rivals σ"
-    return runs.settled_study(context, design, lambda run: run.fit_error > rival, what, REPLICATES)
 
 
 SPECS: tuple[Spec[Context], ...] = (

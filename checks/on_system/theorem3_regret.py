@@ -14,7 +14,6 @@ ask only that the Riccati equation have a stabilizing solution. The bound needs 
 
 import numpy as np
 import sympy as sp
-from scipy import stats
 
 from lqcheck.checks.context import Context
 from lqcheck.checks.derivation_checks import general_proof
@@ -24,7 +23,7 @@ from lqcheck.checks.evidence.trial_policy import trial
 from lqcheck.checks.hypotheses import positive_definite_q, some_noise
 from lqcheck.checks.results import Measurement, Outcome, Verdict
 from lqcheck.checks.spec import Spec
-from lqcheck.checks.tolerances import judge_rounded, judge_statistical
+from lqcheck.checks.tolerances import judge_rounded, judge_statistical, most_by_chance
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.evaluate import scalar
 from lqcheck.numerics.learning.randomized_estimates import GAMMA, paper_policy
@@ -41,6 +40,7 @@ MEAN_PATHS, MEAN_STEPS = 2000, 96
 FINE_PATHS, FINE_STEPS = 100, 1024
 SMALL, LARGE = 12, 40  # states: a small system may take 4 times the steps, a large one a quarter
 ALGORITHM_RUNS, ALGORITHM_UPDATES = 16, 5
+ALGORITHM_HORIZON = GAMMA**ALGORITHM_UPDATES
 _MOST_ALGORITHM_WORK = 2e8  # of one run, in steps × (states³ + the interpreter's share)
 _RESCALE = "Rescaling the system may help."
 
@@ -121,7 +121,18 @@ def pathwise(context: Context, terms: Terms = THEOREM_3) -> Outcome:
 
 def pathwise_adaptive(context: Context, terms: Terms = THEOREM_3) -> Outcome:
     """The same on runs of Algorithm 1, whose gains depend on the noise so far."""
-    system, horizon = context.system, GAMMA**ALGORITHM_UPDATES
+    sample = (
+        context.shared(adaptive_sample) if terms == THEOREM_3 else adaptive_sample(context, terms)
+    )
+    runs = f"{ALGORITHM_RUNS} runs of Algorithm 1 to T = {ALGORITHM_HORIZON:.2f}"
+    summary = f"The identity holds on {runs}."
+    tests = [regret_residuals.strays(sample, context.level)]
+    remedy = "Shorter steps would settle it, and `theorem-3/pathwise` has them."
+    return regret_residuals.judge_paths(sample, tests, summary, remedy)
+
+
+def adaptive_sample(context: Context, terms: Terms = THEOREM_3) -> Sample:
+    system, horizon = context.system, ALGORITHM_HORIZON
     steps = max(FINE_STEPS, horizon * fastest_rate(solve(system).D) / RESOLUTION)
     if steps * (system.states**3 + 2000) > _MOST_ALGORITHM_WORK:
         raise UndecidedError(
@@ -138,11 +149,7 @@ def pathwise_adaptive(context: Context, terms: Terms = THEOREM_3) -> Outcome:
         rng=context.rng("theorem-3 algorithm"),
         start=context.shared(trial).start,
     )
-    sample = Sample.of((Decomposition(system, run, terms) for run in runs), levels=1)
-    summary = f"The identity holds on {ALGORITHM_RUNS} runs of Algorithm 1 to T = {horizon:.2f}."
-    tests = [regret_residuals.strays(sample, context.level)]
-    remedy = "Shorter steps would settle it, and `theorem-3/pathwise` has them."
-    return regret_residuals.judge_paths(sample, tests, summary, remedy)
+    return Sample.of((Decomposition(system, run, terms) for run in runs), levels=1)
 
 
 def variation(context: Context, ratio: sp.Expr = formulas.VARIATION_RATIO) -> Outcome:
@@ -165,7 +172,7 @@ def variation(context: Context, ratio: sp.Expr = formulas.VARIATION_RATIO) -> Ou
         "paths beyond the bound",
         int((used > 1 + error).sum()),
         0.0,
-        float(stats.binom.isf(context.level, len(used), regret_residuals.STRAY_SHARE)),
+        most_by_chance(context.level, len(used), regret_residuals.STRAY_SHARE),
         f"of {len(used)}; binomial, level {context.level:.1e}",
     )
     summary = f"The worst of {len(used)} paths uses {used.max():.2g} of the bound."

@@ -15,14 +15,12 @@ bound. Those two checks keep the paper's Q ≻ 0. The others need only that the 
 model and vary with it, which a detectable Q ⪰ 0 other than zero ensures.
 """
 
-import math
-
 import numpy as np
 import sympy as sp
 
 from lqcheck.checks.context import Context
 from lqcheck.checks.evidence import algorithm_runs as runs
-from lqcheck.checks.evidence import findings, study_design
+from lqcheck.checks.evidence import findings
 from lqcheck.checks.evidence.constant_fits import judge_bound, judge_kappa
 from lqcheck.checks.evidence.rate_fits import Rate, judge_rate
 from lqcheck.checks.hypotheses import detectable, full_rank_noise, positive_definite_q
@@ -37,16 +35,13 @@ SQUARED_ERROR = Rate(-1 / 2, logs=1)
 # One logarithm is allowed for that, as in the two rates that follow from it.
 GRAM = Rate(1 / 2, logs=-1, relation=">=")
 
-REPLICATES = 40
-EPISODES = 1200  # in the window, over all runs: they give κ to about 4%, even with one state
-
 
 def regret_rate(context: Context, claim: Rate = REGRET) -> Outcome:
     """The fit is to each episode's share of R_T, which no earlier regret offsets.
 
     Episodes grow geometrically, so a rate for the shares is the same rate for their sum.
     """
-    study = context.shared(_study)
+    study = context.shared(runs.fading_study)
     shares = study.table(lambda run: np.abs(np.diff(run.regret, prepend=0.0)))
     ratio = np.median([run.regret[-1] / run.deviation[-1] for run in study.replicates])
     same = Measurement("R_T / S_T at the horizon", float(ratio), None, None, "median of the runs")
@@ -54,12 +49,12 @@ def regret_rate(context: Context, claim: Rate = REGRET) -> Outcome:
 
 
 def error_rate(context: Context, claim: Rate = SQUARED_ERROR) -> Outcome:
-    errors = context.shared(_study).table(lambda run: run.error**2)
+    errors = context.shared(runs.fading_study).table(lambda run: run.error**2)
     return _judge(context, "the squared error", errors, claim)
 
 
 def gram_growth(context: Context, claim: Rate = GRAM) -> Outcome:
-    study = context.shared(_study)
+    study = context.shared(runs.fading_study)
     least = study.table(lambda run: run.excitation)
     noise = np.linalg.svd(study.experiment.plant.noise, compute_uv=False)[-1] ** 2
     ratio = float(np.median(least[:, -1]) / np.sqrt(study.times[-1]) / noise)
@@ -70,29 +65,29 @@ def gram_growth(context: Context, claim: Rate = GRAM) -> Outcome:
 
 def regret_constant(context: Context, factor: float = 1.0) -> Outcome:
     """The claim is that the constant of the law is `factor` times κ."""
-    study = context.shared(_study)
+    study = context.shared(runs.fading_study)
     return judge_kappa(study, factor * study.design.law.kappa, context.level)
 
 
 def regret_bound(context: Context, bound: sp.Expr = law.REGRET_BOUND) -> Outcome:
-    study = context.shared(_study)
+    study = context.shared(runs.fading_study)
     regrets = study.table(lambda run: run.regret)
     return judge_bound("the regret", study, regrets, bound, context.level)
 
 
 def error_bound(context: Context, bound: sp.Expr = law.SQUARED_ERROR_BOUND) -> Outcome:
-    study = context.shared(_study)
+    study = context.shared(runs.fading_study)
     errors = study.table(lambda run: run.error**2)
     return judge_bound("the squared error", study, errors, bound, context.level)
 
 
 def judged_study(context: Context) -> runs.Study | None:
     """The runs on which this run's rates were fitted, if any were."""
-    return context.finished(_study)
+    return context.finished(runs.fading_study)
 
 
 def _judge(context: Context, name: str, values: Array, claim: Rate, *more: Measurement) -> Outcome:
-    study = context.shared(_study)
+    study = context.shared(runs.fading_study)
     within = float(study.table(lambda run: run.projected).mean())
     overall = float(np.mean([run.projected for run in study.replicates]))
     reason = "share of the episodes"
@@ -101,15 +96,6 @@ def _judge(context: Context, name: str, values: Array, claim: Rate, *more: Measu
         Measurement("projected over the whole run", overall, None, None, reason),
     )
     return judge_rate(name, study, values, claim, context.level, *shares, *more)
-
-
-def _study(context: Context) -> runs.Study:
-    design = study_design.best_design(context, study_design.fading, REPLICATES)
-    # A narrow window gets more runs.
-    span = max(design.horizon / design.opens, study_design.NARROWEST)
-    replicates = max(REPLICATES, math.ceil(EPISODES / math.log(span, study_design.GAMMA)))
-    what = "The oracle still projects"
-    return runs.settled_study(context, design, lambda run: run.projected, what, replicates)
 
 
 def _some_cost(context: Context) -> str | None:

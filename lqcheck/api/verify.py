@@ -1,28 +1,19 @@
 """Does each statement of the paper hold on this system, and with how much room?"""
 
+import sys
 from collections.abc import Iterable
-from contextlib import suppress
-from typing import Any
-
-from threadpoolctl import threadpool_limits
+from contextlib import closing
 
 from lqcheck.api.options import checked_seed, require_size
-from lqcheck.checks import hypotheses
-from lqcheck.checks.context import Context
-from lqcheck.checks.on_system import catalog
-from lqcheck.checks.on_system.lemma3_lipschitz_gain import gain_errors
-from lqcheck.checks.on_system.theorem4_rates import judged_study
-from lqcheck.checks.spec import level_per_check, run_all, select
-from lqcheck.numerics import evaluate
-from lqcheck.numerics.bounds.constants import constants, norms
-from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.jordan.basis import block_size
-from lqcheck.numerics.riccati.enclosure import solve
+from lqcheck.checks.evidence.second_process import SecondProcess
 from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.numerics.types import Progress, silent
 from lqcheck.readers.load import SystemLike, load
-from lqcheck.results.verify import Quantities, Verification
-from lqcheck.theory import formulas as f
+from lqcheck.results.verify import Verification
+
+# A second process takes about a second to load. That is repaid on any plant while this process has
+# its own loading to do. Later, as in a notebook, it is repaid only from this many states on.
+WORTH_A_PROCESS = 7
 
 
 @precision()
@@ -42,7 +33,8 @@ def verify(
     only : str or iterable of str, optional
         Statements, such as "theorem-2", or ids of single checks. By default all are run.
     seed : int, default 0
-        A check's result depends on this alone, and not on which other checks run.
+        A check's result depends on this alone, and not on which other checks run, nor on the
+        number of cores.
     progress : callable, optional
         Called now and then with a description, the units done and the units in all.
 
@@ -67,26 +59,12 @@ def verify(
     >>> lqcheck.verify("integrator", only="lemma-4").passed
     True
     """
-    specs, seed, system = select(catalog.SPECS, only), checked_seed(seed), load(system)
+    seed, system = checked_seed(seed), load(system)
     require_size("verify", system, "margin takes larger systems.")
-    context = Context(system, seed=seed, level=level_per_check(catalog.SPECS), progress=progress)
-    # At these sizes BLAS threads only cost time, and their number would change the last digits.
-    with threadpool_limits(1):
-        quantities, checks = _quantities(context), run_all(specs, context)
-    drawn = gain_errors(context), judged_study(context)
-    return Verification(system, seed, quantities, checks, *drawn)
+    first_call = "lqcheck.api.verify_checks" not in sys.modules
+    wanted = not only and (first_call or system.states >= WORTH_A_PROCESS)
+    with closing(SecondProcess(system, seed, start=wanted)) as second:
+        # Imported only now, so that the two processes load their libraries at the same time.
+        from lqcheck.api.verify_checks import verified
 
-
-def _quantities(context: Context) -> Quantities:
-    system = context.system
-    sizes = norms(system)
-    cost = float(evaluate.matrix(f.OPTIMAL_COST, {f.K: solve(system).K, f.C: system.noise}))
-    found: dict[str, Any] = {}
-    with suppress(UndecidedError):
-        found["block_size"] = block_size(system)
-        known = constants(system)
-        found["decay_rate"], found["margin"] = known.values[f.rho], known.of(f.MARGIN["corrected"])
-        found["epsilon_0"] = known.epsilon_0
-        if hypotheses.positive_definite_q(context) is None:
-            found["beta_star"] = known.beta_star
-    return Quantities(cost, sizes[f.gain_norm], sizes[f.riccati_norm], **found)
+        return verified(system, only, seed, progress, second)

@@ -1,14 +1,16 @@
 """The result of `verify`."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from lqcheck.checks.evidence.algorithm_runs import Study
 from lqcheck.checks.results import Check
 from lqcheck.checks.spec import FALSE_ALARM_RATE
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.types import Array
 from lqcheck.results.result import Result
+
+if TYPE_CHECKING:  # importing the simulator here would delay the start of the second process
+    from lqcheck.checks.evidence.algorithm_runs import Study
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ class Verification(Result):
     checks: tuple[Check, ...]
     # What the page draws.
     _gain_errors: Array | None = field(default=None, repr=False, compare=False)
-    _study: Study | None = field(default=None, repr=False, compare=False)
+    _study: "Study | None" = field(default=None, repr=False, compare=False)
 
     @property
     def passed(self) -> bool:

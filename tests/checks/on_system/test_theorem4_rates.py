@@ -8,7 +8,6 @@ from lqcheck.checks.context import Context
 from lqcheck.checks.evidence import algorithm_runs, study_design
 from lqcheck.checks.evidence.constant_fits import judge_kappa
 from lqcheck.checks.evidence.rate_fits import Rate, judge_rate
-from lqcheck.checks.on_system import theorem4_rates
 from lqcheck.checks.on_system.theorem4_rates import (
     RATES,
     SPECS,
@@ -70,14 +69,14 @@ def test_kappa_holds_and_one_that_is_off_by_half_is_refuted(x29a, system):
 
 
 def test_too_few_runs_do_not_confirm_kappa(x29a):
-    study = x29a.shared(theorem4_rates._study)
+    study = x29a.shared(algorithm_runs.fading_study)
     few = replace(study, replicates=study.replicates[:2])
     assert judge_kappa(few, 195.59, 1e-4).verdict is Verdict.INCONCLUSIVE
 
 
 def test_the_paper_s_constants_leave_room_and_smaller_ones_are_refuted(x29a):
     """By hand, at γ = 2: ω_E = 6 (4 / log 2 + 4), and ω_π = 0.04 · 36.7532⁶ ω_E / 100."""
-    horizon = x29a.shared(theorem4_rates._study).times[-1]
+    horizon = x29a.shared(algorithm_runs.fading_study).times[-1]
     omega = 6 * (4 / np.log(2) + 4)
     for decide, bound, by_hand in (
         (error_bound, law.SQUARED_ERROR_BOUND, omega / horizon**0.5),
@@ -113,13 +112,13 @@ def test_a_weaker_bound_holds(x29a):
 
 
 def test_noisy_slopes_decide_nothing(x29a):
-    study = x29a.shared(theorem4_rates._study)
+    study = x29a.shared(algorithm_runs.fading_study)
     values = study.times ** np.linspace(-0.5, 1.5, 40)[:, None]
     assert judge_rate("it", study, values, Rate(0.5, 0), 1e-4).verdict is Verdict.INCONCLUSIVE
 
 
 def test_false_alarms_keep_their_level_on_the_boundary(x29a):
-    study, rng = x29a.shared(theorem4_rates._study), np.random.default_rng(0)
+    study, rng = x29a.shared(algorithm_runs.fading_study), np.random.default_rng(0)
     skewed = 0.5 + (rng.exponential(size=(1500, 40, 1)) - np.log(2)) / 10
     verdicts = [judge_rate("it", study, study.times**s, Rate(0.5, 0), 0.05).verdict for s in skewed]
     assert 0.02 < np.mean([verdict is Verdict.REFUTED for verdict in verdicts]) < 0.06
@@ -133,7 +132,7 @@ def test_it_is_inconclusive_while_the_oracle_projects(monkeypatch):
 
 
 def test_a_window_that_opens_too_early_is_noticed(x29a):
-    early = replace(x29a.shared(theorem4_rates._study).design, opens=2.0**20)
+    early = replace(x29a.shared(algorithm_runs.fading_study).design, opens=2.0**20)
     study = algorithm_runs.settled_study(x29a, early, lambda run: run.projected, "…", 4)
     assert not study.table(lambda run: run.projected).any()
     assert study.times[0] > 1e9
@@ -144,7 +143,7 @@ def test_runs_that_never_settle_are_not_fitted(x29a):
         """Always in the last episode, which is one in 31, and never before it."""
         return np.arange(len(run.projected)) == len(run.projected) - 1
 
-    early = replace(x29a.shared(theorem4_rates._study).design, opens=2.0**10)
+    early = replace(x29a.shared(algorithm_runs.fading_study).design, opens=2.0**10)
     with pytest.raises(algorithm_runs.UndecidedError, match="in 3% of the episodes past"):
         algorithm_runs.settled_study(x29a, early, late, "It projects", 2)
 
