@@ -103,7 +103,8 @@ def exponential_supermartingale(p: Proof, N: Term, V: Term, reason: str) -> Asse
         "any Y that does not look ahead"
     )
     p.introduce(N, V, note=note)
-    squares = p.record(at_most(0, V), "It integrates squares.", "definition", "By definition.", ok)
+    how = "An integral of YYᵀ is semidefinite."
+    squares = p.record(at_most(0, V), "The Gram matrix adds up squares.", "definition", how, ok)
     p.setting.constraints.append(squares)
     M, one = mixture(N, V), identity(1)
     p.record_citation(Theorem.SUPERMARTINGALE, at_most(mean(named("M", M * one)), one), reason, ok)
