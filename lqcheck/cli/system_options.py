@@ -37,6 +37,9 @@ def _loading(command: Command, *, default: str | None = None, optional: bool = F
     @functools.wraps(command)
     def wrapper(system: str | None, **options: Any) -> None:
         given = {key: _once(key, options.pop(f"matrix_{key}")) for key in _MATRICES}
+        line = options.pop("design_line")
+        if line is not None and system is None:
+            raise click.UsageError("--line chooses a design call in a script: give the script too.")
         if optional and system is None and all(value is None for value in given.values()):
             return command(system=None, **options)
         if system is None and given["A"] is None and given["B"] is None:
@@ -47,9 +50,15 @@ def _loading(command: Command, *, default: str | None = None, optional: bool = F
             )
         from lqcheck.readers.load import load
 
-        return command(system=load(system, **given), **options)
+        return command(system=load(system, line=line, **given), **options)
 
-    decorated: Command = wrapper
+    decorated: Command = click.option(
+        "--line",
+        "design_line",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="In a script with several lqr calls, the line of the one to read.",
+    )(wrapper)
     for key, text in reversed(_MATRICES.items()):
         option = click.option(
             f"--{key}", f"matrix_{key}", metavar="MATRIX", multiple=True, help=text

@@ -2,7 +2,8 @@
 
 import codecs
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from lqcheck.files import PathLike
@@ -21,7 +22,8 @@ from lqcheck.readers.formats.values import Unreadable, Variables, listing, namin
 from lqcheck.readers.formats.workbook import sheets
 from lqcheck.readers.formats.yaml_documents import parse_yaml
 from lqcheck.readers.parameters import with_nominal_values
-from lqcheck.readers.script.assignments import parse_literal, parse_script
+from lqcheck.readers.script.literal import parse_literal
+from lqcheck.readers.script.reading import parse_script
 
 TYPED = (".json", ".toml", ".yaml", ".yml")  # written for lqcheck, so every key is meant for it
 
@@ -59,9 +61,30 @@ def parse(source: Source, name: str) -> Any:
         source.check_signature()
         found = f"the extension {quoted(source.suffix)}" if source.suffix else "no extension"
         raise InputError(f"it has {found}, and lqcheck reads {listing(_PARSERS, 20)}.")
-    try:
+    with blaming_encoding(source):
+        if (code := script_text(source)) is not None:
+            return parse_script(code, source.notes)
         content = _PARSERS[source.suffix](source, name)
         return with_nominal_values(content) if source.suffix in TYPED else content
+
+
+def script_text(source: Source) -> str | None:
+    """The MATLAB code of a file. None if it is no script."""
+    if source.suffix == ".mlx":
+        return live_code(source)
+    if source.suffix not in (".m", ".txt"):
+        return None
+    text = source.text()
+    if _JSON_START.match(text) or is_octave(text) or _is_literal(text):
+        return None
+    return text if source.suffix == ".m" or _has_assignments(text) else None
+
+
+@contextmanager
+def blaming_encoding(source: Source) -> Iterator[None]:
+    """Add to a fault found inside that the file's encoding was a guess, if it was."""
+    try:
+        yield
     except InputError as error:
         if not source.guessed_encoding:
             raise
@@ -97,11 +120,15 @@ def _plain_text(source: Source, name: str) -> Any:
         raise InputError("the extension does not fit the content, which is JSON: name it .json.")
     if is_octave(text):
         return parse_octave(text, source.allowance)
-    if text.lstrip().startswith("[") and text.rstrip(" \t\n;'").endswith("]") and "=" not in text:
+    if _is_literal(text):
         return parse_literal(text, name, source.notes)
-    if source.suffix == ".m" or (source.suffix == ".txt" and _has_assignments(text)):
-        return parse_script(text, source.notes)
     return parse_matrix(text, name, source.notes)
+
+
+def _is_literal(text: str) -> bool:
+    return (
+        text.lstrip().startswith("[") and text.rstrip(" \t\n;'").endswith("]") and "=" not in text
+    )
 
 
 def _workbook(source: Source, name: str) -> Any:
@@ -132,6 +159,5 @@ _PARSERS: dict[str, Callable[[Source, str], Any]] = {
     ".npz": lambda source, _: parse_npz(source),
     ".npy": lambda source, _: parse_npy(source),
     ".mat": _mat,
-    ".mlx": lambda source, _: parse_script(live_code(source), source.notes),
     ".xlsx": _workbook,
-} | dict.fromkeys((".m", ".txt", ".csv", ".tsv", ".dat"), _plain_text)
+} | dict.fromkeys((".m", ".mlx", ".txt", ".csv", ".tsv", ".dat"), _plain_text)

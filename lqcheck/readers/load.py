@@ -4,22 +4,26 @@ import difflib
 import os
 import re
 from collections.abc import Collection, Mapping
+from numbers import Integral
 from pathlib import Path
 from typing import Any, Protocol
 
 from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError
-from lqcheck.numerics.model.exact_entries import MatrixLike
+from lqcheck.numerics.model.exact_entries import MatrixLike, quoted
 from lqcheck.numerics.model.system import MatrixError, System, record_reading
 from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.readers.builtin import SYSTEMS
-from lqcheck.readers.documents import TYPED, parse
+from lqcheck.readers.documents import TYPED, blaming_encoding, parse, script_text
 from lqcheck.readers.formats.source import Source
 from lqcheck.readers.formats.values import discrete_time, listing, naming
 from lqcheck.readers.matrices import find_matrix
 from lqcheck.readers.parameters import record_formulas, with_nominal_values
 from lqcheck.readers.plant import FoundSystem, find_plant
+from lqcheck.readers.script_system import script_system
 from lqcheck.theory.statements import TITLES
+
+_NO_SCRIPT = "a line chooses a design call in a MATLAB script, and this system is no script."
 
 
 class StateSpace(Protocol):
@@ -41,6 +45,7 @@ def load(
     Q: MatrixLike | PathLike | None = None,
     R: MatrixLike | PathLike | None = None,
     noise: MatrixLike | PathLike | None = None,
+    line: int | None = None,
 ) -> System:
     """Read a system from a file, a built-in name or a Python object.
 
@@ -55,6 +60,9 @@ def load(
     A, B, Q, R, noise : array_like, number, path or str, optional
         Each replaces that matrix of the source: see `System` for their meaning. Text is a file,
         or a literal such as "[0 1; 0 0]".
+    line : int, optional
+        The line of the design call to read, in a MATLAB script that has several. The default is
+        the call on plain A, B, Q and R if there is one, and else the first that is no observer's.
 
     Returns
     -------
@@ -79,9 +87,13 @@ def load(
     """
     matrices = {"A": A, "B": B, "Q": Q, "R": R, "noise": noise}
     given = {key: value for key, value in matrices.items() if value is not None}
+    if line is not None and (isinstance(line, bool) or not isinstance(line, Integral) or line < 1):
+        raise InputError(f"line must be a whole number from 1 up, but is {quoted(line)}.")
+    if line is not None and not isinstance(source, str | os.PathLike):
+        raise InputError(_NO_SCRIPT)
     if isinstance(source, System) and not given:
         return source
-    plant, files = _open(source, given)
+    plant, files = _open(source, given, line)
     path = files[0] if files else None
     if given and source is not None:
         verbs = ("was", "takes") if len(given) == 1 else ("were", "take")
@@ -100,7 +112,10 @@ def load(
             path, hints = found[error.key].path, [n for n in found[error.key].notes if "taken" in n]
         else:
             hints = _hints(error, source)
-        raise InputError(" ".join([f"{path}: {error}" if path else str(error), *hints])) from None
+        place = f"{path}: " if path else ""
+        if "line" in plant.written and error.key not in found:
+            place += f"in the call on line {plant.written['line']}, "
+        raise InputError(" ".join([f"{place}{error}", *hints])) from None
     record_reading(system, list(dict.fromkeys(plant.notes)), files)
     record_formulas(system, plant.values, plant.written, given)
     return system
@@ -112,7 +127,7 @@ def _hints(error: MatrixError, source: Any) -> list[str]:
     return []
 
 
-def _open(source: Any, given: Collection[str]) -> tuple[FoundSystem, list[Path]]:
+def _open(source: Any, given: Collection[str], line: int | None) -> tuple[FoundSystem, list[Path]]:
     if source is None:
         if "A" not in given or "B" not in given:
             raise InputError("Give a system: a file, a built-in name, or both A and B.")
@@ -123,10 +138,12 @@ def _open(source: Any, given: Collection[str]) -> tuple[FoundSystem, list[Path]]
         found = FoundSystem(values | labels, list(source._history), source.written)
         return found, list(source.files)
     if isinstance(source, str) and (name := _built_in(source)):
+        if line is not None:
+            raise InputError(_NO_SCRIPT)
         return FoundSystem(SYSTEMS[name] | {"name": name}), []
     if isinstance(source, str | os.PathLike):
         with naming(source):
-            return _from_file(Source(source), given), [Path(source)]
+            return _from_file(Source(source), given, line), [Path(source)]
     if isinstance(source, Mapping):
         with naming("The mapping"):
             nominal = with_nominal_values(source)
@@ -155,16 +172,26 @@ def _built_in(text: str) -> str | None:
     raise InputError(f"{text!r}: no such file, and no built-in system. {hint}")
 
 
-def _from_file(file: Source, given: Collection[str]) -> FoundSystem:
+def _from_file(file: Source, given: Collection[str], line: int | None) -> FoundSystem:
+    if (code := script_text(file)) is not None:
+        with blaming_encoding(file):
+            plant = script_system(code, file.path.name, line, given)
+    elif line is not None:
+        raise InputError(_NO_SCRIPT)
+    else:
+        plant = _from_variables(file, given)
+    values, written = {"name": file.path.stem} | plant.values, plant.written | {"file": file.path}
+    return FoundSystem(values, plant.notes + file.notes, written)
+
+
+def _from_variables(file: Source, given: Collection[str]) -> FoundSystem:
     content = parse(file, "the matrix")
     if not isinstance(content, dict):
         raise InputError(
             "it holds no named matrices, and a system needs A and B. "
             "Give a file of one matrix with --A or --B."
         )
-    plant = find_plant(content, file.path.name, typed=file.suffix in TYPED, replaced=given)
-    values, written = {"name": file.path.stem} | plant.values, plant.written | {"file": file.path}
-    return FoundSystem(values, plant.notes + file.notes, written)
+    return find_plant(content, file.path.name, typed=file.suffix in TYPED, replaced=given)
 
 
 def _from_model(model: Any) -> FoundSystem:

@@ -14,7 +14,7 @@ from lqcheck.readers.documents import TYPED, parse
 from lqcheck.readers.formats.source import Source
 from lqcheck.readers.formats.values import listing, naming, readable
 from lqcheck.readers.plant import MATRICES, SAMPLE_TIMES
-from lqcheck.readers.script.assignments import parse_literal
+from lqcheck.readers.script.literal import parse_literal
 from lqcheck.readers.workspace import Scope, names, refuse_model_objects, scopes, with_shorthand
 
 _FILE_NAME = re.compile(

@@ -18,7 +18,7 @@ from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import MAX_SIZE, exact_matrix, exact_number, quoted
 from lqcheck.numerics.model.system import System
 from lqcheck.readers.formats.values import MAX_DEPTH, listing
-from lqcheck.readers.script.assignments import parse_literal
+from lqcheck.readers.script.literal import parse_literal
 
 if TYPE_CHECKING:  # SymPy is slow to import, and most files have no formulas
     from lqcheck.numerics.model.parametric import Parameter

@@ -60,6 +60,28 @@ def find_plant(
     return FoundSystem(search.plant.values, notes, written)
 
 
+def add_extras(
+    system: FoundSystem, variables: Mapping[str, Any], replaced: Collection[str]
+) -> None:
+    """Add x0, the noise and the labels among a script's variables to what its call was given."""
+    search = _Search(scopes(variables, typed=False), replaced)
+    search.plant, top = system, search.home
+    if key := top.key("noise"):
+        _, noise = search.optional("noise")
+        rows, columns = (0, 0) if noise is None else (noise.nrows(), noise.ncols())
+        states = search.size("A")[0]
+        if noise is not None and (rows == states or (rows == 1 and columns in (1, states))):
+            search.take(top, key, "noise")
+        else:
+            search.set_aside(key, "it could not be read as a matrix with one row per state")
+    if key := top.key("x0"):
+        search.take(top, key, "x0")
+    search.consider_c()
+    search.take_labels()
+    if search.read:
+        system.notes.append(f"Read {listing(search.read)} by name.")
+
+
 def _with_lone_pair(variables: Mapping[str, Any], file: str) -> tuple[Mapping[str, Any], list[str]]:
     """The variables with the only pair like A_pitch and B_pitch renamed, and a note on that."""
     found = pairs(variables)

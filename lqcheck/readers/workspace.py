@@ -19,7 +19,7 @@ from lqcheck.readers.formats.values import (
     MatlabObject,
     readable,
 )
-from lqcheck.readers.script.assignments import parse_literal
+from lqcheck.readers.script.literal import parse_literal
 
 _MODEL_CLASSES = ("ss", "tf", "zpk", "idss", "uss", "genss", "sparss")
 

@@ -1,225 +1,181 @@
-"""The operators and functions that a script may use, in exact arithmetic and bounded work.
+"""MATLAB's operators on matrices. Each is done exactly and in doubles, and leaves a trace."""
 
-A matrix here is a two-dimensional NumPy array of rationals.
-"""
-
-import math
-import operator
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpz
+from flint import fmpq
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.numerics.model.exact_entries import MAX_DIGITS, MAX_SIZE, exact_number
-from lqcheck.numerics.rigorous.rational import as_written
+from lqcheck.readers.script.numbers import COMPARISONS, ENTRYWISE, Doubles, Rationals
+from lqcheck.readers.script.terms import Terms
+from lqcheck.readers.script.trace import Formula, Kind, Step
+from lqcheck.readers.script.values import (
+    Matrix,
+    SizeError,
+    Symbolic,
+    Value,
+    constant,
+    fixed,
+    integer,
+    numeric,
+    pinned,
+    rational,
+    to_double,
+)
 
-Matrix = Any
-
-MAX_WORK = 8_000_000  # entries made, each weighted by its length in machine words
-_MAX_BITS = int(MAX_DIGITS * math.log2(10))
-_ENTRYWISE = {"+": operator.add, "-": operator.sub, ".*": operator.mul, "./": operator.truediv}
-_IN_DOUBLES: dict[str, Callable[[float], float]] = {
-    name: getattr(math, name) for name in ("sin", "cos", "tan", "exp", "log")
-} | {"deg2rad": math.radians}
-
-
-def scalar(value: Any) -> Matrix:
-    return np.full((1, 1), fmpq(value), dtype=object)
-
-
-def numeric(value: Any) -> Matrix:
-    if not isinstance(value, np.ndarray):
-        raise InputError("text or a struct stands where numbers are needed")
-    return value
-
-
-def integers(value: Any) -> list[int]:
-    if numeric(value).size > MAX_SIZE:
-        raise InputError("a size or an index is too long")
-    entries = list(value.flat)
-    if any(entry.q != 1 or entry < 0 for entry in entries):
-        raise InputError("a size or an index is not a whole number")
-    return [int(entry.p) for entry in entries]
-
-
-def size(matrix: Matrix) -> str:
-    return "×".join(map(str, matrix.shape))
+ROUNDING_DECIDES = "the result depends on how MATLAB rounds"
+_TESTS = (*COMPARISONS, "&", "|", "~")
+_NO_FORMULA = (*_TESTS, "floor", "ceil", "fix", "round", "mod", "rem")
+_MAX_MATRIX_POWER = 64
+# Past a jump, exact and rounded results differ in their first digits. Otherwise they share most.
+_AGREEMENT = 1e-9
 
 
 class Arithmetic:
-    """Does the sums of one file, and refuses to do too many."""
+    """The operations of one script. `line` is that of the expression at hand."""
 
     def __init__(self) -> None:
-        self.work = MAX_WORK
-        self.rounded = False  # whether a value had to be computed in doubles
+        self.exact, self.doubles, self.terms = Rationals(), Doubles(), Terms()
+        self.line = 1
 
-    def spend(self, work: int) -> None:
-        if work > self.work:
-            raise InputError("the arithmetic is past the limit on work: save a MAT-file instead")
-        self.work -= work
+    def apply(self, formula: Formula, *operands: Matrix, kind: Kind = "computed") -> Matrix:
+        """The one place where a matrix is made from others."""
+        inputs = tuple(matrix.step for matrix in operands if matrix.step)
+        if any(isinstance(matrix, Symbolic) for matrix in operands):
+            lifted = (
+                x.exact if isinstance(x, Symbolic) else self.terms.lifted(x) for x in operands
+            )
+            terms = formula(self.terms, *lifted)
+            return Symbolic(terms, np.full(terms.shape, np.nan), Step(kind, inputs))
+        roundings = self.exact.roundings
+        exact = formula(self.exact, *(matrix.exact for matrix in operands))
+        with np.errstate(all="ignore"):
+            doubles = formula(self.doubles, *(matrix.doubles for matrix in operands))
+        rounded = self.exact.roundings > roundings or any(matrix.rounded for matrix in operands)
+        step = Step(kind, inputs) if inputs else None
+        if step and any(source.varies for source in inputs):
+            step.formula = formula
+            step.operands = tuple(self._operand(matrix) for matrix in operands)
+        return Matrix(exact, doubles, step, rounded=rounded)
 
-    def reserve(self, rows: int, columns: int) -> None:
-        if max(rows, columns) > MAX_SIZE:
-            raise InputError(f"a matrix is past the limit of {MAX_SIZE} rows or columns")
-        self.spend(rows * columns)
+    def _operand(self, matrix: Matrix) -> Any:
+        if matrix.step and matrix.step.varies:
+            return matrix.step
+        self.exact.spend(matrix.size // 4)  # the trace keeps it in memory
+        return matrix.exact
+
+    def moved(self, move: Callable[..., Any], *operands: Matrix, kind: Kind = "moved") -> Matrix:
+        """The result of `move`, which rearranges arrays whatever their entries are."""
+        result = self.apply(lambda _, *arrays: move(*arrays), *operands, kind=kind)
+        result.logical = all(matrix.logical for matrix in operands)
+        return result
+
+    def fixed(self, use: str, *values: Value) -> Step | None:
+        return fixed(use, self.line, *values)
 
     def filled(self, rows: int, columns: int, value: int = 0) -> Matrix:
-        self.reserve(rows, columns)
-        return np.full((rows, columns), fmpq(value), dtype=object)
+        self.exact.reserve(rows, columns)
+        shape = rows, columns
+        return Matrix(np.full(shape, fmpq(value), dtype=object), np.full(shape, float(value)))
 
-    def binary(self, sign: str, left: Matrix, right: Matrix) -> Matrix:
-        left, right = numeric(left), numeric(right)
-        try:
-            if sign in ("^", ".^"):
-                return self._power(sign, left, right)
-            if sign == "\\":
-                return self.binary("*", self._inverse(left), right)
-            if sign == "/":
-                return self.binary("*", left, self._inverse(right))
-            if sign == "*" and 1 not in (left.size, right.size):
-                return self._product(left, right)
-            return self._entrywise(_ENTRYWISE.get(sign, operator.mul), left, right)
-        except ZeroDivisionError:
-            raise InputError("it divides by zero, or by a singular matrix") from None
-
-    def call(self, name: str, arguments: list[Any]) -> Any:
-        if name == "ss" and len(arguments) in (4, 5):
-            return {"Ts": scalar(0)} | dict(
-                zip(("A", "B", "C", "D", "Ts"), arguments, strict=False)
-            )
-        match name, [numeric(argument) for argument in arguments]:
-            case (("eye" | "zeros" | "ones"), sizes):
-                return self._constant(name, [n for part in sizes[:3] for n in integers(part)])
-            case "diag", [matrix]:
-                return self._diagonal(matrix)
-            case "blkdiag", blocks:
-                return self._block_diagonal(blocks)
-            case "inv", [matrix]:
-                return self.binary("/", scalar(1), matrix)
-            case "sqrt", [matrix]:
-                return self.binary(".^", matrix, scalar(fmpq(1, 2)))
-            case "size", [matrix]:
-                return np.array([list(map(fmpq, matrix.shape))], dtype=object)
-            case "size", [matrix, axis] if integers(axis) in ([1], [2]):
-                return scalar(matrix.shape[integers(axis)[0] - 1])
-            case "length", [matrix]:
-                return scalar(max(matrix.shape) if matrix.size else 0)
-            case "pi", []:
-                return scalar(self._rounded(lambda: math.pi))
-            case _, [matrix] if name in _IN_DOUBLES:
-                function = _IN_DOUBLES[name]
-                return self._entrywise(lambda x, _: self._rounded(function, x), matrix, scalar(0))
-        raise InputError(f"{name[:40]} is neither a variable nor a call that is read")
-
-    def steps(self, first: Matrix, step: Matrix, last: Matrix) -> Matrix:
-        """The row first:step:last."""
-        if any(numeric(part).size != 1 for part in (first, step, last)) or step.item() == 0:
-            raise InputError("a range needs numbers, and a step other than zero")
-        count = max(int(((last.item() - first.item()) / step.item()).floor()) + 1, 0)
-        row = self.filled(1, count)
-        row[0] = list(map(fmpq, range(count)))
-        return self.binary("+", first, self.binary("*", step, row))
-
-    def _entrywise(self, function: Callable[..., fmpq], left: Matrix, right: Matrix) -> Matrix:
-        if any(a != b and 1 not in (a, b) for a, b in zip(left.shape, right.shape, strict=True)):
-            raise InputError(f"the sizes {size(left)} and {size(right)} do not match")
-        pairs = np.broadcast(left, right)
-        result = self.filled(*pairs.shape)
-        result.flat = [self._checked(function(a, b)) for a, b in pairs]
-        return result
-
-    def _checked(self, value: fmpq) -> fmpq:
-        bits = value.height_bits()
-        self.spend(2 + bits // 64)
-        if bits > 1000:
-            try:
-                exact_number("", value)
-            except InputError:
-                raise InputError("a value is too long, or outside the range of doubles") from None
-        return value
-
-    def _rounded(self, function: Callable[..., float], *arguments: fmpq) -> fmpq:
-        self.rounded = True
-        self.spend(20)
-        try:
-            return as_written(function(*(int(x.p) / int(x.q) for x in arguments)))
-        except (ValueError, OverflowError):
-            raise InputError("a value is complex or infinite") from None
-
-    def _power(self, sign: str, base: Matrix, exponent: Matrix) -> Matrix:
-        if sign == ".^" or base.size == exponent.size == 1:
-            return self._entrywise(self._scalar_power, base, exponent)
-        if exponent.size != 1 or exponent.item().q != 1 or not 1 <= abs(exponent.item()) <= 64:
-            raise InputError("a matrix may be raised only to a small whole power")
-        result = base = self._inverse(base) if exponent.item() < 0 else base
-        for _ in range(int(abs(exponent.item()).p) - 1):
-            result = self._product(result, base)
-        return result
-
-    def _scalar_power(self, base: fmpq, exponent: fmpq) -> fmpq:
-        if exponent.q == 2 and base.p.is_square() and base.q.is_square():
-            base, exponent = fmpq(base.p.isqrt(), base.q.isqrt()), 2 * exponent
-        if exponent.q != 1:
-            return self._rounded(math.pow, base, exponent)
-        if abs(exponent.p) * max(base.height_bits(), 1) > _MAX_BITS:
-            raise InputError("a value is too long, or outside the range of doubles")
-        return base ** int(exponent.p)
-
-    def _product(self, left: Matrix, right: Matrix) -> Matrix:
-        if left.shape[1] != right.shape[0]:
-            raise InputError(f"a {size(left)} matrix cannot multiply a {size(right)} one")
-        words = 1 + (self._bits(left) + self._bits(right)) // 64
-        self.spend(left.size * right.shape[1] * words**2 // 500)
-        return self._from_flint(_to_flint(left) * _to_flint(right))
-
-    def _inverse(self, matrix: Matrix) -> Matrix:
-        rows, columns = matrix.shape
-        if rows != columns:
-            raise InputError(f"a {size(matrix)} matrix has no inverse")
-        words = 1 + rows * self._bits(matrix) // 64
-        self.spend(rows**2 * words * (rows + words) // 50)
-        return self._from_flint(_to_flint(matrix).inv())
-
-    def _bits(self, matrix: Matrix) -> int:
-        """A bound on the length of the entries, once they share a denominator."""
-        self.spend(matrix.size)
-        common, longest = fmpz(1), 0
-        for entry in matrix.flat:
-            common, longest = common.lcm(entry.q), max(longest, entry.height_bits())
-            if common.bit_length() > _MAX_BITS:
-                raise InputError("a value is too long")
-        self.spend(matrix.size * common.bit_length() // 256)
-        return int(common.bit_length() + longest)
-
-    def _from_flint(self, matrix: fmpq_mat) -> Matrix:
-        result = self.filled(matrix.nrows(), matrix.ncols())
-        result.flat = list(map(self._checked, matrix.entries()))
-        return result
-
-    def _constant(self, name: str, sizes: list[int]) -> Matrix:
-        if len(sizes) not in (1, 2):
-            raise InputError(f"{name} takes one size or two")
-        matrix = self.filled(sizes[0], sizes[-1], int(name == "ones"))
-        if name == "eye":
-            places = np.arange(min(sizes))
-            matrix[places, places] = fmpq(1)
+    def identity(self, rows: int, columns: int) -> Matrix:
+        matrix = self.filled(rows, columns)
+        places = np.arange(min(rows, columns))
+        matrix.exact[places, places], matrix.doubles[places, places] = fmpq(1), 1
         return matrix
 
-    def _diagonal(self, matrix: Matrix) -> Matrix:
-        if 1 not in matrix.shape:
-            return matrix.diagonal().reshape(-1, 1)
-        return self._block_diagonal(list(matrix.reshape(-1, 1, 1)))
-
-    def _block_diagonal(self, blocks: list[Matrix]) -> Matrix:
-        result = self.filled(*(sum(block.shape[axis] for block in blocks) for axis in (0, 1)))
-        i = j = 0
-        for block in blocks:
-            result[i : i + block.shape[0], j : j + block.shape[1]] = block
-            i, j = i + block.shape[0], j + block.shape[1]
+    def entrywise(self, name: str, *values: Value) -> Matrix:
+        operands = list(map(numeric, values))
+        result = self.apply(lambda numbers, *arrays: numbers.entrywise(name, *arrays), *operands)
+        if isinstance(result, Symbolic):
+            return result
+        if ENTRYWISE[name].jumps:
+            exact = np.array(list(map(to_double, result.exact.flat))).reshape(result.shape)
+            if not np.all(np.abs(exact - result.doubles) <= _AGREEMENT * np.abs(exact)):
+                raise InputError(ROUNDING_DECIDES)
+        if name in _NO_FORMULA:
+            use = "uses it in a test" if name in _TESTS else f"passes it through {name}"
+            result.step, result.logical = self.fixed(use, *operands), name in _TESTS
         return result
 
+    def binary(self, sign: str, left: Value, right: Value) -> Matrix:
+        left, right = numeric(left), numeric(right)
+        if sign in ("\\", ".\\") and (sign == ".\\" or left.size == 1):
+            return self.entrywise("./", right, left)
+        if sign == "\\":
+            return self.binary("*", self.inverse(left), right)
+        if sign == "/" and right.size != 1:
+            if left.shape[1] != right.shape[1]:
+                raise SizeError("the two sides of / differ in their number of columns")
+            return self.binary("*", left, self.inverse(right))
+        if sign == "*" and 1 not in (left.size, right.size):
+            return self.apply(lambda numbers, a, b: numbers.product(a, b), left, right)
+        if sign == "^" and not left.size == right.size == 1:
+            return self._matrix_power(left, right)
+        return self.entrywise(f".{sign}" if sign in ("*", "/", "^") else sign, left, right)
 
-def _to_flint(matrix: Matrix) -> fmpq_mat:
-    return fmpq_mat(*matrix.shape, list(matrix.flat))
+    def unary(self, sign: str, value: Value) -> Matrix:
+        if sign == "+":
+            return replace(numeric(value), logical=False)
+        return self.entrywise("negative" if sign == "-" else sign, value)
+
+    def transposed(self, value: Value) -> Matrix:
+        return self.moved(np.transpose, numeric(value), kind="transposed")
+
+    def inverse(self, value: Value) -> Matrix:
+        return self.apply(lambda numbers, matrix: numbers.inverse(matrix), numeric(value))
+
+    def _matrix_power(self, base: Matrix, exponent: Matrix) -> Matrix:
+        whole = exponent.size == 1 and rational(exponent).exact.item().q == 1
+        if not whole or abs(count := integer(exponent)) > _MAX_MATRIX_POWER:
+            raise InputError("a matrix may be raised only to a small whole power")
+        if base.shape[0] != base.shape[1]:
+            raise SizeError("only a square matrix has powers")
+        base = self.inverse(base) if count < 0 else base
+        result = base if count else self.identity(*base.shape)
+        for _ in range(abs(count) - 1):
+            result = self.binary("*", result, base)
+        return pinned(result, self.fixed("uses it as the power of a matrix", exponent))
+
+    def range(self, first: Value, step: Value, last: Value) -> Matrix:
+        """The row first:step:last."""
+        parts = list(map(rational, (first, step, last)))
+        if any(part.size != 1 for part in parts):
+            raise InputError("a range needs single numbers")
+        start, stride, end = (part.exact.item() for part in parts)
+        strides = (end - start) / stride if stride else fmpq(-1)
+        # MATLAB includes a last value that overshoots by a rounding error.
+        if 0 < strides.ceil() - strides < fmpq(1, 10**9):
+            raise InputError(ROUNDING_DECIDES)
+        count = max(int(strides.floor()) + 1, 0)
+        self.exact.reserve(1, count)
+        row = self.binary("+", first, self.binary("*", step, constant(list(range(count)))))
+        return replace(row, step=self.fixed("uses it as the bound of a range or a loop", *parts))
+
+    def joined(self, blocks: list[Matrix], axis: int) -> Matrix:
+        """Blocks one below the other (axis 0), or side by side (axis 1)."""
+        if len(blocks) == 1:
+            return blocks[0]
+        kept = [block for block in blocks if block.shape != (0, 0)]
+        if len({block.shape[1 - axis] for block in kept}) > 1:
+            kept = [block for block in kept if block.size]
+        widths = [block.shape[1 - axis] for block in kept]
+        if odd := [width for width in widths if width != widths[0]]:
+            if axis:
+                raise SizeError("blocks that stand side by side differ in height")
+            raise SizeError(f"expected {widths[0]} entries, got {odd[0]}")
+        if kept:
+            self.exact.reserve(sum(block.shape[axis] for block in kept), widths[0])
+            result = self.moved(lambda *arrays: np.concatenate(arrays, axis), *kept)
+        else:
+            result = self.filled(0, 0)
+        # An empty block might not have been empty, had an earlier branch gone the other way.
+        result = pinned(result, *(size_of(block) for block in blocks if not block.size))
+        return replace(result, logical=result.logical and all(b.logical for b in blocks))
+
+
+def size_of(value: Value) -> Step | None:
+    """The origin of something that depends on a value's size, and not on its entries."""
+    return Step("shape", (value.step,)) if value.step else None

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from lqcheck import InputError, load
-from lqcheck.readers.script.assignments import parse_script
+from lqcheck.readers.script.reading import parse_script
 from tests.lqcheck.readers.reading import read_matrix
 
 PLANT = "A = [0 1; 0 0];\nB = [0; 1];\n"
@@ -87,7 +87,7 @@ Ts = 0.01;  sysd = c2d(sys, Ts);
     expected = load(([[0, 1], [0.4, -0.2]], [0, 2], [10, 0], 0.01))
     assert system.exact == expected.exact
     assert "x0 was set aside" in " ".join(system.notes)
-    assert "not run" in " ".join(system.notes)
+    assert "from the call on line 14 of cart.m: [K, P, E] = lqr(A, B, Q, R);" in system.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -120,29 +120,27 @@ def test_other_ways_to_write_the_double_integrator(file, text):
         ("Q = 1e999999999;", "outside the range of doubles"),
         ("Q = 9^9^9^9^9;", "outside the range of doubles"),
         ("Q = eye(1e9);", "past the limit"),
-        ("M = ones(500); Q = zeros(M);", "a size or an index is too long"),
+        ("M = ones(500); Q = zeros(M);", "only arrays of two axes"),
         ("Q = 1/0;", "divides by zero"),
         ("Q = sqrt(-1);", "complex or infinite"),
         ("Q = " + "(" * 5000 + "1" + ")" * 5000, "nested past the limit"),
-        ("w = rand(1); Q = w*eye(2);", "it needs w, which cannot be read at line 3: rand is"),
+        ("w = rand(1); Q = w*eye(2);", "Q needs w, which cannot be read at line 3: rand is"),
         ("A = [0 2; 0 0];", "A is given twice, on lines 1 and 3"),
-        ("A(3, 3) = 1;", "an index is outside the 2×2 matrix"),
-        ("A(end) = 1;", "A cannot be read at line 3"),
-        ("A(1, :) = [];", "the two sides differ in size"),
-        ("A += 1;", "A is set by the statement on line 3"),
-        ("[A, B] = c2d(A, B, 0.1);", "A is set by the statement on line 3"),
-        ("if x > 1\n A(1, 1) = 2;\nend", "A is set in a condition or a loop, on line 4"),
-        ("if x, else A = 2; end", "A is set in a condition or a loop, on line 3"),
-        ("if x, else if y, end, A = 2*A; end", "A is set in a condition or a loop, on line 3"),
-        ("if x, return, end\nQ = 2;", "Q is set in a condition or a loop, on line 4"),
-        ("load other.mat", "A may be changed by line 3"),
-        ("eval('A = 1');", "A may be changed by line 3"),
-        ("adjust_plant", "A may be changed by the script on line 3"),
+        ("Q = A(3, 3);", "an index is outside the 2×2 matrix"),
+        ("A(1, :) = [1 2 3];", "the two sides differ in size"),
+        ("[A, B] = c2d(A, B, 0.1);", "A comes from c2d on line 3: it is a discrete-time"),
+        ("if x > 1\n A(1, 1) = 2;\nend", "A is set by the branch on line 3, whose condition"),
+        ("if x, else A = 2; end", "A is set by the branch on line 3"),
+        ("if x, else if y, end, A = 2*A; end", "A is set by the branch on line 3"),
+        ("if x, return, end\nQ = 2;", "Q is set after line 3, which may return"),
+        ("load other.mat", "A may be changed by load on line 3"),
+        ("eval('A = 1');", "A may be changed by eval on line 3"),
+        ("adjust_plant", "A may be changed by the script adjust_plant on line 3"),
         ("clear A", "A is missing"),
         ("R = 1,5", "R is followed by stray numbers on line 3"),
         ("Q =\n\n  1.0e+03 *\n\n  1 0\n  0 1\n", "What MATLAB displays is rounded"),
         ("Ts = 0.1;", "discrete-time model (Ts is 0.1)"),
-        ("sys = ss(A, B, [1 0], 0, 0.1);", "discrete-time model (sys.Ts is 0.1)"),
+        ("sys = ss(A, B, [1 0], 0, 0.1);", "discrete-time model (Ts is 0.1)"),
         ("K = dlqr(A, B, eye(2), 1);", "discrete-time"),
         ("dt = 0.1; A = eye(2) + dt*A;", "discrete-time model (dt is 0.1)"),
     ],
@@ -170,7 +168,7 @@ def test_nothing_is_executed(file, tmp_path):
 
 
 def test_work_is_bounded(file, monkeypatch):
-    monkeypatch.setattr("lqcheck.readers.script.arithmetic.MAX_WORK", 10_000)
+    monkeypatch.setattr("lqcheck.readers.script.numbers.MAX_WORK", 10_000)
     with pytest.raises(InputError, match="past the limit on work"):
         load(file("plant.m", "A = ones(20); B = ones(20, 1);" + "A = A + 1;" * 100))
 
@@ -196,19 +194,3 @@ def test_literals(text):
 def test_bad_literals(text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read_matrix(text, "Q")
-
-
-@pytest.mark.parametrize(
-    ("call", "noted"),
-    [
-        ("lqr(A, B, Q, R)", False),
-        ("lqr(sys, w.Q, w.R, N)", False),
-        ("lqr(A, B, 100*Q, R)", True),
-        ("lqr(A, B, Q, R/2)", True),
-        ("lqr(A, B, eye(2), 1)", True),
-    ],
-)
-def test_a_design_with_other_weights_is_noted(call, noted):
-    notes = []
-    parse_script(f"A = 1; B = 1; Q = 1; R = 1;\nK = {call};", notes)
-    assert any("Line 2 gives lqr weights other than" in note for note in notes) is noted

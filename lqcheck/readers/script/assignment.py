@@ -1,0 +1,105 @@
+"""Assignment to a variable, or to a place within one: plant.A(1, :) = value."""
+
+from dataclasses import replace
+
+from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model.exact_entries import MAX_SIZE
+from lqcheck.readers.formats.values import MAX_DEPTH, TOO_DEEP
+from lqcheck.readers.script import indexing, models, syntax
+from lqcheck.readers.script.evaluator import Evaluator
+from lqcheck.readers.script.syntax import Node, Suffix
+from lqcheck.readers.script.values import (
+    Cell,
+    Matrix,
+    Model,
+    Struct,
+    Text,
+    Unknown,
+    Value,
+    first_unknown,
+    integer,
+    named,
+    numeric,
+    pinned,
+    unreadable,
+)
+
+
+def assign(evaluator: Evaluator, target: Node, value: Value, *, deletes: bool = False) -> None:
+    """Put `value` at `target`. With `deletes`, the right-hand side was a literal []."""
+    frame, name = evaluator.frame, syntax.path_of(target)[0]
+    if name == "~":
+        return
+    if not isinstance(target, syntax.Access):
+        frame.set(name, named(value, name, target.line))
+        return
+    update = _Update(evaluator, value, target.line, deletes)
+    new = update.within(frame.get(name) or frame.unseen, target.suffixes, name)
+    frame.set(name, pinned(new, frame.absent.pop(name, None)))
+
+
+class _Update:
+    def __init__(self, evaluator: Evaluator, value: Value, line: int, deletes: bool) -> None:
+        self.evaluator, self.arithmetic = evaluator, evaluator.arithmetic
+        self.value, self.line, self.deletes = value, line, deletes
+
+    def within(self, old: Value | None, suffixes: list[Suffix], label: str) -> Value:
+        """`old` after the assignment. A fault makes only this much of the variable unknown."""
+        if not suffixes:
+            return named(self.value, label, self.line)
+        suffix, *rest = suffixes
+        old = old or self.arithmetic.filled(0, 0)
+        indices = self.evaluator.indices(old, suffix.arguments)
+        self.arithmetic.line = self.line
+        try:
+            if len(suffixes) > MAX_DEPTH:
+                raise InputError(TOO_DEEP)
+            match suffix.bracket, indices:
+                case ".", [Text(text=name) as key]:
+                    return pinned(self.field(old, name, rest, f"{label}.{name}"), key.step)
+                case _ if unknown := first_unknown([old, *indices]):
+                    new: Value = unknown
+                case "(", [_, *_] if not rest:
+                    new = self.entries(numeric(old), indices)
+                case "{", [Matrix() as index] if not index.logical:
+                    new = self.item(old, index, rest, label)
+                case _:
+                    raise InputError("this way of indexing is not read")
+        except InputError as error:
+            new = unreadable(error, self.line)
+        self.evaluator.unknowns += isinstance(new, Unknown)
+        return named(new, label, self.line, assigned=False)
+
+    def field(self, old: Value, name: str, rest: list[Suffix], label: str) -> Value:
+        if isinstance(old, Model):
+            inner = self.within(models.stored(old, name) if rest else None, rest, label)
+            return models.with_property(self.arithmetic, old, name, inner)
+        if isinstance(old, Unknown) and old.other_plant:
+            return old
+        if isinstance(old, Unknown):
+            old = Struct(rest=old)
+        elif isinstance(old, Matrix) and not old.size:
+            old = Struct()
+        elif not isinstance(old, Struct):
+            raise InputError("it is no struct")
+        self.arithmetic.exact.spend(len(old.fields) // 10)
+        inner = self.within(old.fields.get(name, old.rest), rest, label)
+        return replace(old, fields=old.fields | {name: inner})
+
+    def entries(self, old: Matrix, indices: indexing.Indices) -> Value:
+        if isinstance(self.value, Unknown):
+            return self.value
+        if self.deletes:
+            return indexing.deleted(self.arithmetic, old, indices)
+        return indexing.assigned(self.arithmetic, old, indices, numeric(self.value))
+
+    def item(self, old: Value, index: Matrix, rest: list[Suffix], label: str) -> Value:
+        if isinstance(old, Matrix) and not old.size:
+            old = Cell(())
+        at = integer(index)
+        if not (isinstance(old, Cell) and 1 <= at <= MAX_SIZE):
+            raise InputError("this way of indexing is not read")
+        items = [*old.items, *[self.arithmetic.filled(0, 0)] * (at - len(old.items))]
+        items[at - 1] = self.within(items[at - 1], rest, f"{label}{{{at}}}")
+        decision = self.arithmetic.fixed("uses it as an index", index)
+        return pinned(replace(old, items=tuple(items)), decision)

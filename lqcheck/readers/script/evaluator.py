@@ -1,0 +1,381 @@
+"""The value of an expression. What is not understood gives an `Unknown`, and never an error."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+from inspect import signature
+from typing import Any
+
+import numpy as np
+
+from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.model.exact_entries import NOT_FINITE, exact_number, quoted
+from lqcheck.readers.script import models, syntax, toolbox
+from lqcheck.readers.script.arithmetic import Arithmetic, size_of
+from lqcheck.readers.script.frame import Frame
+from lqcheck.readers.script.functions import FUNCTIONS, shape_of
+from lqcheck.readers.script.indexing import picked
+from lqcheck.readers.script.library import DESIGNS, TRANSFER_FUNCTIONS
+from lqcheck.readers.script.syntax import Node
+from lqcheck.readers.script.values import (
+    Cell,
+    Handle,
+    Matrix,
+    Model,
+    Struct,
+    Symbolic,
+    Text,
+    Unknown,
+    Value,
+    constant,
+    first_unknown,
+    integer,
+    named,
+    numeric,
+    pinned,
+    to_double,
+    unreadable,
+)
+
+_COMPLEX = "the entry is complex, and entries must be real"
+_PLAIN_NUMBERS_PER_EFFORT = 10
+
+
+class Evaluator:
+    """Evaluates expressions in a frame. `Interpreter` adds statements, and the user's functions."""
+
+    def __init__(self, *, python_rows: bool = False) -> None:
+        self.frame = Frame()
+        self.arithmetic = Arithmetic()
+        self.python_rows = python_rows  # read [[1, 2], [3, 4]] as two rows
+        self.has_handles = False  # whether an unknown value might be the handle of a function
+        self.unknowns = 0  # how many expressions had no value, any of which may raise in MATLAB
+        self._ends: list[
+            tuple[Value, int, int]
+        ] = []  # what is indexed, at which of how many places
+
+    def tick(self, effort: int = 1) -> None:
+        """Called for each node, so that the work of loops can be bounded."""
+
+    def evaluate(self, node: Node) -> Value:
+        return self.outputs(node, 1)[0]
+
+    def outputs(self, node: Node, count: int) -> list[Value]:
+        """The first `count` values of an expression. Only a call has more than one."""
+        self.tick()
+        try:
+            if isinstance(node, syntax.Name):
+                found = self.access(node, node, [], count)
+            elif isinstance(node, syntax.Access):
+                found = self.access(node, node.base, node.suffixes, count)
+            else:
+                found = [self.value(node)]
+        except InputError as error:
+            found = [unreadable(error, node.line)]
+        if len(found) < count:
+            missing = unreadable(InputError("that output of the call is not computed"), node.line)
+            found += [first_unknown(found) or missing] * (count - len(found))
+        self.unknowns += isinstance(found[0], Unknown)
+        return found[:count]
+
+    def do(self, node: Node, operation: Callable[..., Value], *operands: Any) -> Value:
+        """An operation of the arithmetic, unless one of its operands is unknown."""
+        self.arithmetic.line = node.line
+        return first_unknown(operands) or operation(*operands)
+
+    def value(self, node: Node) -> Value:
+        arithmetic = self.arithmetic
+        match node:
+            case syntax.Number(text=text):
+                return constant(_number(text))
+            case syntax.String(text=text):
+                return Text(text)
+            case syntax.Chain():
+                return self.chain(node)
+            case syntax.Unary(signs=signs, operand=operand):
+                value = self.evaluate(operand)
+                for sign in reversed(signs):
+                    value = self.do(node, arithmetic.unary, sign, value)
+                return value
+            case syntax.Range(parts=parts):
+                first, *step, last = map(self.evaluate, parts)
+                return self.do(node, arithmetic.range, first, *(step or [constant(1)]), last)
+            case syntax.Brackets(bracket="["):
+                return self.matrix(node)
+            case syntax.Brackets():
+                return self.cell(node)
+            case syntax.Lambda(body=body):
+                names = {part.name for part in syntax.walk(body) if isinstance(part, syntax.Name)}
+                self.tick(len(names))
+                return Handle(node, {name: x for name in names if (x := self.frame.get(name))})
+            case syntax.Broken(story=story):
+                return Unknown(story)
+        raise InputError("a colon stands where a value is needed")
+
+    def chain(self, node: syntax.Chain) -> Value:
+        value = self.evaluate(node.first)
+        for sign, operand in node.rest:
+            if operand is None:
+                value = self.do(node, self.arithmetic.transposed, value)
+            elif sign in ("&&", "||"):
+                value = self.do(node, self.single_truth, value)
+                if isinstance(value, Matrix) and bool(value.exact.item()) == (sign == "||"):
+                    continue
+                right = self.do(node, self.single_truth, self.evaluate(operand))
+                value = self.do(node, self.arithmetic.binary, sign[0], value, right)
+            else:
+                value = self.do(node, self.arithmetic.binary, sign, value, self.evaluate(operand))
+        return value
+
+    def single_truth(self, value: Value) -> Matrix:
+        if numeric(value).size != 1:
+            raise InputError("&& and || are read between single values")
+        return self.arithmetic.binary("~=", value, constant(0))
+
+    def matrix(self, node: syntax.Brackets) -> Value:
+        rows = node.rows
+        if self.python_rows and node.whole:
+            rows = list_of_rows(node) or rows
+        blocks = [self.row(row, number) for number, row in enumerate(rows, 1)]
+        if unknown := first_unknown(blocks):
+            return unknown
+        if len(blocks) == 1:
+            return blocks[0]
+        matrices = list(map(numeric, blocks))
+        filled = [(number, block) for number, block in enumerate(matrices, 1) if block.size]
+        for number, block in filled:
+            if block.shape[1] != (width := filled[0][1].shape[1]):
+                place = f"line {rows[number - 1].line}, row {number}"
+                problem = f"expected {width} entries, got {block.shape[1]}"
+                return Unknown(f"cannot be read at {place}: {problem}", invalid=True)
+        return self.arithmetic.joined(matrices, 0)
+
+    def row(self, row: syntax.Row, number: int) -> Value:
+        """Plain numbers are taken in runs, since a large matrix is made of little else."""
+        self.tick(len(row.entries) // _PLAIN_NUMBERS_PER_EFFORT)
+        blocks: list[Value] = []
+        run: list[Any] = []
+        for column, entry in enumerate(row.entries, 1):
+            try:
+                if isinstance(entry, str):
+                    run.append(_number(entry))
+                    continue
+                block = self.evaluate(entry)
+            except InputError as error:
+                block = unreadable(error, row.line)
+            if isinstance(block, Unknown):
+                block = _placed(block, f", row {number}, column {column}")
+            blocks += [self.numbers(run), block] if run else [block]
+            run = []
+        blocks += [self.numbers(run)] if run else []
+        if unknown := first_unknown(blocks):
+            return unknown
+        return self.arithmetic.joined(list(map(numeric, blocks)), 1)
+
+    def numbers(self, run: list[Any]) -> Matrix:
+        self.arithmetic.exact.reserve(1, len(run))
+        exact = np.fromiter(run, dtype=object, count=len(run)).reshape(1, -1)
+        return Matrix(exact, np.array([list(map(to_double, run))]))
+
+    def cell(self, node: syntax.Brackets) -> Value:
+        entries = [entry for row in node.rows for entry in row.entries]
+        nodes = [syntax.Number(node.line, x) if isinstance(x, str) else x for x in entries]
+        items = self.arguments(nodes)
+        if len(node.rows) not in (1, len(items)) or any(isinstance(x, Cell) for x in items):
+            raise InputError("a cell array is read if it is one plain row or column")
+        if any(map(_may_be_a_list, nodes, items)):
+            return items[0]
+        return Cell(tuple(items), column=len(node.rows) > 1)
+
+    def arguments(self, nodes: list[Node]) -> list[Value]:
+        values = list(map(self.evaluate, nodes))
+        for node, value in zip(nodes, values, strict=True):
+            if _may_be_a_list(node, value):  # then no argument is known to be in its place
+                return [value] * len(nodes)
+        return values
+
+    def indices(self, indexed: Value, nodes: list[Node]) -> list[Value | None]:
+        found: list[Value | None] = []
+        for place, node in enumerate(nodes):
+            self._ends.append((indexed, place, len(nodes)))
+            try:
+                found.append(None if isinstance(node, syntax.Colon) else self.evaluate(node))
+            finally:
+                self._ends.pop()
+        return found
+
+    def end(self) -> Value:
+        if not self._ends:
+            raise InputError("'end' stands outside an index")
+        indexed, place, places = self._ends[-1]
+        if isinstance(indexed, Unknown):
+            return indexed
+        rows, columns = shape_of(indexed)
+        length = rows * columns if places == 1 else (rows, columns, 1)[min(place, 2)]
+        return replace(constant(length), step=size_of(indexed))
+
+    def access(
+        self, node: Node, base: Node, suffixes: list[syntax.Suffix], count: int
+    ) -> list[Value]:
+        label = base.name if isinstance(base, syntax.Name) else ""
+        value = self.frame.get(label) if label else self.evaluate(base)
+        if label == "end":
+            value = self.end()
+        elif value is None:
+            called = bool(suffixes) and suffixes[0].bracket == "("
+            arguments = self.arguments(suffixes[0].arguments) if called else []
+            suffixes = suffixes[called:]
+            self.arithmetic.line = node.line
+            found = self.call(label, arguments, 1 if suffixes else count, node)
+            if not suffixes:
+                return found
+            value = found[0]
+        elif isinstance(value, Unknown) and label:
+            value = named(value, label, node.line)
+        for suffix in suffixes:
+            if isinstance(value, Handle) and suffix.bracket == "(":
+                wanted = count if suffix is suffixes[-1] else 1
+                found = self.call_handle(value, self.arguments(suffix.arguments), wanted, node)
+                found = [pinned(output, value.step) for output in found]
+                if suffix is suffixes[-1]:
+                    return found
+                value = found[0]
+            else:
+                value = self.part(value, suffix)
+        return [value]
+
+    def part(self, value: Value, suffix: syntax.Suffix) -> Value:
+        """A field, some entries, or the content of a cell."""
+        indices = self.indices(value, suffix.arguments)
+        if isinstance(value, Unknown) and suffix.bracket == "(" and self.has_handles:
+            self.called_elsewhere(suffix.line)
+        if unknown := first_unknown([value, *indices]):
+            return unknown
+        arithmetic = self.arithmetic
+        arithmetic.line = suffix.line
+        match suffix.bracket, value, indices:
+            case ".", Struct(fields=fields, rest=rest), [Text(text=name) as key]:
+                if not (found := fields.get(name, rest)):
+                    raise InputError(f"the struct has no field {quoted(name)}")
+                return pinned(found, value.step, key.step)
+            case ".", Model() as model, [Text(text=name) as key]:
+                return pinned(models.property_of(arithmetic, model, name), key.step)
+            case "(", Matrix() as matrix, _:
+                return picked(arithmetic, matrix, indices)
+            case "(", Model() as model, _:
+                return models.subsystem(arithmetic, model, indices)
+            case "{", Cell(items=items), [Matrix() as index] if not index.logical:
+                if not 1 <= integer(index) <= len(items):
+                    raise InputError("an index is outside the cell array")
+                decision = arithmetic.fixed("uses it as an index", index)
+                return pinned(items[integer(index) - 1], value.step, decision)
+        raise InputError("this way of indexing is not read")
+
+    def call(self, name: str, arguments: list[Value], count: int, node: Node) -> list[Value]:
+        """The outputs of a function that is no variable: at least one."""
+        if name in ("ss", "dss"):
+            return [models.state_space(self.arithmetic, name, arguments)]
+        if name in models.SAMPLERS:
+            return [models.sampled(name, node.line)]
+        if name == "deal" and arguments and len(arguments) in (1, count):
+            return arguments * (count // len(arguments))
+        match name, arguments:
+            case (("subs" | "eval"), [Symbolic() as expression]):
+                value = toolbox.from_workspace(self.arithmetic, expression, self.frame.get)
+                solved = name == "eval" and not self.arithmetic.terms.symbols(numeric(value).exact)
+                return [toolbox.to_numbers(self.arithmetic, value) if solved else value]
+            case "solve", [_, *_] if not first_unknown(arguments):
+                return toolbox.solve(self.arithmetic, arguments, count)
+            case "exist", [Text(text=variable), Text(text="var")]:
+                held = self.frame.get(variable) or self.frame.unseen
+                return [held if isinstance(held, Unknown) else self.existence(variable)]
+            case (("ctrb" | "obsv"), [Model(fields=fields)]):
+                arguments = [fields["A"], fields["B" if name == "ctrb" else "C"]]
+        if name not in FUNCTIONS and name not in ("ssdata", "solve"):
+            raise InputError(self.why_not_followed(name, arguments))
+        if name != "struct" and (unknown := first_unknown(arguments)):
+            return [unknown]
+        match name, arguments:
+            case "ssdata", [Model() as model]:
+                keys = ("A", "B", "C", "D", "Ts")[:count]
+                return [models.property_of(self.arithmetic, model, key) for key in keys]
+            case "size", [value] if count == 2:
+                return [replace(constant(n), step=size_of(value)) for n in shape_of(value)]
+        one_output = count == 1 or name in ("max", "min")  # others change with the number asked for
+        if name not in FUNCTIONS or not one_output or not _accepts(name, len(arguments)):
+            raise InputError(f"this form of {name} is not read")
+        return [FUNCTIONS[name](self.arithmetic, *arguments)]
+
+    def existence(self, variable: str) -> Matrix:
+        held = self.frame.get(variable)
+        step = size_of(held) if held else self.frame.absent.get(variable)
+        return replace(constant(held is not None, logical=True), step=step)
+
+    def why_not_followed(self, name: str, arguments: Sequence[Value]) -> str:
+        if NOT_FINITE.fullmatch(name):
+            return f"{name} is not a finite number"
+        if name in ("i", "j"):
+            return _COMPLEX
+        if name in DESIGNS:
+            return f"the result of {name} is not computed"
+        if name in TRANSFER_FUNCTIONS:
+            return (
+                f"{name} starts from a transfer function, whose states are MATLAB's choice, "
+                "and the weights depend on that choice"
+            )
+        if self.frame.unseen and not arguments:
+            source = self.frame.unseen.story.replace("be changed by", "come from")
+            return f"{name[:40]} is not set in this script, and {source}"
+        return f"{name[:40]} is neither a variable nor a function that lqcheck follows"
+
+    def call_handle(
+        self, handle: Handle, arguments: list[Value], count: int, node: Node
+    ) -> list[Value]:
+        raise InputError("a function handle is not followed here")
+
+    def called_elsewhere(self, line: int) -> None:
+        """Code that is not followed has run on this line."""
+
+
+def list_of_rows(node: syntax.Brackets) -> list[syntax.Row] | None:
+    """The rows that [[1, 2], [3, 4]] has in Python. None if the brackets have not that form."""
+    rows = []
+    for entry in (entry for row in node.rows for entry in row.entries):
+        if not (isinstance(entry, syntax.Brackets) and entry.bracket == "[" and entry.rows):
+            return None
+        if len(entry.rows) > 1:
+            return None
+        rows.append(entry.rows[0])
+    return rows if len(rows) > len(node.rows) == 1 else None
+
+
+def _number(text: str) -> Any:
+    if text[-1] in "ijIJ":
+        raise InputError(_COMPLEX)
+    try:
+        return exact_number("", text)
+    except InputError as error:
+        raise InputError(str(error).strip(": .")) from None
+
+
+def _placed(unknown: Unknown, cell: str) -> Unknown:
+    """Add the row and column to a fault that arose within this entry."""
+    place, colon, problem = unknown.story.partition(": ")
+    if unknown.name or not place.startswith("cannot be read"):
+        return unknown
+    return replace(unknown, story=place.partition(",")[0] + cell + colon + problem)
+
+
+def _may_be_a_list(node: Node, value: Value) -> bool:
+    """options{:} stands for any number of values."""
+    braces = isinstance(node, syntax.Access) and node.suffixes[-1].bracket == "{"
+    return braces and isinstance(value, Unknown)
+
+
+@cache
+def _accepts(name: str, count: int) -> bool:
+    try:
+        signature(FUNCTIONS[name]).bind(None, *range(count))
+    except TypeError:
+        return False
+    return True

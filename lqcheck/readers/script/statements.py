@@ -1,0 +1,93 @@
+"""Statements that hold no others: assignments, commands, and text that could not be parsed."""
+
+from lqcheck.numerics.errors import InputError
+from lqcheck.readers.script import models, syntax, toolbox
+from lqcheck.readers.script.assignment import assign
+from lqcheck.readers.script.effects import listed_variables, words_of
+from lqcheck.readers.script.evaluator import Evaluator
+from lqcheck.readers.script.frame import Frame
+from lqcheck.readers.script.library import CHANGE_ANYTHING, CLEARS, DECLARATIONS
+from lqcheck.readers.script.syntax import Node
+from lqcheck.readers.script.values import Model, Unknown, unreadable
+
+
+def changed_by(what: str, line: int) -> Unknown:
+    return Unknown(f"may be changed by {what} on line {line}, which is not followed")
+
+
+def assignment(evaluator: Evaluator, node: syntax.Assignment) -> None:
+    targets, source = node.targets, node.value
+    values = evaluator.outputs(source, len(targets))
+    braces = (x for x in syntax.walk(targets) if isinstance(x, syntax.Suffix) and x.bracket == "{")
+    if len(targets) > 1 and any(braces):  # c{1:2} takes several outputs, and shifts the others
+        values = [Unknown(f"is set by the statement on line {node.line}")] * len(targets)
+    deletes = isinstance(source, syntax.Brackets) and source.bracket == "[" and not source.rows
+    for target, value in zip(targets, values, strict=True):
+        assign(evaluator, target, value, deletes=deletes)
+
+
+def broken(frame: Frame, node: syntax.Broken) -> None:
+    risky = CHANGE_ANYTHING if node.targets else CHANGE_ANYTHING | {"load", *CLEARS}
+    if any(name in risky and not frame.get(name) for name in node.names):
+        frame.spoil_all(changed_by("the statement", node.line))
+    for name in node.targets:
+        frame.set(name, Unknown(node.story))
+
+
+def command(evaluator: Evaluator, name: str, arguments: list[Node], line: int) -> bool:
+    """Carry out a command that changes variables with no '='. False if it is none of those."""
+    frame, listed = evaluator.frame, listed_variables(name, arguments)
+    if name in CLEARS:
+        _clear(frame, name, words_of(arguments), listed, line)
+    elif name == "set":
+        return _set(evaluator, arguments, line)
+    elif name not in ("load", *DECLARATIONS):
+        return False
+    elif listed is None:
+        frame.spoil_all(changed_by(name, line))
+    elif name == "global":
+        for variable in listed:
+            frame.declare_global(variable)
+    elif name == "syms" and all(map(str.isidentifier, words_of(arguments) or [""])):
+        for variable in listed:
+            frame.set(variable, toolbox.symbol(variable))
+    else:
+        kind = {"load": "read from a file", "syms": "declared a symbolic function or array"}.get(
+            name, "declared"
+        )
+        for variable in listed:
+            frame.set(variable, Unknown(f"is {kind} on line {line}, which is not followed"))
+    return True
+
+
+def _clear(
+    frame: Frame, name: str, words: list[str] | None, listed: list[str] | None, line: int
+) -> None:
+    everything = [*frame.own, *frame.global_names]
+    match words:
+        case [] | ["variables"] | ["all"] | ["-all"]:
+            listed, frame.unseen = everything, None
+            if words and "all" in words[0]:
+                frame.shared.clear()
+        case ["-except", *kept] if name == "clearvars" and all(map(str.isidentifier, kept)):
+            listed = [variable for variable in everything if variable not in kept]
+    for variable in listed or ():
+        frame.remove(variable)
+    if listed is None:
+        for variable in everything:
+            frame.set(variable, Unknown(f"may be cleared on line {line}"))
+
+
+def _set(evaluator: Evaluator, arguments: list[Node], line: int) -> bool:
+    """set(sys, 'Ts', 0.1) changes the variable sys."""
+    if not arguments or not syntax.path_of(arguments[0]):
+        return False
+    model, *pairs = evaluator.arguments(arguments)
+    if isinstance(model, Model):
+        evaluator.arithmetic.line = line
+        try:
+            changed = models.with_properties(evaluator.arithmetic, model, pairs)
+        except InputError as error:
+            changed = unreadable(error, line)
+        assign(evaluator, arguments[0], changed)
+    return True

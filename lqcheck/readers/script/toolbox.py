@@ -1,0 +1,177 @@
+"""The part of the Symbolic Math Toolbox with which scripts linearize a model.
+
+That is: symbols, `jacobian` and `diff`, `solve` for unknowns that enter linearly, and `subs` and
+`double` to arrive at numbers.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lqcheck.numerics.errors import InputError
+from lqcheck.readers.script.arithmetic import Arithmetic, size_of
+from lqcheck.readers.script.library import ASSUMPTIONS
+from lqcheck.readers.script.terms import ZERO, Term
+from lqcheck.readers.script.trace import Step
+from lqcheck.readers.script.values import (
+    Cell,
+    Matrix,
+    Struct,
+    Symbolic,
+    Text,
+    Unknown,
+    Value,
+    constant,
+    integer,
+    numeric,
+    pinned,
+)
+
+_MAX_ORDER = 4  # of a derivative
+_RIGHT_ANGLE_ERROR = 1e-14  # in right angles: a few roundings of pi
+
+
+def symbol(name: str) -> Symbolic:
+    return _symbolic(np.full((1, 1), Term("symbol", content=name), dtype=object))
+
+
+def _symbolic(terms: Any, *sources: Value) -> Symbolic:
+    steps = tuple(source.step for source in sources if source.step)
+    return Symbolic(terms, np.full(terms.shape, np.nan), Step("computed", steps))
+
+
+def _terms(do: Arithmetic, value: Value) -> Any:
+    """The entries of a matrix, or of a cell array of single values, as terms."""
+    if isinstance(value, Unknown):
+        raise InputError(f"a value that is substituted {value.told_of('')}")
+    if isinstance(value, Text) and value.text.isidentifier():
+        return symbol(value.text).exact
+    if isinstance(value, Cell):
+        items = [_terms(do, item) for item in value.items]
+        if not items or any(item.size != 1 for item in items):
+            raise InputError("a cell array is read here if it holds single values")
+        return np.hstack(items)
+    return value.exact if isinstance(value, Symbolic) else do.terms.lifted(numeric(value))
+
+
+def _names(do: Arithmetic, value: Value) -> list[str]:
+    terms = _terms(do, value).ravel(order="F")
+    names = [term.content for term in terms if term.operation == "symbol"]
+    if not names or len(set(names)) < len(terms):
+        raise InputError("something other than distinct symbols stands where those are needed")
+    return names
+
+
+def _with_items(*values: Value) -> list[Value]:
+    return [*values, *(item for x in values if isinstance(x, Cell) for item in x.items)]
+
+
+def _sym(do: Arithmetic, value: Value, assumption: Value | None = None) -> Symbolic:
+    if assumption and not (isinstance(assumption, Text) and assumption.text in ASSUMPTIONS):
+        raise InputError("this form of sym is not read")
+    if isinstance(value, Text) and value.text == "pi":  # the number in some releases, not in others
+        raise InputError("sym('pi') is not read")
+    return _symbolic(_terms(do, value), value)
+
+
+def _subs(do: Arithmetic, value: Value, old: Value, new: Value) -> Symbolic:
+    names, terms = _names(do, old), _terms(do, new).ravel(order="F")
+    if len(names) != len(terms):
+        raise InputError("subs is read with one new value for each symbol")
+    result = do.terms.substituted(_terms(do, value), dict(zip(names, terms, strict=True)))
+    return _symbolic(result, *_with_items(value, old, new))
+
+
+def from_workspace(do: Arithmetic, value: Value, lookup: Callable[[str], Value | None]) -> Value:
+    """subs(value) or eval(value): each symbol takes the value of the variable of its name."""
+    held = {name: x for name in sorted(do.terms.symbols(_terms(do, value))) if (x := lookup(name))}
+    if not held:
+        return value
+    return _subs(do, value, Cell(tuple(map(Text, held))), Cell(tuple(held.values())))
+
+
+def _jacobian(do: Arithmetic, functions: Value, variables: Value) -> Symbolic:
+    terms, names = _terms(do, functions), _names(do, variables)
+    if 1 not in terms.shape:
+        raise InputError("jacobian is read for a vector")
+    columns = [do.terms.derivative(terms.reshape(-1, 1), name) for name in names]
+    return _symbolic(np.hstack(columns), functions, variables)
+
+
+def _diff(do: Arithmetic, value: Value, variable: Value, order: Value | None = None) -> Symbolic:
+    names, times = _names(do, variable), integer(order) if order else 1
+    if not isinstance(value, Symbolic) or len(names) > 1 or not 1 <= times <= _MAX_ORDER:
+        raise InputError("diff is read for a symbolic expression, by one symbol")
+    terms = value.exact
+    for _ in range(times):
+        terms = do.terms.derivative(terms, names[0])
+    result = _symbolic(terms, value, variable)
+    return pinned(
+        result, do.fixed("uses it as the order of a derivative", order) if order else None
+    )
+
+
+def solve(do: Arithmetic, arguments: list[Value], outputs: int) -> list[Value]:
+    """The solution of as many equations as unknowns, if they are linear in those."""
+    given = [term for value in arguments for term in _terms(do, value).ravel(order="F")]
+    size = len(given) // 2
+    if not size or len(given) % 2 or outputs not in (1, size):
+        raise InputError("solve is read with as many unknowns as equations")
+    unknowns = _symbolic(np.array([given[size:]], dtype=object))
+    sides = [do.terms.make("-", *x.parts) if x.operation == "==" else x for x in given[:size]]
+    residuals = _symbolic(np.array(sides, dtype=object).reshape(-1, 1), *_with_items(*arguments))
+    names, slopes = _names(do, unknowns), _jacobian(do, residuals, unknowns)
+    if do.terms.symbols(slopes.exact).intersection(names):
+        raise InputError("solve is read for equations that are linear in their unknowns")
+    at_zero = _symbolic(do.terms.substituted(residuals.exact, dict.fromkeys(names, ZERO)))
+    solution = do.unary("-", do.binary("\\", slopes, at_zero))
+    found: list[Value] = [_symbolic(solution.exact[k : k + 1], solution) for k in range(size)]
+    return found if outputs == size else [Struct(dict(zip(names, found, strict=True)))]
+
+
+def to_numbers(do: Arithmetic, value: Value) -> Matrix:
+    """double(value)."""
+    if not isinstance(value, Symbolic):
+        return do.unary("+", value)
+
+    def rule(term: Term, *parts: Matrix) -> Matrix:
+        do.terms.spend(2)
+        if term.operation == "symbol":
+            raise InputError(f"the symbol {term.content[:40]} has been given no value")
+        if term.operation == "number":
+            return constant(term.content)
+        if term.operation == "entry":
+            matrix, (i, j) = term.content
+            return do.moved(lambda array: array[i : i + 1, j : j + 1], matrix)
+        if term.operation in ("sin", "cos") and (angle := _right_angle(parts[0])) is not None:
+            exact = do.entrywise(f"{term.operation}d", constant(90 * angle))
+            return replace(exact, step=do.fixed("takes it for a multiple of pi/2", parts[0]))
+        return do.entrywise(term.operation, *parts)
+
+    rows = [do.joined(list(row), 1) for row in do.terms.mapped(value.exact, rule)]
+    return pinned(replace(do.joined(rows, 0), logical=False), size_of(value))
+
+
+def _right_angle(angle: Matrix) -> int | None:
+    """The toolbox recognises multiples of pi/2, and its sin(pi) is exactly zero."""
+    quarters = angle.doubles.item() / (math.pi / 2)
+    if not (angle.rounded and 0.5 < abs(quarters) < 100):
+        return None
+    return round(quarters) if abs(quarters - round(quarters)) < _RIGHT_ANGLE_ERROR else None
+
+
+def _unchanged(_: Arithmetic, value: Value) -> Matrix:
+    return numeric(value)
+
+
+TOOLBOX: dict[str, Callable[..., Any]] = {
+    "sym": _sym,
+    "subs": _subs,
+    "jacobian": _jacobian,
+    "diff": _diff,
+    "double": to_numbers,
+    **dict.fromkeys(("simplify", "expand", "collect", "vpa"), _unchanged),
+}
