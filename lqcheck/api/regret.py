@@ -1,6 +1,5 @@
 """`regret`: where a policy's regret comes from."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -8,10 +7,9 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from lqcheck.api.options import checked_seed, is_real, whole_number
-from lqcheck.checks.evidence.regret_residuals import Sample, rms
+from lqcheck.checks.evidence.regret_residuals import Sample
 from lqcheck.checks.policies import departures, user_policy
 from lqcheck.checks.results import Verdict
 from lqcheck.files import PathLike
@@ -33,7 +31,8 @@ from lqcheck.numerics.types import Progress, silent
 from lqcheck.readers.load import SystemLike, load
 from lqcheck.readers.schedule import read_schedule
 from lqcheck.readers.trajectory import read_trajectory
-from lqcheck.results.regret import CONFIDENCE, Interval, Regret
+from lqcheck.results.means import Interval, mean_of
+from lqcheck.results.regret import Regret
 
 SCHEDULE_REPLICATES, POLICY_REPLICATES = 1000, 50
 MOST_REPLICATES = 1_000_000
@@ -252,17 +251,9 @@ def _path_fields(first: Decomposition, sample: Sample) -> dict[str, Any]:
 
 
 def _means(sample: Sample) -> dict[str, Interval] | None:
-    count = len(sample.tolerance)
-    if count < 2:
+    if len(sample.tolerance) < 2:
         return None
-    quantile = float(stats.t.ppf((1 + CONFIDENCE) / 2, count - 1))
-    means = {}
-    for term in _TERMS:
-        values = getattr(sample.parts, term)
-        mean = float(values.mean())
-        reach = quantile * rms(values - mean) / math.sqrt(count - 1)
-        means[term] = Interval(mean, mean - reach, mean + reach)
-    return means
+    return {term: mean_of(getattr(sample.parts, term)) for term in _TERMS}
 
 
 def _time(name: str, value: Any) -> float:

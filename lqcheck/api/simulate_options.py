@@ -1,16 +1,21 @@
-"""The options of `simulate`, checked against their limits and turned into an experiment."""
+"""The options of `simulate` and `compare`, checked and turned into experiments."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 from lqcheck.api.options import checked_seed, is_real, whole_number
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.experiments.experiment import LONGEST_HORIZON, Experiment
-from lqcheck.numerics.learning.oracle import ball_oracle
+from lqcheck.numerics.learning.baselines import Dither, Greedy, Thompson
+from lqcheck.numerics.learning.learner import Learner
 from lqcheck.numerics.learning.randomized_estimates import SIGMA_0, Schedule
 from lqcheck.numerics.learning.starts import WARMUP
+from lqcheck.numerics.model.decisions import require_policy
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 
+BUILT_IN = ("randomized", "thompson", "dither", "greedy")
 SIGMA_0_BY_ORACLE = {"paper": SIGMA_0, "none": 0.05}
 MOST_STATES = 200
 MOST_REPLICATES = 100_000
@@ -19,8 +24,19 @@ MOST_EPISODES = 20_000
 MOST_RECORDS = 2_000_000  # replicates times episodes: about 200 MB of results
 
 
-def make_experiment(
+@dataclass(frozen=True)
+class Entrant:
+    """One policy's runs. The experiment has no oracle yet, since making one takes a moment."""
+
+    kind: str  # the name of a built-in policy, or of the user's class
+    experiment: Experiment
+    wants_oracle: bool
+    dither: float | None = None
+
+
+def make_entrants(
     system: System,
+    policies: Mapping[str, Any],
     *,
     horizon: Any,
     replicates: Any,
@@ -28,29 +44,64 @@ def make_experiment(
     sigma0: Any,
     gamma: Any,
     persistent: Any,
+    dither: Any,
     warmup: Any,
     seed: Any,
-) -> Experiment:
+) -> dict[str, Entrant]:
+    """Each of `policies` is a built-in one's name, or an object."""
     if not (isinstance(oracle, str) and oracle in SIGMA_0_BY_ORACLE):
         raise InputError(f"oracle must be 'paper' or 'none', but is {oracle!r}.")
     if persistent not in (True, False):
         raise InputError(f"persistent must be True or False, but is {persistent!r}.")
+    _check_policies(list(policies.values()), sigma0, persistent, dither, warmup)
     horizon = _number("horizon", horizon, 1, LONGEST_HORIZON)
     schedule = Schedule(
         _number("sigma0", SIGMA_0_BY_ORACLE[oracle] if sigma0 is None else sigma0, 0, 1e6),
         _number("gamma", gamma, 1.001, 1000),
         bool(persistent),
     )
-    warmup = _warmup(warmup, oracle, horizon)
+    dither = _number("dither", Dither().size if dither is None else dither, 0, 1e100)
+    learns = any(isinstance(policy, str | Learner) for policy in policies.values())
+    warmup = _warmup(warmup, oracle, horizon) if learns else 0.0
     seed = checked_seed(seed)
-    _require_room(
-        system, whole_number("replicates", replicates, 1, MOST_REPLICATES), schedule, horizon
-    )
+    replicates = whole_number("replicates", replicates, 1, MOST_REPLICATES)
+    _require_room(system, replicates * len(policies), schedule, horizon)
     if not system.noise.any():
-        raise InputError("The noise matrix is zero, and Algorithm 1 learns from noise.")
+        raise InputError("The noise matrix is zero, and a policy learns from noise.")
     plant = SimulatedPlant.of(system)
-    ball = ball_oracle(plant) if oracle == "paper" else None
-    return Experiment(plant, schedule, ball, horizon, seed, warmup)
+    shared = Experiment(plant, schedule, None, horizon, seed, warmup, excitation=False)
+    return {
+        name: _entrant(policy, shared, oracle == "paper", dither)
+        for name, policy in policies.items()
+    }
+
+
+def _entrant(policy: Any, shared: Experiment, wants_oracle: bool, dither: float) -> Entrant:
+    if isinstance(policy, str):
+        rivals = {"thompson": Thompson(), "dither": Dither(dither), "greedy": Greedy()}
+        experiment = replace(shared, policy=rivals.get(policy))
+        return Entrant(policy, experiment, wants_oracle, dither if policy == "dither" else None)
+    if isinstance(policy, Learner):
+        return Entrant(type(policy).__name__, replace(shared, policy=policy), wants_oracle)
+    return Entrant(type(policy).__name__, replace(shared, policy=policy, warmup=0.0), False)
+
+
+def _check_policies(
+    policies: list[Any], sigma0: Any, persistent: bool, dither: Any, warmup: Any
+) -> None:
+    """Refuse what is no policy, and an option that none of them would heed."""
+    named = [policy for policy in policies if isinstance(policy, str)]
+    for policy in policies:
+        if not isinstance(policy, str):
+            require_policy(policy)
+        elif policy not in BUILT_IN:
+            raise InputError(f"There is no policy {policy!r}. Choose from {', '.join(BUILT_IN)}.")
+    if "randomized" not in named and (sigma0 is not None or persistent):
+        raise InputError("sigma0 and persistent apply only to the policy 'randomized'.")
+    if "dither" not in named and dither is not None:
+        raise InputError("The option dither applies only to the policy 'dither'.")
+    if warmup is not None and not any(isinstance(each, str | Learner) for each in policies):
+        raise InputError("warmup applies only to a built-in policy, or to a lqcheck.Learner.")
 
 
 def check_placement(workers: Any, scheduler: Any) -> None:

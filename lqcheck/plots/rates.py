@@ -7,9 +7,9 @@ from matplotlib.ticker import NullFormatter
 
 from lqcheck.numerics.experiments.exponents import quantile
 from lqcheck.numerics.types import Array
-from lqcheck.plots.figure import BLUE, GREY, INK, ORANGE, RED, label, new_figure
+from lqcheck.plots.figure import BLUE, GREEN, GREY, INK, ORANGE, RED, label, new_figure
 from lqcheck.results.simulate import Simulation
-from lqcheck.wording.simulate import randomization
+from lqcheck.wording.simulate import described
 
 MOST_CURVES = 100
 LINEAR_UP_TO = 1e3  # a longer run gets a logarithmic time axis
@@ -17,32 +17,56 @@ WIDE_RANGE = 30.0  # values this far above the median curve call for a logarithm
 
 
 def rates_figure(result: Simulation) -> Figure:
-    figure, panels = new_figure(2, 2)
-    root, squared = np.sqrt(result.times), result.error**2
-    _replicates(panels[0], result, squared * root, held=result.horizon <= LINEAR_UP_TO)
-    label(panels[0], "Normalized estimation error", "$T$", r"$T^{1/2}\,\mathcal{E}^2$")
-    _replicates(panels[1], result, result.regret / root, held=False)
-    label(panels[1], "Normalized regret", "$T$", r"$T^{-1/2}\,R_T$")
-    if result.persistent:
-        _rate(panels[2], result, result.least_squares_error**2, result.least_squares_exponent, -1)
-        label(panels[2], "Squared error of least squares", "$T$", r"$\Vert\Delta[A\ B]\Vert^2$")
+    """A policy that is no `Learner` has no estimates, so it gets only the panels of regret."""
+    if result.oracle:
+        figure, panels = new_figure(2, 2)
+        _errors(panels[0], panels[2], result)
+        _regrets(panels[1], panels[3], result)
     else:
-        _rate(panels[2], result, squared, result.squared_error_exponent, -0.5)
-        label(panels[2], "Squared estimation error", "$T$", r"$\mathcal{E}^2$")
-    _rate(panels[3], result, result.regret, result.regret_exponent, 1 if result.persistent else 0.5)
-    label(panels[3], "Regret", "$T$", "$R_T$")
+        figure, panels = new_figure(1, 2)
+        _regrets(panels[0], panels[1], result)
     figure.suptitle(_title(result), fontsize=11, parse_math=False)
     return figure
 
 
+def _errors(normalized: Axes, rate: Axes, result: Simulation) -> None:
+    squared, held = result.error**2, result.horizon <= LINEAR_UP_TO
+    _replicates(normalized, result, squared * np.sqrt(result.times), held=held)
+    label(normalized, "Normalized estimation error", "$T$", r"$T^{1/2}\,\mathcal{E}^2$")
+    if result.persistent:
+        _rate(rate, result, result.least_squares_error**2, result.least_squares_exponent, -1)
+        label(rate, "Squared error of least squares", "$T$", r"$\Vert\Delta[A\ B]\Vert^2$")
+    else:
+        _rate(rate, result, squared, result.squared_error_exponent, -0.5)
+        label(rate, "Squared estimation error", "$T$", r"$\mathcal{E}^2$")
+
+
+def _regrets(normalized: Axes, rate: Axes, result: Simulation) -> None:
+    root = np.sqrt(result.times)
+    _replicates(normalized, result, result.regret / root, held=False)
+    _rate(rate, result, result.regret, result.regret_exponent, 1 if result.persistent else 0.5)
+    if result.predicted_regret is not None:
+        mean, predicted = _finite(result.mean_regret) / root, result.predicted_regret
+        normalized.plot(result.times, mean, color=ORANGE, lw=1.6, label="mean")
+        for panel, values in ((normalized, predicted / root), (rate, predicted)):
+            panel.plot(
+                result.times, values, "-.", color=GREEN, lw=1.8, label="forecast of the mean"
+            )
+    label(normalized, "Normalized regret", "$T$", r"$T^{-1/2}\,R_T$")
+    label(rate, "Regret", "$T$", "$R_T$")
+
+
 def _title(result: Simulation) -> str:
     # Characters that the font may lack are spelled out.
-    name = ascii(result.system.name)[1:-1][:50]
-    oracle = "the paper's oracle" if result.oracle == "paper" else "no oracle"
-    return (
-        f"Algorithm 1 on {name}, with {oracle}, γ = {result.gamma:g}, {randomization(result)}\n"
-        f"{result.diverged} of {result.replicates} replicates diverged"
-        + ("; the run was interrupted" if result.interrupted else "")
+    system, policy = (ascii(text)[1:-1][:50] for text in (result.system.name, result.policy))
+    if result.oracle is None:
+        setting = f"{policy} on {system}"
+    else:
+        policy = described(result) if result.policy.isascii() else policy
+        oracle = "the paper's oracle" if result.oracle == "paper" else "no oracle"
+        setting = f"{policy}, on {system}, with {oracle}, γ = {result.gamma:g}"
+    return f"{setting}\n{result.diverged} of {result.replicates} replicates diverged" + (
+        "; the run was interrupted" if result.interrupted else ""
     )
 
 

@@ -8,26 +8,8 @@ from lqcheck.checks.policies.departures import Departure
 from lqcheck.checks.results import Check
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.regret.decomposition import Running
+from lqcheck.results.means import Interval
 from lqcheck.results.result import Result
-
-CONFIDENCE = 0.95
-
-
-@dataclass(frozen=True)
-class Interval:
-    """A Monte Carlo mean, with Student's 95% interval.
-
-    Attributes
-    ----------
-    mean : float
-        The mean over the paths.
-    low, high : float
-        The ends of the interval.
-    """
-
-    mean: float
-    low: float
-    high: float
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -1,7 +1,9 @@
 """The result of `simulate`."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,23 +11,28 @@ from numpy.typing import NDArray
 from lqcheck.files import PathLike, write_whole
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.types import Array
+from lqcheck.results.means import Interval
 from lqcheck.results.result import Result
 
-Interval = tuple[float, float]
+Span = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Result):
-    """Replicates of Algorithm 1 at each update and at the horizon, as `simulate` returns them.
+    """Replicates of a policy at each time γⁿ and at the horizon, as `simulate` returns them.
 
     A replicate that has diverged has infinite regret and error from then on, and counts as such
-    in every median. The arrays from `replicate` on have one row for each replicate and, but for
-    that one, one column for each time. `export` writes them, and the JSON document omits them.
+    in every median and in `mean_regret`. The arrays from `replicate` to `method` have one row for
+    each replicate and, but for the first, one column for each time. `export` writes them, and the
+    JSON document omits them. A policy that is no `Learner` shows no model, so its errors are NaN.
 
     Attributes
     ----------
-    system, oracle, warmup, sigma0, gamma, persistent, horizon, seed
-        What was run: the arguments of `simulate`, with their defaults filled in.
+    policy : str
+        The name of the built-in policy, or of your policy's class.
+    system, oracle, warmup, sigma0, gamma, persistent, dither, horizon, seed
+        What was run: the arguments of `simulate`, with their defaults filled in. One that does not
+        apply to the policy is None.
     oracle_radius : float or None
         The radius of the ball on which the oracle projects.
     replicates, diverged : int
@@ -47,6 +54,22 @@ class Simulation(Result):
         The update times and the horizon.
     median_regret, median_error : ndarray
         The medians over the replicates, at each time.
+    median_regret_interval : (float, float) or None
+        A 95% interval for the median regret at the horizon, which holds whatever the regret's law.
+    mean_regret : ndarray
+        The mean over the replicates, at each time.
+    means : mapping or None
+        The "regret" at the horizon and Theorem 3's parts of it, "deviation", "terminal" and
+        "martingale". Each has the `mean` of the replicates that did not diverge, and the ends `low`
+        and `high` of its 95% interval.
+    predicted_regret : ndarray or None
+        For Algorithm 1, the forecast of `mean_regret`. It leaves out what a warm-up costs.
+    kappa : float or None
+        For Algorithm 1, the κ of E R_T ≈ σ₀² κ (√γ + 1) √(T log_γ T).
+    least_squares_dominates : bool or None
+        Whether, by the forecast, the error of least squares has cost more than the randomization.
+    suggested_sigma0 : float or None
+        The σ₀ at which the two cost the same by the horizon.
     projected_share, jumped_share, diverged_share : ndarray
         At each time, the share of the replicates whose estimate was projected, whose episode was
         drawn in one step, and that had diverged.
@@ -74,10 +97,10 @@ class Simulation(Result):
     _command = "simulate"
 
     system: System
-    oracle: Literal["paper", "none"]
+    oracle: Literal["paper", "none"] | None
     oracle_radius: float | None
     warmup: float | None
-    sigma0: float
+    sigma0: float | None
     gamma: float
     persistent: bool
     horizon: float
@@ -88,13 +111,13 @@ class Simulation(Result):
     notes: tuple[str, ...]
 
     projection_stops: float | None
-    fit_window: Interval | None
+    fit_window: Span | None
     regret_exponent: float | None
-    regret_interval: Interval | None
+    regret_interval: Span | None
     squared_error_exponent: float | None
-    squared_error_interval: Interval | None
+    squared_error_interval: Span | None
     least_squares_exponent: float | None
-    least_squares_interval: Interval | None
+    least_squares_interval: Span | None
 
     # One entry per time.
     times: Array
@@ -113,8 +136,25 @@ class Simulation(Result):
     projected: NDArray[np.bool_] = field(metadata={"rows": True})
     method: NDArray[np.int8] = field(metadata={"rows": True})
 
+    policy: str = "randomized"
+    dither: float | None = None
+    mean_regret: Array = field(default_factory=lambda: np.empty(0))
+    median_regret_interval: Span | None = None
+    means: Mapping[str, Interval] | None = None
+    predicted_regret: Array | None = None
+    kappa: float | None = None
+    least_squares_dominates: bool | None = None
+    suggested_sigma0: float | None = None
+
+    def _fields(self) -> dict[str, Any]:
+        fields = super()._fields()
+        if self.median_regret_interval:
+            ends = self.median_regret_interval
+            fields["median_regret_interval"] = [x if math.isfinite(x) else str(x) for x in ends]
+        return fields
+
     def __repr__(self) -> str:
-        shown = ("oracle", "horizon", "replicates", "diverged", "regret_exponent")
+        shown = ("policy", "oracle", "horizon", "replicates", "diverged", "regret_exponent")
         return f"Simulation({', '.join(f'{key}={getattr(self, key)!r}' for key in shown)}, ...)"
 
     def export(self, path: PathLike) -> None:
@@ -135,7 +175,7 @@ class Simulation(Result):
         write_whole(path, exporter(path)(self), self.system.files)
 
     def plot(self, path: PathLike) -> None:
-        """Draw the paper's two panels, and the rates on log-log axes.
+        """Draw the paper's two panels, and the rates on log-log axes, beside any forecast.
 
         Parameters
         ----------

@@ -15,6 +15,10 @@ def show(console: Console, result: Simulation) -> None:
     for line in (words.divergence(result), words.projection(result), words.jumps(result)):
         if line:
             console.print(line)
+    for lines in ([words.split(result)] if result.means else [], words.forecast(result)):
+        if lines:
+            console.print()
+            console.print(*lines, sep="\n")
     if result.fit_window:
         console.print(table(words.exponents(result)))
         console.print(words.fit_note(result))

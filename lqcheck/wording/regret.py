@@ -3,7 +3,8 @@
 import math
 
 from lqcheck.checks.policies.departures import Departure
-from lqcheck.results.regret import CONFIDENCE, Interval, Regret
+from lqcheck.results.means import CONFIDENCE, Interval
+from lqcheck.results.regret import Regret
 from lqcheck.text import above, below, count, nearest
 from lqcheck.wording.table import Table
 

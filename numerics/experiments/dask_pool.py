@@ -10,7 +10,8 @@ from typing import Any
 from lqcheck.numerics.errors import InputError, LqcheckError
 from lqcheck.numerics.experiments.experiment import Experiment
 from lqcheck.numerics.experiments.local_pool import Finished
-from lqcheck.numerics.experiments.worker import run_replicate
+from lqcheck.numerics.experiments.worker import packed, run_packed
+from lqcheck.numerics.model.decisions import PolicyError
 
 PATIENCE = 10.0  # seconds, for the scheduler to answer, and again whenever it has no worker
 
@@ -28,7 +29,7 @@ def run_on_cluster(experiment: Experiment, count: int, address: str) -> Finished
             raise InputError(
                 f"The scheduler at {address} has no worker. Start one: dask worker {address}"
             ) from error
-        task = functools.partial(run_replicate, experiment)
+        task = functools.partial(run_packed, packed(experiment))
         futures = client.map(task, range(count), pure=False)
         index_of = {future.key: index for index, future in enumerate(futures)}
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -38,10 +39,13 @@ def run_on_cluster(experiment: Experiment, count: int, address: str) -> Finished
             try:
                 future = _next(finished, client)
                 replicate = future.result()
+            except PolicyError:
+                raise
             except Exception as error:  # whatever a worker raised, or the loss of the scheduler
                 raise ClusterError(
                     f"The cluster at {address} failed ({type(error).__name__}: {error}). "
-                    "It must stay up, and each worker needs this version of lqcheck."
+                    "It must stay up, and each worker needs this version of lqcheck, and any "
+                    "module that the policy imports."
                 ) from error
             yield index_of[future.key], replicate
 

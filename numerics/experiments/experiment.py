@@ -68,6 +68,7 @@ class Experiment:
     seed: int
     warmup: float = WARMUP
     jumps: bool = True
+    excitation: bool = True  # whether to record it
     policy: Policy | None = None
     copies: bool = True  # whether each replicate gets a copy of the policy, or the object itself
 
@@ -120,7 +121,7 @@ class Experiment:
         try:
             return self._recorded(*self.start(index), estimates)
         except PolicyError as error:
-            raise PolicyError(f"Replicate {index}: {error}") from error.__cause__
+            raise PolicyError(f"replicate {index}: {error}") from error.__cause__
 
     def _recorded(self, policy: Policy, run: Iterator[Episode], estimates: bool) -> Replicate:
         learns = isinstance(policy, Learner)
@@ -138,11 +139,25 @@ class Experiment:
                 record.regret[row], record.deviation[row] = regret, deviation
                 record.method[row] = method
                 if isinstance(policy, Learner):
-                    _note_belief(record, row, belief_of(policy), self.plant.truth)
+                    self._note_belief(record, row, belief_of(policy))
                 row, longest = row + 1, 0.0
             if time == self.horizon:
                 return replace(record, terminal=-self.plant.cost_to_come(episode.state))
         return record
+
+    def _note_belief(self, record: Replicate, row: int, belief: Belief) -> None:
+        from lqcheck.numerics.learning.compiled import accuracy
+
+        truth, model, rows = self.plant.truth, belief.model, belief.data.rows
+        parameters = model.parameters if model else truth
+        error, record.fit_error[row], record.excitation[row] = accuracy(
+            truth, parameters, belief.fitted, rows if self.excitation else rows[:0]
+        )
+        record.projected[row] = belief.projected
+        if model:
+            record.error[row] = error
+            if record.parameters is not None and record.gains is not None:
+                record.parameters[row], record.gains[row] = parameters, model.gain
 
 
 def reach(plant: SimulatedPlant) -> float:
@@ -177,17 +192,3 @@ def _blank(count: int, plant: SimulatedPlant, estimates: bool, learns: bool) -> 
         parameters=np.full((count, *plant.truth.shape), np.nan) if estimates else None,
         gains=np.full((count, *plant.gain.shape), np.nan) if estimates else None,
     )
-
-
-def _note_belief(record: Replicate, row: int, belief: Belief, truth: Array) -> None:
-    from lqcheck.numerics.learning.compiled import accuracy
-
-    model = belief.model
-    error, record.fit_error[row], record.excitation[row] = accuracy(
-        truth, model.parameters if model else truth, belief.fitted, belief.data.rows
-    )
-    record.projected[row] = belief.projected
-    if model:
-        record.error[row] = error
-        if record.parameters is not None and record.gains is not None:
-            record.parameters[row], record.gains[row] = model.parameters, model.gain

@@ -5,11 +5,11 @@ The power law is only a limit: while the oracle projects, or early regret still 
 is another. So the window opens late, and `inherited` tells when it has not opened late enough.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import bdtr
 
 from lqcheck.numerics.types import Array
 
@@ -20,6 +20,7 @@ LEAST_POINTS = 4  # twice the parameters of a line
 LEAST_REPLICATES = 8  # for an interval: a bootstrap of fewer is far too narrow
 MOST_INHERITED = 0.25  # √T growth leaves less than this where a window opens past T = 256
 RESAMPLES = 400  # so that ten lie beyond each end of a 95% interval
+_RESAMPLED_NUMBERS = 200_000  # held at once: few enough to stay in cache
 
 
 @dataclass(frozen=True)
@@ -38,17 +39,23 @@ def slopes(times: Array, values: Array) -> Array:
 
 
 def median_slope(times: Array, values: Array, level: float) -> Exponent:
-    """The median of independent replicates' slopes, between two of their order statistics.
+    """The median of independent replicates' slopes, with its `median_interval`."""
+    found = slopes(times, values)
+    return Exponent(float(np.median(found)), *median_interval(found, level))
+
+
+def median_interval(values: Array, level: float) -> tuple[float, float]:
+    """Two order statistics of independent values, between which their law's median lies.
 
     Each end is on the wrong side of the true median with probability at most `level`, whatever
-    the law of a slope: this is the sign test. With too few replicates the ends are infinite.
+    the law: this is the sign test. With too few values the ends are infinite.
     """
-    ordered = np.sort(slopes(times, values))
-    count = len(ordered)
-    # The number of slopes below the true median is binomial, and `bdtr` is its distribution.
-    rank = int((bdtr(np.arange(count), count, 0.5) <= level).sum())
-    low, high = (ordered[rank - 1], ordered[-rank]) if rank else (-np.inf, np.inf)
-    return Exponent(float(np.median(ordered)), float(low), float(high))
+    ordered, count = np.sort(values), len(values)
+    # The number of values below the true median is binomial. Its law is summed from logarithms.
+    below = np.arange(count)
+    ways = np.append(0.0, np.cumsum(np.log((count - below) / (below + 1))))
+    rank = int((np.cumsum(np.exp(ways - count * math.log(2))) <= level).sum())
+    return (float(ordered[rank - 1]), float(ordered[-rank])) if rank else (-math.inf, math.inf)
 
 
 def slope_of_median(times: Array, values: Array, rng: np.random.Generator) -> Exponent | None:
@@ -57,12 +64,13 @@ def slope_of_median(times: Array, values: Array, rng: np.random.Generator) -> Ex
     None unless that median is positive and finite throughout. A resample that has no slope counts
     against both ends of the interval.
     """
-    value = _slope_or_nan(times, values)
+    value = float(_slopes_or_nan(times, values))
     if np.isnan(value):
         return None
-    count = len(values)
-    draws = np.array(
-        [_slope_or_nan(times, values[rng.integers(count, size=count)]) for _ in range(RESAMPLES)]
+    count, at_once = len(values), max(1, _RESAMPLED_NUMBERS // values.size)
+    sizes = np.diff([*range(0, RESAMPLES, at_once), RESAMPLES])
+    draws = np.concatenate(
+        [_slopes_or_nan(times, values[rng.integers(count, size=(size, count))]) for size in sizes]
     )
     outside = RESAMPLES // 40  # 2.5% at each end
     low = np.sort(np.nan_to_num(draws, nan=-np.inf))[outside]
@@ -75,9 +83,12 @@ def quantile(values: Array, share: float) -> Array:
     return np.asarray(np.quantile(values, share, axis=0, method="inverted_cdf"))
 
 
-def _slope_or_nan(times: Array, values: Array) -> float:
-    median = np.median(values, axis=0)
-    return float(slopes(times, median)) if (np.isfinite(median) & (median > 0)).all() else np.nan
+def _slopes_or_nan(times: Array, values: Array) -> Array:
+    """Of the medians over the last axis but one."""
+    # Sorting contiguous rows takes a fraction of the time of `np.median`.
+    ordered, count = np.sort(np.ascontiguousarray(values.swapaxes(-1, -2))), values.shape[-2]
+    median = ordered[..., (count - 1) // 2] / 2 + ordered[..., count // 2] / 2
+    return slopes(times, np.where(np.isfinite(median) & (median > 0), median, np.nan))
 
 
 def projection_stop(times: Array, projected_share: Array) -> float | None:

@@ -5,6 +5,7 @@ that has threads, or import the user's script again, which needs a `__main__` gu
 """
 
 import contextlib
+import copy
 import functools
 import gc
 import os
@@ -38,6 +39,19 @@ def _libraries() -> Any:
 def packed(experiment: Experiment) -> bytes:
     """For another process. A class from a script or a notebook goes with its code."""
     return cast(bytes, cloudpickle.dumps(experiment))
+
+
+def run_packed(job: bytes, index: int) -> Replicate:
+    return run_replicate(pickle.loads(job), index)
+
+
+def obstacle_to_sending(experiment: Experiment) -> str | None:
+    """Why its policy cannot be copied or packed, if it cannot."""
+    try:
+        cloudpickle.dumps(copy.deepcopy(experiment.policy))
+    except Exception as error:  # a user's object may raise anything
+        return f"{type(error).__name__}: {error}"
+    return None
 
 
 class Worker:

@@ -41,7 +41,8 @@ class LeastSquares:
             raise ValueError("the observation or the gain is of another system")
         # `concatenate` may follow the order of the transposed gain.
         lift = np.ascontiguousarray(lift)
-        self.rows, self._solution, self._regularity = absorb(self.rows, gram, cross, lift)
+        self._solution = np.empty((self.states, size))
+        self._regularity = absorb(self.rows, gram, cross, lift, self._solution)
 
     def estimate(self) -> Array:
         """The [A B] that solves S [A B]ᵀ = S⁻ᵀ ∫ Y dXᵀ; the least in norm if V is singular.

@@ -47,9 +47,9 @@ class Estimate(NamedTuple):
 
         n = len(Q)
         if near and n <= WARM_UP_TO:
-            K, L, settled = nearby_riccati(parameters, Q, R, near.riccati)
-            if settled:
-                return cls(parameters, K, L)
+            both = np.empty((n + len(R), n))
+            if nearby_riccati(parameters, Q, R, near.riccati, both):
+                return cls(parameters, both[:n], both[n:])
         try:
             K, L = quick_solve(
                 parameters[:, :n], parameters[:, n:], Q, R, near.riccati if near else None

@@ -15,6 +15,7 @@ from lqcheck.numerics.linear.native import (
     TRANSPOSE,
     VECTORS,
     WORKSPACE,
+    keep_small,
     piece,
     routine,
 )
@@ -28,6 +29,7 @@ _dpstrf, _dgeqrf, _dgesvd = routine("dpstrf"), routine("dgeqrf"), routine("dgesv
 
 @piece
 def zeros(rows: int, columns: int) -> Array:
+    keep_small()
     out = np.empty((rows, columns))
     for i in range(out.size):
         out.flat[i] = 0.0
@@ -36,6 +38,7 @@ def zeros(rows: int, columns: int) -> Array:
 
 @piece
 def transposed(matrix: Array) -> Array:
+    keep_small()
     rows, columns = matrix.shape
     out = np.empty((columns, rows))
     for i in range(rows):
@@ -47,6 +50,7 @@ def transposed(matrix: Array) -> Array:
 @piece
 def block(matrix: Array, top: int, left: int, rows: int, columns: int) -> Array:
     """A copy of the block that has this corner and this shape."""
+    keep_small()
     out = np.empty((rows, columns))
     for i in range(rows):
         for j in range(columns):
@@ -57,6 +61,7 @@ def block(matrix: Array, top: int, left: int, rows: int, columns: int) -> Array:
 @piece
 def place(matrix: Array, top: int, left: int, part: Array) -> None:
     """Overwrite the block that has this corner."""
+    keep_small()
     for i in range(part.shape[0]):
         for j in range(part.shape[1]):
             matrix[top + i, left + j] = part[i, j]
@@ -65,6 +70,7 @@ def place(matrix: Array, top: int, left: int, part: Array) -> None:
 @piece
 def combination(a: float, first: Array, b: float, second: Array) -> Array:
     """a `first` + b `second`."""
+    keep_small()
     out = np.empty(first.shape)
     for i in range(out.size):
         out.flat[i] = a * first.flat[i] + b * second.flat[i]
@@ -73,6 +79,7 @@ def combination(a: float, first: Array, b: float, second: Array) -> Array:
 
 @piece
 def product(left: Array, right: Array) -> Array:
+    keep_small()
     (rows, inner), columns = left.shape, right.shape[1]
     out = np.empty((rows, columns))
     _dgemm(NO, NO, columns, rows, inner, 1.0, right, columns, left, inner, 0.0, out, columns)
@@ -82,6 +89,7 @@ def product(left: Array, right: Array) -> Array:
 @piece
 def is_finite(matrix: Array) -> bool:
     """LAPACK may loop for ever, or print, on a matrix that is not."""
+    keep_small()
     total = 0.0
     for i in range(matrix.size):
         total += matrix.flat[i]
@@ -91,6 +99,7 @@ def is_finite(matrix: Array) -> bool:
 @piece
 def singular_values(matrix: Array) -> tuple[float, float]:
     """The largest and the least."""
+    keep_small()
     if not is_finite(matrix):
         return math.nan, math.nan
     rows, columns = matrix.shape
@@ -106,6 +115,7 @@ def schur(matrix: Array) -> tuple[Array, Array, float, float]:
 
     T is quasi-triangular and U orthogonal. If they cannot be found, the two numbers are infinite.
     """
+    keep_small()
     n = len(matrix)
     form, basis, failed = transposed(matrix), np.empty((n, n)), np.empty(1, np.int32)
     if not is_finite(matrix):
@@ -128,6 +138,7 @@ def gramian(form: Array, basis: Array, forcing: Array) -> Array:
     This is `lyapunov.Schur.gramian`, compiled. In the Schur basis the equation is TY + YTᵀ + W = 0.
     It is solved block by block from the last, so that on a large system products do the work.
     """
+    keep_small()
     n, inverse = len(form), transposed(basis)
     rotated, Y = product(product(inverse, forcing), basis), zeros(n, n)
     right = n
@@ -159,6 +170,7 @@ def gramian(form: Array, basis: Array, forcing: Array) -> Array:
 @piece
 def _block_start(form: Array, end: int) -> int:
     """Of the block that ends here. The 2×2 block of a complex pair must stay whole."""
+    keep_small()
     start = max(0, end - _UNBLOCKED)
     return start - 1 if start and form[start, start - 1] != 0 else start
 
@@ -169,6 +181,7 @@ def pivoted_cholesky(matrix: Array) -> tuple[Array, Any, int]:
 
     Row i of T is zero in the columns of the pivots before the i-th, and past the rank.
     """
+    keep_small()
     n = len(matrix)
     factor, root = transposed(matrix), zeros(n, n)
     pivots, rank = np.empty(n, np.int32), np.empty(1, np.int32)
@@ -186,6 +199,7 @@ def covariance_factor(covariance: Array) -> Array:
 
     It is found from the correlations, so that a small variance is not taken for rounding.
     """
+    keep_small()
     n = len(covariance)
     spread, correlation = zeros(n, n), zeros(n, n)
     for i in range(n):
@@ -201,6 +215,7 @@ def covariance_factor(covariance: Array) -> Array:
 @piece
 def triangular(matrix: Array) -> Array:
     """The R of `matrix` = QR, in the same shape. Its diagonal is not negative, under any LAPACK."""
+    keep_small()
     rows, columns = matrix.shape
     factored, out = transposed(matrix), zeros(rows, columns)
     work = np.empty((WORKSPACE, columns))

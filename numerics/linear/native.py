@@ -28,7 +28,11 @@ _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def entry(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls, on first use, and keep the result on disk."""
+    """Compile a function that Python calls, on first use, and keep the result on disk.
+
+    It must fill arrays that it is given, and return only numbers. To return an array Numba runs
+    Python code, which is slow, and in which Ctrl-C becomes a SystemError.
+    """
     dispatcher = numba.njit(**_OPTIONS)(function)
     # Where no folder is writable there is no cache, and each process compiles for itself.
     with contextlib.suppress(RuntimeError, AttributeError):
@@ -39,6 +43,20 @@ def entry(function: Callable[..., Any]) -> Any:
 def piece(function: Callable[..., Any]) -> Any:
     """Mark a function that only compiled code calls."""
     return register_jitable(**_OPTIONS)(function)
+
+
+@intrinsic
+def keep_small(_: Any) -> Any:
+    """Tell LLVM neither to unroll the calling function nor to copy it into its callers.
+
+    On tiny matrices those gain nothing, and they would take a third of the time to compile.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        for attribute in ("noinline", "optsize", "minsize"):
+            builder.function.attributes.add(attribute)
+
+    return types.void(), generate
 
 
 def routine(name: str, library: str = "lapack") -> Any:

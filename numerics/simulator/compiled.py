@@ -19,7 +19,7 @@ from lqcheck.numerics.linear.compiled import (
     triangular,
     zeros,
 )
-from lqcheck.numerics.linear.native import LOWER, entry, routine
+from lqcheck.numerics.linear.native import LOWER, entry, keep_small, routine
 from lqcheck.numerics.types import EPS, Array
 
 _TERMS = 14  # of a series whose ratio is under ½ / order: 2⁻¹⁴ / 15! is below the rounding unit
@@ -28,35 +28,37 @@ _dpotrf = routine("dpotrf")
 
 
 @entry
-def pair_schur(drift: Array, form: Array, basis: Array) -> tuple[Array, Array, float, float]:
-    """`schur` of a block-triangular `drift`, given the `form` and `basis` of its first block.
+def pair_schur(drift: Array, first: Array, out: Array) -> tuple[float, float]:
+    """`schur` of a block-triangular `drift`, given that of its `first` block.
 
-    The two numbers are those of the second block. Built by blocks, the basis never mixes the small
-    Z with the large X.
+    `first` and `out` each hold a form above its basis. The two numbers are those of the second
+    block. Built by blocks, the basis never mixes the small Z with the large X.
     """
-    n, size = len(form), len(drift)
-    own_form, own_basis, abscissa, modulus = schur(block(drift, n, n, size - n, size - n))
-    coupling = product(product(transposed(basis), block(drift, 0, n, n, size - n)), own_basis)
-    whole_form, whole_basis = zeros(size, size), zeros(size, size)
-    place(whole_form, 0, 0, form)
-    place(whole_form, 0, n, coupling)
-    place(whole_form, n, n, own_form)
-    place(whole_basis, 0, 0, basis)
-    place(whole_basis, n, n, own_basis)
-    return whole_form, whole_basis, abscissa, modulus
+    keep_small()
+    n, size = first.shape[1], len(drift)
+    form, basis, abscissa, modulus = schur(block(drift, n, n, size - n, size - n))
+    first_basis, coupling = block(first, n, 0, n, n), block(drift, 0, n, n, size - n)
+    place(out, 0, 0, block(first, 0, 0, n, n))
+    place(out, 0, n, product(product(transposed(first_basis), coupling), basis))
+    place(out, n, n, form)
+    place(out, size, 0, first_basis)
+    place(out, size + n, n, basis)
+    return abscissa, modulus
 
 
 @entry
 def jump(
-    form: Array, basis: Array, G: Array, start: Array, duration: float, normals: Array, n: int
-) -> tuple[Array, Array, Array, bool]:
-    """ξ₁ as a row, V, N, and whether V is possible past its first `n` rows and columns.
+    factors: Array, G: Array, start: Array, duration: float, normals: Array, n: int, out: Array
+) -> bool:
+    """Stack V, ξ₁ᵀ and Nᵀ in `out`. Returns whether V is possible past its first `n` coordinates.
 
-    `start` is ξ₀ as a row. `normals` has a row for ξ₁, and then one for each column of N.
+    `factors` is from `pair_schur`, `start` is ξ₀ᵀ, and `normals` has the shape of ξ₁ᵀ above Nᵀ.
     With Σ the stationary covariance, E V = τΣ + P, where FP + PFᵀ + ξ₀ξ₀ᵀ − Σ = 0. Itô's identity
     is then solved for V − E V, so that the large τΣ is never subtracted.
     """
+    keep_small()
     size, sources = G.shape
+    form, basis = block(factors, 0, 0, size, size), block(factors, size, 0, size, size)
     stationary = gramian(form, basis, product(G, transposed(G)))
     opening = combination(1.0, product(transposed(start), start), -1.0, stationary)
     expected = combination(duration, stationary, 1.0, gramian(form, basis, opening))
@@ -67,6 +69,9 @@ def jump(
     closing = combination(1.0, stationary, -1.0, product(transposed(end), end))
     fluctuation = gramian(form, basis, combination(1.0, forcing, 1.0, closing))
     gram = combination(1.0, expected, 1.0, fluctuation)
+    place(out, 0, 0, gram)
+    place(out, size, 0, end)
+    place(out, size + 1, 0, noise)
 
     # Semidefinite up to the rounding of a Lyapunov solution, for noise may leave a direction still.
     rest = size - n
@@ -76,16 +81,17 @@ def jump(
     for i in range(rest):
         seen[i, i] += math.sqrt(EPS) * trace + _TINY
     _dpotrf(LOWER, rest, seen, rest, failed)
-    return end, gram, transposed(noise), failed[0] == 0
+    return failed[0] == 0
 
 
 @entry
-def step_law(drift: Array, G: Array, length: float) -> tuple[Array, Array]:
-    """exp(Fh), and an upper-triangular T such that TᵀT is the covariance of (η, ΔW).
+def step_law(drift: Array, G: Array, length: float, forward: Array, factor: Array) -> None:
+    """Set `forward` to exp(Fh), and `factor` to an upper-triangular T with TᵀT = Cov(η, ΔW).
 
     This is the law of `stepping.ExactStep`. Over a time t that is short for F, the covariance is
     Σ tᵏ⁺¹ Lᵏ(GGᵀ) / (k + 1)!, where L(W) = FW + WFᵀ. That time is then doubled up to h.
     """
+    keep_small()
     size, sources = G.shape
     total = size + sources
     F, loading, propagator = zeros(total, total), zeros(total, sources), zeros(total, total)
@@ -116,21 +122,50 @@ def step_law(drift: Array, G: Array, length: float) -> tuple[Array, Array]:
         carried = product(product(propagator, covariance), transposed(propagator))
         covariance = combination(0.5, covariance, 0.5, carried)
         propagator = product(propagator, propagator)
-    factor = triangular(covariance_factor(combination(length, covariance, 0.0, covariance)))
-    return block(propagator, 0, 0, size, size), factor
+    covariance = combination(length, covariance, 0.0, covariance)
+    place(forward, 0, 0, block(propagator, 0, 0, size, size))
+    place(factor, 0, 0, triangular(covariance_factor(covariance)))
 
 
 @entry
-def noise_sum(squares: Array, moment: Array, normals: Array, factor: Array) -> Array:
-    """Σ ξ ΔWᵀ, for the last rows of ξ: those for which `moment` holds Σ ξzᵀ.
+def noise_sum(squares: Array, moment: Array, normals: Array, factor: Array) -> None:
+    """Turn `normals` into Σ ξ ΔWᵀ, for the last rows of ξ, of which `moment` holds Σ ξzᵀ.
 
     With `step_law`'s `factor`, ΔW is a mix of the normals z that made the path and of others. Given
     the path, the sum of those others against ξ is Gaussian with the covariance `squares` = Σ ξξᵀ.
     So it is drawn once from `normals`, and not at every step.
     """
+    keep_small()
     (rows, size), sources = moment.shape, normals.shape[1]
     spread = covariance_factor(block(squares, size - rows, size - rows, rows, rows))
     sums = zeros(rows, size + sources)
     place(sums, 0, 0, moment)
     place(sums, 0, size, product(transposed(spread), normals))
-    return product(sums, block(factor, 0, size, size + sources, sources))
+    place(normals, 0, 0, product(sums, block(factor, 0, size, size + sources, sources)))
+
+
+@entry
+def totals(gram: Array, end: Array, excess: Array, weights: Array) -> tuple[float, ...]:
+    """A stretch's shares of R_T and of S_T, and ‖(Z, X)‖² at its end and integrated.
+
+    `weights` is the block diagonal of M = Q + L*ᵀRL* and R, with RL* below M. The cost of the
+    policy less that of the optimal one is VᵀRV + 2VᵀRL*X + Zᵀ M (2X − Z), and S_T takes VᵀRV.
+    """
+    keep_small()
+    m, rest = excess.shape
+    n = len(weights) - m
+    moment = product(excess, block(gram, n, n, rest, rest))  # ∫ V yᵀ dt
+    weighted = product(block(weights, n, n, m, m), excess)
+    deviation, others, final, integral = 0.0, 0.0, 0.0, 0.0
+    for i in range(m):
+        for j in range(rest):
+            deviation += weighted[i, j] * moment[i, j]
+    for j in range(n):
+        for i in range(m):
+            others += 2 * weights[n + i, j] * moment[i, j]
+        for i in range(n):
+            others += weights[i, j] * (2 * gram[i, n + j] - gram[i, j])
+    for i in range(2 * n):
+        final += end[i] * end[i]
+        integral += gram[i, i]
+    return deviation + others, deviation, final, integral

@@ -92,24 +92,18 @@ class SimulatedPlant:
         return solve_lyapunov(self.loop, (self.weight + self.weight.T) / 2)
 
     @cached_property
-    def _blocks(self) -> tuple[Array, Array, float, float]:
-        """`schur` as the compiled code takes it, and returns it."""
-        schur = self.schur
-        form, basis = np.array(schur.form, order="C"), np.array(schur.basis, order="C")
-        return form, basis, schur.abscissa, float(np.abs(schur.eigenvalues).max())
+    def _spectrum(self) -> "Spectrum":
+        factors = np.ascontiguousarray(np.vstack([self.schur.form, self.schur.basis]))
+        return Spectrum(factors, self.schur.abscissa, float(np.abs(self.schur.eigenvalues).max()))
 
     @cached_property
     def _diffusion(self) -> Array:
         return np.vstack([np.zeros_like(self.noise), self.noise])
 
     @cached_property
-    def _input_weight(self) -> Array:
-        return 2 * self.R @ self.gain
-
-    @cached_property
-    def _state_weight(self) -> Array:
-        """The first rows of the form that gives ZᵀM(2X − Z), with M = `weight`."""
-        return np.hstack([-self.weight, 2 * self.weight])
+    def _weights(self) -> Array:
+        """As `compiled.totals` takes them."""
+        return np.block([[self.weight, np.zeros_like(self.B)], [self.R @ self.gain, self.R]])
 
     def cost_to_come(self, state: Array) -> float:
         """XᵀK*X − X*ᵀK*X* at `state` = (Z, X): what the gap between the two will still cost."""
@@ -129,12 +123,20 @@ class Stretch(NamedTuple):
 
 
 class Spectrum(NamedTuple):
-    """A drift as `basis` @ `form` @ `basis`ᵀ, with `form` quasi-triangular."""
+    """A drift as U T Uᵀ, with T quasi-triangular and U orthogonal."""
 
-    form: Array
-    basis: Array
+    factors: Array  # T above U
     abscissa: float  # the largest real part of an eigenvalue; infinite if it was not found
     fastest: float  # the largest modulus
+
+
+class Totals(NamedTuple):
+    """What a stretch cost, and how large it was."""
+
+    regret: float  # its share of R_T: the policy's cost less the optimal policy's
+    deviation: float  # its share of S_T = ∫ VᵀRV dt
+    final_square: float  # ‖(Z, X)‖² at its end
+    integrated_square: float
 
 
 class Pair:
@@ -152,7 +154,7 @@ class Pair:
     ) -> None:
         n, m = plant.B.shape
         self.plant, self.states, self.signals = plant, n, 0 if dither is None else m
-        self.inputs, self.excess = gain, gain - plant.gain
+        self.inputs, self.excess = gain, np.subtract(gain, plant.gain, order="C")
         self.loop = plant.A + plant.B.dot(gain)
         self.diffusion = plant._diffusion
         self.drift = np.zeros((2 * n + self.signals,) * 2)
@@ -191,9 +193,10 @@ class Pair:
         """Of the drift. This loads the compiled code."""
         from lqcheck.numerics.simulator.compiled import pair_schur
 
-        form, basis, abscissa, fastest = self.plant._blocks
-        form, basis, own_abscissa, own_fastest = pair_schur(self.drift, form, basis)
-        return Spectrum(form, basis, max(abscissa, own_abscissa), max(fastest, own_fastest))
+        optimal, size = self.plant._spectrum, len(self.drift)
+        factors = np.zeros((2 * size, size))
+        abscissa, fastest = pair_schur(self.drift, optimal.factors, factors)
+        return Spectrum(factors, max(abscissa, optimal.abscissa), max(fastest, optimal.fastest))
 
     def observe(self, stretch: Stretch, time: float) -> Observation:
         """What a policy has seen of a stretch that ends at `time`, with Y = (X, U).
@@ -208,18 +211,11 @@ class Pair:
         state = stretch.end[of_X].copy()
         return Observation(time, state, lift.dot(gram).dot(lift.T), lift.dot(cross))
 
-    def costs(self, gram: Array) -> tuple[float, float]:
-        """A stretch's shares of R_T, the policy's cost less the optimal policy's, and of S_T.
+    def totals(self, stretch: Stretch) -> Totals:
+        """This loads the compiled code."""
+        from lqcheck.numerics.simulator.compiled import totals
 
-        With M = Q + L*ᵀRL*, the first integrand is VᵀRV + 2VᵀRL*X + Zᵀ M (2X − Z), and the second
-        is VᵀRV.
-        """
-        n, plant = self.states, self.plant
-        moment = self.excess.dot(gram[n:, n:])  # ∫ V yᵀ dt
-        deviation = float(np.vdot(plant.R.dot(self.excess), moment))
-        inputs = np.vdot(plant._input_weight, moment[:, :n])
-        states = np.vdot(plant._state_weight, gram[:n, : 2 * n])
-        return deviation + float(inputs + states), deviation
+        return Totals(*totals(stretch.gram, stretch.end, self.excess, self.plant._weights))
 
 
 def first_observation(start: Array, inputs: int) -> Observation:

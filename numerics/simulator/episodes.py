@@ -14,6 +14,7 @@ from lqcheck.numerics.simulator.coupled_state import (
     SimulatedPlant,
     Spectrum,
     Stretch,
+    Totals,
     first_observation,
 )
 from lqcheck.numerics.simulator.long_episode import jump_over, shortest_jump
@@ -78,12 +79,11 @@ def episodes(
             while stop <= time:
                 stop = next(stops)
             end = min(until, stop)
-            with np.errstate(over="ignore", invalid="ignore"):
-                stretch, method = _advance(pair, spectrum, state, end - time, noise_rng, jumps)
-                if stretch is None or not _is_bounded(stretch, n, end - time, limit):
-                    return
-                regret, deviation = pair.costs(stretch.gram)
-            if not math.isfinite(regret):
+            stretch, method = _advance(pair, spectrum, state, end - time, noise_rng, jumps)
+            if stretch is None:
+                return
+            totals = pair.totals(stretch)
+            if not _is_bounded(totals, end - time, limit):
                 return
             time, state = end, stretch.end
             unseen = unseen.followed_by(stretch) if unseen else stretch
@@ -91,7 +91,7 @@ def episodes(
                 decision = decisions.ask(policy, pair.observe(unseen, time), plant.B)
             elif time == until and last_look:
                 decisions.consult(policy, pair.observe(unseen, time))
-            yield Episode(time, regret, deviation, method, state)
+            yield Episode(time, totals.regret, totals.deviation, method, state)
             if time == horizon:
                 return
     raise decisions.PolicyError(
@@ -122,7 +122,7 @@ def _advance(
     return step_through(pair, start, duration, steps, rng), method
 
 
-def _is_bounded(stretch: Stretch, n: int, duration: float, limit: float) -> bool:
-    """Whether ‖(Z, X)‖² is within `limit`, at the end and on average. NaN is not."""
-    end, squares = stretch.end[: 2 * n], stretch.gram.diagonal().tolist()[: 2 * n]
-    return bool(end.dot(end) <= limit and sum(squares) <= limit * duration)
+def _is_bounded(totals: Totals, duration: float, limit: float) -> bool:
+    """Whether the squared state is within `limit`, at the end and on average. NaN is not."""
+    within = totals.final_square <= limit and totals.integrated_square <= limit * duration
+    return within and math.isfinite(totals.regret)

@@ -30,8 +30,7 @@ def jump_over(
     from lqcheck.numerics.simulator.compiled import jump
 
     (size, sources), n = pair.diffusion.shape, pair.states
-    normals = rng.standard_normal((1 + sources, size))
-    end, gram, noise, possible = jump(
-        spectrum.form, spectrum.basis, pair.diffusion, start.reshape(1, size), duration, normals, n
-    )
-    return Stretch(end[0], gram, noise[n:, : sources - pair.signals]) if possible else None
+    normals, out = rng.standard_normal((1 + sources, size)), np.empty((size + 1 + sources, size))
+    if not jump(spectrum.factors, pair.diffusion, start[None], duration, normals, n, out):
+        return None
+    return Stretch(out[size], out[:size], out[size + 1 : len(out) - pair.signals, n:].T)

@@ -21,7 +21,7 @@ Words = NDArray[np.uint64]
 
 def new_stream(rng: np.random.Generator) -> Words:
     """Two states of SFC64, seeded from `rng`. The second serves the rare draws at an edge."""
-    return rng.integers(2**64, size=8, dtype=np.uint64)
+    return np.asarray(rng.bit_generator.random_raw(8))
 
 
 @functools.cache

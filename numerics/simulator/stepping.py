@@ -56,11 +56,14 @@ def step_through(
     steps += -steps % TILE  # up to the next multiple
     (size, sources), length = pair.diffusion.shape, duration / steps
     rows = size - pair.states
-    propagator, factor = step_law(pair.drift, pair.diffusion, length)
+    propagator, factor = np.empty((size, size)), np.empty((size + sources, size + sources))
+    step_law(pair.drift, pair.diffusion, length, propagator, factor)
     # The factor is triangular, so η takes only the first normals, and the kernel draws just those.
     end, squares, moment = walk(propagator, factor[:size, :size].T, start, steps, rows, rng)
-    noise = noise_sum(squares, moment, rng.standard_normal((rows, sources)), factor)
-    return _summed(start, end, length, squares, noise[:, : sources - pair.signals])
+    noise = rng.standard_normal((rows, sources))
+    noise_sum(squares, moment, noise, factor)
+    with np.errstate(over="ignore", invalid="ignore"):  # the caller sees that the state diverged
+        return _summed(start, end, length, squares, noise[:, : sources - pair.signals])
 
 
 def _summed(start: Array, end: Array, length: float, squares: Array, noise: Array) -> Stretch:

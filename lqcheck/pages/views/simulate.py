@@ -12,5 +12,9 @@ def view(result: Simulation) -> dict[str, Any]:
         "Above, the error and the regret of each replicate, divided by the rates of Theorem 4. "
         "Below, their medians on log-log axes, where a rate is a slope."
     )
-    rates = picture("The rates of Algorithm 1", caption, lambda: rates_figure(result), wide=True)
+    if result.oracle is None:
+        caption = "Each replicate's regret over √T, and their median on log-log axes."
+    if result.predicted_regret is not None:
+        caption += " The forecast is of the mean regret."
+    rates = picture("The rates of the policy", caption, lambda: rates_figure(result), wide=True)
     return {"pictures": [rates]}

@@ -5,7 +5,7 @@ import socket
 import numpy as np
 import pytest
 
-from lqcheck import InputError, LqcheckError, simulate
+from lqcheck import Decision, InputError, LqcheckError, simulate
 from lqcheck.numerics.experiments import dask_pool
 
 distributed = pytest.importorskip("distributed")
@@ -33,11 +33,32 @@ def test_a_cluster_gives_the_same_result(address):
     assert np.array_equal(remote.regret, local.regret)
 
 
+def test_a_cluster_runs_a_local_class_and_reports_its_error(address):
+    class Own:
+        def __init__(self, last):
+            self.last = last
+
+        def reset(self, rng):
+            self.rng = rng
+
+        def decide(self, seen):
+            assert seen.time < self.last, "too late"
+            return Decision(-1 - self.rng.random(), 2 * seen.time + 1, dither=0.1)
+
+    remote, local = (
+        simulate("integrator", policy=Own(1e9), scheduler=where, **QUICK)
+        for where in (address, None)
+    )
+    assert remote.to_dict() == local.to_dict()
+    with pytest.raises(InputError, match="t = 7 raised AssertionError: too late"):
+        simulate("integrator", policy=Own(5), scheduler=address, **QUICK)
+
+
 def test_a_cluster_that_can_run_nothing_is_an_error(address, monkeypatch):
     def fail(experiment, index):
         raise ImportError("no lqcheck here")
 
-    monkeypatch.setattr(dask_pool, "run_replicate", fail)
+    monkeypatch.setattr(dask_pool, "run_packed", fail)
     with pytest.raises(LqcheckError, match="no lqcheck here"):
         simulate("x29a", scheduler=address, **QUICK)
 
@@ -47,7 +68,7 @@ def test_a_cluster_that_fails_midway_loses_nothing(monkeypatch):
         yield 0, experiment.replicate(0)
         raise dask_pool.ClusterError("It failed.")
 
-    monkeypatch.setattr("lqcheck.api.simulate.run_on_cluster", first_only)
+    monkeypatch.setattr("lqcheck.api.simulate_runs.run_on_cluster", first_only)
     result = simulate("x29a", scheduler="unused", **QUICK)
     assert "last 3 replicates ran on this machine" in result.notes[0]
     assert np.array_equal(result.regret, simulate("x29a", **QUICK).regret)

@@ -23,11 +23,14 @@ def test_a_jump_meets_itos_identity(n):
     plant, rng = plant_of(n), np.random.default_rng(0)
     pair = Pair(plant, 0.9 * plant.gain, np.array([[0.5, 0.1], [0, 0.2]]), 0.7)
     (size, sources), (F, G) = pair.diffusion.shape, (pair.drift, pair.diffusion)
-    form, basis, abscissa, _ = pair.spectrum()
+    factors, abscissa, _ = pair.spectrum()
+    form, basis = np.vsplit(factors, 2)
     assert basis @ form @ basis.T == pytest.approx(F)
     assert abscissa == pytest.approx(np.linalg.eigvals(F).real.max())
     start, normals = rng.standard_normal((1, size)), rng.standard_normal((1 + sources, size))
-    end, gram, noise, _ = jump(form, basis, G, start, 1e3, normals, n)
+    out = np.empty((size + 1 + sources, size))
+    jump(factors, G, start, 1e3, normals, n, out)
+    gram, end, noise = out[:size], out[size : size + 1], out[size + 1 :].T
     forcing = start.T @ start - end.T @ end + 1e3 * G @ G.T + noise @ G.T + G @ noise.T
     assert gram == pytest.approx(solve_continuous_lyapunov(F, -forcing), abs=1e-7)
 
@@ -36,7 +39,8 @@ def test_a_jump_meets_itos_identity(n):
 def test_the_law_of_a_step_is_van_loans(length):
     plant = plant_of(3)
     pair = Pair(plant, (1 + 1e-7) * plant.gain)
-    propagator, factor = step_law(pair.drift, pair.diffusion, length)
+    propagator, factor = np.empty((6, 6)), np.empty((10, 10))
+    step_law(pair.drift, pair.diffusion, length, propagator, factor)
     loading = np.vstack([pair.diffusion, np.eye(4)])
     covariance = transition(np.pad(pair.drift, (0, 4)), loading @ loading.T, length)[1]
     scale = np.sqrt(np.outer(np.diag(covariance), np.diag(covariance)))
@@ -51,8 +55,9 @@ def test_an_update_agrees_with_scipy(n):
     offset = 0.01 * rng.standard_normal(plant.truth.shape)
     model = plant.truth + offset
     A, B = np.hsplit(model, [n])
-    K, L, settled = nearby_riccati(model, plant.Q, plant.R, np.ascontiguousarray(plant.riccati))
-    assert settled
+    both = np.empty((n + 2, n))
+    assert nearby_riccati(model, plant.Q, plant.R, np.ascontiguousarray(plant.riccati), both)
+    K, L = both[:n], both[n:]
     np.testing.assert_allclose(K, solve_continuous_are(A, B, plant.Q, plant.R), atol=1e-12)
     np.testing.assert_allclose(L, -np.linalg.solve(plant.R, B.T @ K), atol=1e-12)
     values, vectors = np.linalg.eig(A + B @ L)
@@ -69,9 +74,9 @@ def test_an_update_agrees_with_scipy(n):
 )
 def test_newtons_method_declines_a_bad_start_or_model(a, q, start):
     one = np.eye(1)
-    assert not nearby_riccati(np.array([[a, 1.0]]), q * one, one, start * one)[2]
+    assert not nearby_riccati(np.array([[a, 1.0]]), q * one, one, start * one, np.empty((2, 1)))
 
 
 def test_a_drift_that_is_no_number_is_called_unstable(capfd):
-    assert pair_schur(np.full((2, 2), np.nan), -np.eye(1), np.eye(1))[2] == np.inf
+    assert pair_schur(np.full((2, 2), np.nan), np.ones((2, 1)), np.zeros((4, 2)))[0] == np.inf
     assert capfd.readouterr() == ("", "")

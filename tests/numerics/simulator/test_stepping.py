@@ -58,9 +58,9 @@ def test_the_integrals_have_their_exact_moments():
         np.vdot(SKEWED.Q + share**2 * gain.T @ SKEWED.R @ gain, block)
         for share, block in ((0.5, integral[:2, :2]), (1.0, integral[2:, 2:]))
     ]
-    assert_mean([pair.costs(s.gram)[0] for s in stretches], costs[0] - costs[1])
+    assert_mean([pair.totals(s).regret for s in stretches], costs[0] - costs[1])
     deviation = np.vdot(0.25 * gain.T @ SKEWED.R @ gain, integral[:2, :2])
-    assert_mean([pair.costs(s.gram)[1] for s in stretches], deviation)
+    assert_mean([pair.totals(s).deviation for s in stretches], deviation)
 
     # Itô's isometry, for each source of noise.
     noise = np.array([s.noise for s in stretches])
@@ -77,7 +77,7 @@ def test_the_noise_integral_belongs_to_the_path():
 
 def test_the_optimal_gain_has_no_regret():
     pair, (stretch,) = draws(SKEWED, 1.0, 5.0, 64, 1)
-    assert pair.costs(stretch.gram) == (0, 0)
+    assert pair.totals(stretch)[:2] == (0, 0)
     assert stretch.gram[2:, 2:].all()
 
 
