@@ -1,4 +1,4 @@
-"""A comparison's figure: each policy's median regret, as it is and over √T."""
+"""A comparison's figure: each policy's median regret, as it is, and late in the run over √T."""
 
 from itertools import cycle
 
@@ -19,10 +19,10 @@ DASHES = "-", "--", "-.", ":"  # so that the lines differ in grey too, and past 
 
 def race_figure(result: Comparison) -> Figure:
     figure, panels = new_figure(1, 2, height=4.2)
-    for panel, power in zip(panels, (0.0, 0.5), strict=True):
-        _regrets(panel, result, power)
+    _regrets(panels[0], result, power=0.0, since=0.0)
+    _regrets(panels[1], result, power=0.5, since=result.horizon**0.5)
     label(panels[0], "Median regret", "$T$", "$R_T$")
-    label(panels[1], "The same, over √T", "$T$", r"$T^{-1/2}\,R_T$")
+    label(panels[1], "Its later part, over √T", "$T$", r"$T^{-1/2}\,R_T$")
     names = [_legend(name, runs) for name, runs in result.policies.items()]
     legend = figure.legend(
         panels[0].get_lines(), names, loc="outside lower center", ncols=4, fontsize=9, frameon=False
@@ -34,13 +34,16 @@ def race_figure(result: Comparison) -> Figure:
     return figure
 
 
-def _regrets(panel: Axes, result: Comparison, power: float) -> None:
+def _regrets(panel: Axes, result: Comparison, power: float, since: float) -> None:
     """Each median over T to the `power`. A line has a gap where it is infinite or not positive."""
-    curves = [(each.times, each.regret / each.times**power) for each in result.policies.values()]
+    curves = []
+    for runs in result.policies.values():
+        shown = runs.times >= since
+        curves.append((runs.times[shown], runs.regret[:, shown] / runs.times[shown] ** power))
     medians = [_drawable(np.median(values, axis=0)) for _, values in curves]
     drawn = np.concatenate(medians)
     drawn = drawn[np.isfinite(drawn)]
-    bottom, top = (drawn.min() / 3, drawn.max() * 3) if drawn.size else (0.1, 10.0)
+    bottom, top = (drawn.min() / 2, drawn.max() * 2) if drawn.size else (0.1, 10.0)
     panel.set_xlim(min(result.horizon / 2, *(times[0] for times, _ in curves)), result.horizon)
     panel.set_ylim(bottom, top)
     panel.set_xscale("log")

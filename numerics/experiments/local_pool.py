@@ -2,12 +2,12 @@
 
 import contextlib
 import math
-import os
 import queue
 import threading
 from collections import deque
 from collections.abc import Generator, Iterable
 
+from lqcheck.numerics.experiments.child_process import usable_cores
 from lqcheck.numerics.experiments.experiment import Experiment, Replicate
 from lqcheck.numerics.experiments.worker import Worker, packed, run_replicate
 
@@ -18,8 +18,7 @@ WORTH_A_PROCESS = 750  # in the units of `Experiment.work`: about a worker's sta
 
 def useful_workers(work: float) -> int:
     """The cores that this process may use, or fewer for little `work`."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return max(1, min(cores or 1, math.floor(work / WORTH_A_PROCESS)))
+    return max(1, min(usable_cores(), math.floor(work / WORTH_A_PROCESS)))
 
 
 class LocalPool:

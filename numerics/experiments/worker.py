@@ -1,23 +1,16 @@
-"""A process that runs replicates for its parent, over its standard input and output.
+"""A process that runs replicates for its parent, and what is sent to it."""
 
-It is a fresh interpreter that imports lqcheck alone. `multiprocessing` would either fork a parent
-that has threads, or import the user's script again, which needs a `__main__` guard.
-"""
-
-import contextlib
 import copy
 import functools
 import gc
-import os
 import pickle
-import subprocess
-import sys
-from typing import IO, Any, cast
+from typing import Any, cast
 
 import cloudpickle  # type: ignore[import-untyped]
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from lqcheck.numerics.experiments.child_process import ChildProcess, answer_pipe, requests, send
 from lqcheck.numerics.experiments.experiment import Experiment, Replicate
 from lqcheck.numerics.simulator.coupled_state import Pair, SimulatedPlant
 from lqcheck.numerics.simulator.long_episode import jump_over
@@ -54,63 +47,24 @@ def obstacle_to_sending(experiment: Experiment) -> str | None:
     return None
 
 
-class Worker:
-    """The parent's end. The process is outside the terminal's group, so Ctrl-C passes it by."""
+class Worker(ChildProcess):
+    """Is sent a `packed` experiment and then numbers, and answers each with that replicate."""
 
     def __init__(self) -> None:
-        path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,
-        )
-        self._requests = cast(IO[bytes], self._process.stdin)
-        self._answers = cast(IO[bytes], self._process.stdout)
-
-    def request(self, job: bytes | int) -> None:
-        """Send a `packed` experiment, or the number of a replicate of the last one."""
-        with contextlib.suppress(OSError, ValueError):  # it has ended, which `answer` will say
-            _send(job, self._requests)
-
-    def answer(self) -> Replicate | None:
-        """The next replicate. None if the process has ended or its answer is garbled."""
-        try:
-            return cast(Replicate, pickle.load(self._answers))
-        except Exception:  # half a pickle can raise anything, and the parent must not wait for ever
-            return None
-
-    def close(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        for pipe in (self._requests, self._answers):
-            with contextlib.suppress(OSError):
-                pipe.close()
-
-
-def _send(message: object, pipe: IO[bytes]) -> None:
-    pipe.write(pickle.dumps(message))
-    pipe.flush()
+        super().__init__(__name__)
 
 
 def _serve() -> None:
-    """Answer until the parent closes the pipe, as it also does by dying."""
-    # Whatever a policy prints, even from compiled code, must stay out of the answers.
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    gc.disable()  # loading makes many objects and no garbage
+    answers = answer_pipe()
+    gc.disable()  # loading makes many objects and little garbage
     _load_simulator()
     gc.freeze()
     gc.enable()
-    with contextlib.suppress(EOFError):
-        while True:
-            job = pickle.load(sys.stdin.buffer)
-            if isinstance(job, bytes):
-                experiment = pickle.loads(job)
-            else:
-                _send(run_replicate(experiment, job), answers)
+    for job in requests():
+        if isinstance(job, bytes):
+            experiment = pickle.loads(job)
+        else:
+            send(run_replicate(experiment, job), answers)
 
 
 def _load_simulator() -> None:
