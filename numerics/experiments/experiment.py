@@ -14,6 +14,7 @@ from lqcheck.numerics.learning.learner import Learner, belief_of, informed
 from lqcheck.numerics.learning.oracle import Oracle
 from lqcheck.numerics.learning.randomized_estimates import RandomizedEstimates, Schedule
 from lqcheck.numerics.learning.starts import WARMUP
+from lqcheck.numerics.linear.on_demand import OnDemand
 from lqcheck.numerics.model.decisions import PolicyError
 from lqcheck.numerics.model.policy import Policy
 from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
@@ -26,6 +27,8 @@ from lqcheck.numerics.simulator.episodes import (
 )
 from lqcheck.numerics.simulator.long_episode import shortest_jump
 from lqcheck.numerics.types import EPS, Array
+
+_compiled = OnDemand("lqcheck.numerics.learning.compiled")
 
 LONGEST_HORIZON = 1e26  # here noise, a share T^-½ of the data, is still some 450 roundings
 
@@ -146,11 +149,9 @@ class Experiment:
         return record
 
     def _note_belief(self, record: Replicate, row: int, belief: Belief) -> None:
-        from lqcheck.numerics.learning.compiled import accuracy
-
         truth, model, rows = self.plant.truth, belief.model, belief.data.rows
         parameters = model.parameters if model else truth
-        error, record.fit_error[row], record.excitation[row] = accuracy(
+        error, record.fit_error[row], record.excitation[row] = _compiled.accuracy(
             truth, parameters, belief.fitted, rows if self.excitation else rows[:0]
         )
         record.projected[row] = belief.projected

@@ -64,7 +64,7 @@ class Belief:
 
     def learn(self, seen: Observation, last: Decision) -> None:
         """Take in what was seen under the decision `last`."""
-        gain = np.array(last.gain, dtype=float, ndmin=2) if last.dither is None else None
+        gain = np.asarray(last.gain).reshape(self.gain.shape) if last.dither is None else None
         self.data.add(seen, gain)
         self.fitted = self.data.estimate()
 

@@ -2,6 +2,7 @@
 
 import abc
 import copy
+import math
 from typing import Any, TypeVar
 
 import numpy as np
@@ -100,7 +101,7 @@ class Learner(abc.ABC):
             The matrix [A B].
         """
         parameters, shape = np.array(model, dtype=float, order="C"), self._belief.fitted.shape
-        if parameters.shape != shape or not np.isfinite(parameters).all():
+        if parameters.shape != shape or not math.isfinite(np.vdot(parameters, parameters)):
             raise InputError(f"A model must be the finite {shape[0]}×{shape[1]} matrix [A B].")
         return self._belief.adopt(parameters).copy()
 

@@ -7,8 +7,11 @@ triangular root of V, updated by QR, which loses half as many digits as V itself
 import numpy as np
 from scipy.linalg import lapack
 
+from lqcheck.numerics.linear.on_demand import OnDemand
 from lqcheck.numerics.model.policy import Observation
 from lqcheck.numerics.types import EPS, Array
+
+_compiled = OnDemand("lqcheck.numerics.learning.compiled")
 
 
 class LeastSquares:
@@ -17,7 +20,7 @@ class LeastSquares:
     def __init__(self, states: int, inputs: int) -> None:
         self.states, self.size = states, states + inputs
         self.rows = np.zeros((self.size, self.size + states))
-        self._identity = np.eye(states)
+        self._lift = np.eye(states, self.size)  # [I, Lᵀ], for the last gain L
         self._solution, self._regularity = np.zeros((states, self.size)), 0.0
 
     def add(self, seen: Observation, gain: Array | None) -> None:
@@ -25,8 +28,6 @@ class LeastSquares:
 
         Under a gain, the blocks of X alone hold all the data, and using only those loses no digit.
         """
-        from lqcheck.numerics.learning.compiled import absorb
-
         gram, cross = seen.gram, seen.cross
         if gain is None:
             # In units of each coordinate's size, so that a small input is not taken for rounding.
@@ -35,14 +36,12 @@ class LeastSquares:
             gram, cross = gram / sizes / sizes[:, None], cross / sizes[:, None]
             lift = np.diag(sizes)
         else:
-            lift = np.concatenate([self._identity, gain.T], axis=1)
-        size = self.size
-        if (gram.shape, cross.shape, lift.shape[1]) != ((size, size), (size, self.states), size):
-            raise ValueError("the observation or the gain is of another system")
-        # `concatenate` may follow the order of the transposed gain.
-        lift = np.ascontiguousarray(lift)
-        self._solution = np.empty((self.states, size))
-        self._regularity = absorb(self.rows, gram, cross, lift, self._solution)
+            lift = self._lift
+            lift[:, self.states :] = gain.T
+        if gram.shape != (self.size, self.size) or cross.shape != (self.size, self.states):
+            raise ValueError("the observation is of another system")  # compiled code checks nothing
+        self._solution = np.empty((self.states, self.size))
+        self._regularity = _compiled.absorb(self.rows, gram, cross, lift, self._solution)
 
     def estimate(self) -> Array:
         """The [A B] that solves S [A B]ᵀ = S⁻ᵀ ∫ Y dXᵀ; the least in norm if V is singular.

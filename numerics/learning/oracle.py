@@ -15,10 +15,13 @@ import numpy as np
 from scipy.linalg import lapack
 
 from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.linear.on_demand import OnDemand
 from lqcheck.numerics.riccati.doubles import quick_solve
 from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 from lqcheck.numerics.types import EPS, Array
 from lqcheck.theory.plain_formulas import block_constants, stability_margin
+
+_compiled = OnDemand("lqcheck.numerics.learning.compiled")
 
 DECAY_SHARE = 0.01  # δ₀, as a share of the optimal loop's decay rate
 PROBES = 20  # the models on the sphere that are tried when the radius is chosen
@@ -43,12 +46,10 @@ class Estimate(NamedTuple):
         cls, parameters: Array, Q: Array, R: Array, near: "Estimate | None"
     ) -> "Estimate | None":
         """None if no stabilizing solution is found. A model `near` it speeds the search."""
-        from lqcheck.numerics.learning.compiled import nearby_riccati
-
         n = len(Q)
         if near and n <= WARM_UP_TO:
             both = np.empty((n + len(R), n))
-            if nearby_riccati(parameters, Q, R, near.riccati, both):
+            if _compiled.nearby_riccati(parameters, Q, R, near.riccati, both):
                 return cls(parameters, both[:n], both[n:])
         try:
             K, L = quick_solve(
@@ -98,9 +99,7 @@ class Oracle:
         That is (ρ − δ₀) / (cond(P) max(1, ‖L‖)). It is zero if the loop decays no faster than δ₀,
         or if its eigenvectors are dependent to rounding.
         """
-        from lqcheck.numerics.learning.compiled import loop_figures
-
-        decay, condition, gain_norm = loop_figures(model.parameters, model.gain)
+        decay, condition, gain_norm = _compiled.loop_figures(model.parameters, model.gain)
         if decay <= self.delta or not condition * len(self.Q) * EPS < 1:
             return 0.0
         return stability_margin(decay - self.delta, 1, _SIMPLE_BLOCK, condition, gain_norm, DOUBLES)

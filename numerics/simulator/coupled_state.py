@@ -20,10 +20,13 @@ import numpy as np
 
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.linear.lyapunov import Schur, solve_lyapunov
+from lqcheck.numerics.linear.on_demand import OnDemand
 from lqcheck.numerics.model.policy import Decision, Observation
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.numerics.types import Array
+
+_compiled = OnDemand("lqcheck.numerics.simulator.compiled")
 
 WIDEST_SCALE = 1e100  # so that squared states, summed over any horizon, are still doubles
 
@@ -155,14 +158,13 @@ class Pair:
         n, m = plant.B.shape
         self.plant, self.states, self.signals = plant, n, 0 if dither is None else m
         self.inputs, self.excess = gain, np.subtract(gain, plant.gain, order="C")
-        self.loop = plant.A + plant.B.dot(gain)
         self.diffusion = plant._diffusion
         self.drift = np.zeros((2 * n + self.signals,) * 2)
         if dither is not None:
             self._add_signal(dither, memory)
         self.drift[:n, :n] = plant.loop
         self.drift[:n, n:] = plant.B.dot(self.excess)
-        self.drift[n : 2 * n, n : 2 * n] = self.loop
+        self.drift[n : 2 * n, n : 2 * n] = plant.A + plant.B.dot(gain)
 
     @classmethod
     def under(cls, plant: SimulatedPlant, decision: Decision) -> "Pair":
@@ -191,11 +193,9 @@ class Pair:
 
     def spectrum(self) -> Spectrum:
         """Of the drift. This loads the compiled code."""
-        from lqcheck.numerics.simulator.compiled import pair_schur
-
         optimal, size = self.plant._spectrum, len(self.drift)
         factors = np.zeros((2 * size, size))
-        abscissa, fastest = pair_schur(self.drift, optimal.factors, factors)
+        abscissa, fastest = _compiled.pair_schur(self.drift, optimal.factors, factors)
         return Spectrum(factors, max(abscissa, optimal.abscissa), max(fastest, optimal.fastest))
 
     def observe(self, stretch: Stretch, time: float) -> Observation:
@@ -213,9 +213,9 @@ class Pair:
 
     def totals(self, stretch: Stretch) -> Totals:
         """This loads the compiled code."""
-        from lqcheck.numerics.simulator.compiled import totals
-
-        return Totals(*totals(stretch.gram, stretch.end, self.excess, self.plant._weights))
+        return Totals(
+            *_compiled.totals(stretch.gram, stretch.end, self.excess, self.plant._weights)
+        )
 
 
 def first_observation(start: Array, inputs: int) -> Observation:

@@ -10,8 +10,11 @@ of each other and of ξ₁, with covariance E V. Drawing them so errs in law by 
 
 import numpy as np
 
+from lqcheck.numerics.linear.on_demand import OnDemand
 from lqcheck.numerics.simulator.coupled_state import Pair, Spectrum, Stretch
 from lqcheck.numerics.types import Array
+
+_compiled = OnDemand("lqcheck.numerics.simulator.compiled")
 
 
 def shortest_jump(states: int) -> float:
@@ -27,10 +30,8 @@ def jump_over(
     pair: Pair, spectrum: Spectrum, start: Array, duration: float, rng: np.random.Generator
 ) -> Stretch | None:
     """Advance a stable pair by `duration`. None if the draw is not a possible Gram matrix."""
-    from lqcheck.numerics.simulator.compiled import jump
-
     (size, sources), n = pair.diffusion.shape, pair.states
     normals, out = rng.standard_normal((1 + sources, size)), np.empty((size + 1 + sources, size))
-    if not jump(spectrum.factors, pair.diffusion, start[None], duration, normals, n, out):
+    if not _compiled.jump(spectrum.factors, pair.diffusion, start[None], duration, normals, n, out):
         return None
     return Stretch(out[size], out[:size], out[size + 1 : len(out) - pair.signals, n:].T)

@@ -12,9 +12,13 @@ from functools import cached_property
 
 import numpy as np
 
+from lqcheck.numerics.linear.on_demand import OnDemand
 from lqcheck.numerics.linear.van_loan import covariance_root, transition
 from lqcheck.numerics.simulator.coupled_state import Pair, Stretch
 from lqcheck.numerics.types import Array
+
+_compiled = OnDemand("lqcheck.numerics.simulator.compiled")
+_kernel = OnDemand("lqcheck.numerics.simulator.kernel")
 
 
 class ExactStep:
@@ -50,18 +54,16 @@ def step_through(
     pair: Pair, start: Array, duration: float, steps: int, rng: np.random.Generator
 ) -> Stretch:
     """Advance the pair by `duration`, in at least `steps` equal steps and in bounded memory."""
-    from lqcheck.numerics.simulator.compiled import noise_sum, step_law
-    from lqcheck.numerics.simulator.kernel import TILE, walk
-
-    steps += -steps % TILE  # up to the next multiple
+    steps += -steps % _kernel.TILE  # up to the next multiple
     (size, sources), length = pair.diffusion.shape, duration / steps
     rows = size - pair.states
     propagator, factor = np.empty((size, size)), np.empty((size + sources, size + sources))
-    step_law(pair.drift, pair.diffusion, length, propagator, factor)
+    _compiled.step_law(pair.drift, pair.diffusion, length, propagator, factor)
     # The factor is triangular, so η takes only the first normals, and the kernel draws just those.
-    end, squares, moment = walk(propagator, factor[:size, :size].T, start, steps, rows, rng)
+    mixing = factor[:size, :size].T
+    end, squares, moment = _kernel.walk(propagator, mixing, start, steps, rows, rng)
     noise = rng.standard_normal((rows, sources))
-    noise_sum(squares, moment, noise, factor)
+    _compiled.noise_sum(squares, moment, noise, factor)
     with np.errstate(over="ignore", invalid="ignore"):  # the caller sees that the state diverged
         return _summed(start, end, length, squares, noise[:, : sources - pair.signals])
 
