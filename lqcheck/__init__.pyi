@@ -2,6 +2,7 @@
 # form `name as name`, which tells a type checker that the name is exported.
 
 from .api.audit import audit as audit
+from .api.compare import compare as compare
 from .api.derive import derive as derive
 from .api.explain import explain as explain
 from .api.falsify import falsify as falsify
@@ -21,12 +22,14 @@ from .numerics.errors import InputError as InputError
 from .numerics.errors import LqcheckError as LqcheckError
 from .numerics.errors import UndecidedError as UndecidedError
 from .numerics.errors import UnsolvableError as UnsolvableError
+from .numerics.learning.learner import Learner as Learner
 from .numerics.model.policy import Decision as Decision
 from .numerics.model.policy import Observation as Observation
 from .numerics.model.policy import Policy as Policy
 from .numerics.model.system import System as System
 from .readers.load import load as load
 from .results.audit import Audit as Audit
+from .results.compare import Comparison as Comparison
 from .results.derive import Formulas as Formulas
 from .results.explain import Lesson as Lesson
 from .results.falsify import Falsification as Falsification

@@ -20,6 +20,7 @@ COMMANDS = (
     "recheck",
     "regret",
     "simulate",
+    "compare",
     "audit",
     "explain",
     "derive",

@@ -21,6 +21,7 @@ SQUARE = sympy.MatrixSymbol("A", 2, 2)
 CALLS = {
     "audit": lambda _: lqcheck.audit(only="lemma-4"),
     "derive": lambda _: lqcheck.derive("theorem-2", system="x29a"),
+    "compare": lambda _: lqcheck.compare("integrator", horizon=50, replicates=2, gamma=2),
     "explain": lambda _: lqcheck.explain("theorem-2", system="x29a"),
     "falsify": lambda _: lqcheck.falsify(BOUNDED, trials=100),
     "load": lambda _: lqcheck.load(A=[["1/3"]], B=[[0.1]]),

@@ -25,6 +25,7 @@ COMMANDS = {
     "recheck": ("proof.json", 0),
     "regret": ("plant.json --gains gains.json --replicates 4", 1),
     "simulate": ("plant.json --horizon 1e8 --replicates 4 --workers 1", 1),
+    "compare": ("plant.json --horizon 1e8 --replicates 8 --gamma 4", 1),
     "audit": (AUDITED, 0),
     "explain": ("theorem-2 --system plant.json", 0),
     "derive": ("theorem-3 --system plant.json", 0),
@@ -97,7 +98,7 @@ def test_a_page_is_whole_typeset_and_fits_a_phone(run, name):
         " && m.getBoundingClientRect().width > 0)",
     )
     assert all(formulas)
-    assert formulas or name in ("simulate", "prove")
+    assert formulas or name in ("simulate", "compare", "prove")
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
