@@ -27,7 +27,7 @@ MEAN_REGRET = (
     * sp.sqrt(horizon * sp.log(horizon) / sp.log(f.gamma))
 )
 
-# Theorem 4's constants as printed, and its two bounds with the O(·) read as a factor of 1.
+# Theorem 4's constants as printed, and its two bounds with the O(·) read as a plain factor.
 noise_floor = sp.Symbol("c_min", positive=True)
 weight_norm = sp.Symbol("norm_R", positive=True)
 OMEGA_E = (f.d_X + f.d_U) * (
@@ -41,8 +41,10 @@ OMEGA_PI = (
     * OMEGA_E
     / (f.q_min**2 * f.r_min**4)
 )
-SQUARED_ERROR_BOUND = OMEGA_E * SQUARED_ERROR_RATE
-REGRET_BOUND = OMEGA_PI * REGRET_RATE
+# The paper's proof has σ₀ = 1. Where lqcheck randomizes more, the bounds are raised in proportion.
+_ALLOWANCE = sp.Max(1, f.sigma_0**2)
+SQUARED_ERROR_BOUND = _ALLOWANCE * OMEGA_E * SQUARED_ERROR_RATE
+REGRET_BOUND = _ALLOWANCE * OMEGA_PI * REGRET_RATE
 
 SYMBOLS = {
     kappa: "the regret per unit of time and of variance in the entries of the random matrix Θ",

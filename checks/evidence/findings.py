@@ -107,10 +107,10 @@ FOUR_EPISODES = Finding(
 )
 LEARNING_CONSTANTS = Finding(
     "nonuniform-constant",
-    "ω_π and ω_E omit σ₀, and do not change with the units as the regret and the error do. So the "
-    "factor that the O(·) hides must depend on the system too.",
+    "ω_π and ω_E do not change with the units as the regret and the error do. So the factor "
+    "that the O(·) hides must depend on the system too.",
     "For the size of the regret, use the law E R_T ≈ σ₀² κ (√γ + 1) √(T log_γ T).",
-    "Yes. The theorem states orders of growth, and claims no factor of 1.",
+    "Yes. The theorem states orders of growth, and leaves that factor open.",
 )
 ERROR_NORM = Finding(
     "false-step",

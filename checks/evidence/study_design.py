@@ -31,8 +31,9 @@ MIXING = 1e3  # which is never taken to be before this many time constants
 WIDEST, NARROWEST = 2.0**30, 2.0**14  # the window's end over its start
 
 # Θ is to cost this many times what least squares does, so that κ can be told from the fit's cost.
-# The runs settle later in proportion, so a plant with little room makes do with the second figure.
-DOMINANCE, LEAST_DOMINANCE = 1000.0, 50.0
+# The runs settle later in proportion, so a plant with little room makes do with a later figure.
+DOMINANCES = (1000.0, 250.0, 50.0)
+ROOMY = 2.0**20  # a span that is not worth widening at the price of less dominance
 INSIDE = 0.5  # projection has stopped when the typical error is this share of the oracle's radius
 PERSISTENT_RADII = 16.0  # a constant σ_n, in radii: so large that Θ sets the model almost at once
 MOST_DOUBLINGS = 10
@@ -111,8 +112,11 @@ def best_design(context: Context, plan: Plan, replicates: int) -> Design:
 
 def fading(setting: Setting, law: RegretLaw) -> Design:
     """Theorem 4's schedule. Its rates set in when the model stays well within the oracle's ball."""
-    design = _dominated(setting, law, DOMINANCE)
-    return design if design.span >= WIDEST else _dominated(setting, law, LEAST_DOMINANCE)
+    for dominance in DOMINANCES:
+        design = _dominated(setting, law, dominance)
+        if design.span >= ROOMY:
+            break
+    return design
 
 
 def _dominated(setting: Setting, law: RegretLaw, dominance: float) -> Design:

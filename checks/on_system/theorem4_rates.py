@@ -122,7 +122,7 @@ BOUNDS: tuple[Spec[Context], ...] = tuple(
     Spec(
         f"theorem-4/{name}",
         "printed",
-        f"With the O(·) read as a factor of 1, {claim}",
+        f"With the O(·) read as the factor max(1, σ₀²), {claim}",
         decide,
         # Of the two constants, only ω_π divides by λmin(Q).
         (positive_definite_q, full_rank_noise) if decide is regret_bound else NEEDS,

@@ -8,7 +8,9 @@ from scipy import linalg
 from lqcheck import System, load
 from lqcheck.numerics import evaluate
 from lqcheck.numerics.errors import UndecidedError
+from lqcheck.numerics.experiments.experiment import Experiment
 from lqcheck.numerics.forecast.regret_law import RegretLaw, forecast, suggested_sigma0
+from lqcheck.numerics.learning.oracle import ball_oracle
 from lqcheck.numerics.learning.randomized_estimates import Schedule
 from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 from lqcheck.theory import formulas as f
@@ -143,3 +145,19 @@ def test_a_huge_plant_is_refused_at_once():
     one = np.eye(150)
     with pytest.raises(UndecidedError, match="too long"):
         RegretLaw.of(SimulatedPlant(-one, one, one, one, one, one[0], -one))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("system", "sigma0", "runs"), [("x29a", 0.2, 12), ("oscillator", 1, 32), (SKEW, 1, 32)], ids=str
+)
+def test_mean_regret_is_within_15_percent_of_the_forecast(system, sigma0, runs):
+    """The runs are so many that 15% is about four standard errors."""
+    law, schedule = law_of(system), Schedule(sigma0)
+    oracle = ball_oracle(law.plant)
+    experiment = Experiment(law.plant, schedule, oracle, 1e16, 0)
+    mean = np.mean([experiment.replicate(index).regret for index in range(runs)], axis=0)
+    found = forecast(law, schedule, experiment.times, oracle.radius).regret
+    # At the horizon, and at T = 10⁴, where the oracle still projects.
+    for place in (-1, np.searchsorted(experiment.times, 1e4)):
+        assert mean[place] == pytest.approx(found[place], rel=0.15 if place == -1 else 0.3)
