@@ -79,10 +79,9 @@ OUTLINE = Outline(
         r"E^2 = O\left(\frac{\log T}{\sqrt{T}}\right), \qquad R_T = O\left(\sqrt{T}\log T\right)",
     ),
     erratum="Nothing here refutes the theorem. Each of ω_π and ω_E is a constant that is not "
-    "uniform: it omits σ₀, and depends on the units. "
-    "The safe set S₀ has an ambiguous definition, and "
-    "the hypotheses say how we read it. The proof has three false steps, none of which changes the "
-    "rates: a count of dimensions drops a factor d_X, five episodes may be too few, and a norm "
+    "uniform: it omits σ₀, and depends on the units. The safe set S₀ has an ambiguous definition, "
+    "and the hypotheses say how we read it. The proof has three false steps, none of which changes "
+    "the rates: a count of dimensions drops a factor d_X, five episodes may be too few, and a norm "
     "lacks a factor 2. Its hard step, that λmin(V) grows like √T, is not derived here; lqcheck "
     "verify measures it, and both rates, on a system.",
     hypotheses=(

@@ -175,6 +175,12 @@ class Transpose(sp.Transpose):
     def _eval_derivative(self, x: sp.Symbol) -> sp.MatrixExpr:
         return Transpose(self.arg.diff(x)).doit()
 
+    def _latex(self, printer: Any) -> str:
+        body = printer._print(self.arg)
+        if not isinstance(self.arg, sp.MatrixSymbol | Signal):
+            body = rf"\left({body}\right)"
+        return rf"{{{body}}}^{{\top}}"  # a T would read as the horizon
+
 
 class Inverse(sp.Inverse):
     """SymPy's inverse, whose own derivative in a scalar fails."""
