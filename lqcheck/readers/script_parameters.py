@@ -12,7 +12,7 @@ from lqcheck.readers.formats.source import Source
 from lqcheck.readers.formats.values import naming
 from lqcheck.readers.script.by_name import Workspace
 from lqcheck.readers.script.reading import Design, read_script
-from lqcheck.readers.script.symbolic import Symbols, parameters_of
+from lqcheck.readers.script.replay import Symbols, parameters_of
 from lqcheck.readers.script.values import Matrix, Value
 from lqcheck.readers.script_system import script_system
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import MAX_SIZE
 from lqcheck.readers.formats.values import MAX_DEPTH, TOO_DEEP
-from lqcheck.readers.script import indexing, models, syntax
 from lqcheck.readers.script.evaluator import Evaluator
-from lqcheck.readers.script.syntax import Node, Suffix
+from lqcheck.readers.script.operations import indexing, models
+from lqcheck.readers.script.parsing import syntax
+from lqcheck.readers.script.parsing.syntax import Node, Suffix
 from lqcheck.readers.script.values import (
     Cell,
     Matrix,

@@ -16,11 +16,12 @@ from lqcheck.readers.formats.values import (
     Unrelated,
     Variables,
 )
-from lqcheck.readers.script import models, syntax
 from lqcheck.readers.script.effects import effects_of
 from lqcheck.readers.script.frame import Path, TooManyVariablesError
 from lqcheck.readers.script.interpreter import Call, Interpreter
 from lqcheck.readers.script.library import DISCRETE_DESIGNS
+from lqcheck.readers.script.operations import models
+from lqcheck.readers.script.parsing import syntax
 from lqcheck.readers.script.trace import Step, ancestors, unpinned
 from lqcheck.readers.script.values import (
     Matrix,

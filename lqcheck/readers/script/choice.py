@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.readers.formats.values import listing
-from lqcheck.readers.script import syntax
 from lqcheck.readers.script.effects import effects_of
 from lqcheck.readers.script.interpreter import Call, CutError, Interpreter
 from lqcheck.readers.script.library import DESIGNS
-from lqcheck.readers.script.syntax import Node
+from lqcheck.readers.script.parsing import syntax
+from lqcheck.readers.script.parsing.syntax import Node
 from lqcheck.readers.script.trace import Step, is_transposed_variable
 from lqcheck.readers.script.values import Matrix
 

@@ -1,10 +1,11 @@
 """The plant and the weights that one design call is given."""
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.script import models, syntax
-from lqcheck.readers.script.arithmetic import Arithmetic
 from lqcheck.readers.script.interpreter import Call
-from lqcheck.readers.script.toolbox import to_numbers
+from lqcheck.readers.script.operations import models
+from lqcheck.readers.script.operations.arithmetic import Arithmetic
+from lqcheck.readers.script.operations.toolbox import to_numbers
+from lqcheck.readers.script.parsing import syntax
 from lqcheck.readers.script.values import (
     Matrix,
     Model,

@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass, field
 
-from lqcheck.readers.script import syntax
 from lqcheck.readers.script.frame import Path
 from lqcheck.readers.script.library import ASSUMPTIONS, CLEARS, DECLARATIONS
-from lqcheck.readers.script.syntax import Node
+from lqcheck.readers.script.parsing import syntax
+from lqcheck.readers.script.parsing.syntax import Node
 
 
 @dataclass

@@ -10,13 +10,14 @@ import numpy as np
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import NOT_FINITE, exact_number, quoted
-from lqcheck.readers.script import models, syntax, toolbox
-from lqcheck.readers.script.arithmetic import Arithmetic, size_of
 from lqcheck.readers.script.frame import Frame
-from lqcheck.readers.script.functions import FUNCTIONS, shape_of
-from lqcheck.readers.script.indexing import picked
 from lqcheck.readers.script.library import DESIGNS, TRANSFER_FUNCTIONS
-from lqcheck.readers.script.syntax import Node
+from lqcheck.readers.script.operations import models, toolbox
+from lqcheck.readers.script.operations.arithmetic import Arithmetic, size_of
+from lqcheck.readers.script.operations.functions import FUNCTIONS, shape_of
+from lqcheck.readers.script.operations.indexing import picked
+from lqcheck.readers.script.parsing import syntax
+from lqcheck.readers.script.parsing.syntax import Node
 from lqcheck.readers.script.values import (
     Cell,
     Handle,

@@ -4,10 +4,10 @@ import re
 from typing import Any
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.script import syntax
 from lqcheck.readers.script.evaluator import Evaluator
-from lqcheck.readers.script.expression_parser import ExpressionParser
-from lqcheck.readers.script.tokens import tokenize
+from lqcheck.readers.script.parsing import syntax
+from lqcheck.readers.script.parsing.expression_parser import ExpressionParser
+from lqcheck.readers.script.parsing.tokens import tokenize
 from lqcheck.readers.script.values import Unknown, numeric
 
 ROUNDED = "Irrational values in the text were rounded to doubles."

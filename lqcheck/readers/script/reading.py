@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.readers.formats.values import TOO_DEEP, Variables, naming
-from lqcheck.readers.script import syntax
 from lqcheck.readers.script.by_name import Workspace, exported
 from lqcheck.readers.script.choice import choose, design_calls
 from lqcheck.readers.script.design import design_of, written_names
@@ -15,7 +14,8 @@ from lqcheck.readers.script.evaluator import list_of_rows
 from lqcheck.readers.script.frame import TooManyVariablesError
 from lqcheck.readers.script.interpreter import CutError
 from lqcheck.readers.script.literal import ROUNDED
-from lqcheck.readers.script.parser import parse
+from lqcheck.readers.script.parsing import syntax
+from lqcheck.readers.script.parsing.parser import parse
 from lqcheck.readers.script.values import Matrix, Unknown, Value, pinned
 
 _AS_ROWS = (

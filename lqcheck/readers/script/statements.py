@@ -1,13 +1,14 @@
 """Statements that hold no others: assignments, commands, and text that could not be parsed."""
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.script import models, syntax, toolbox
 from lqcheck.readers.script.assignment import assign
 from lqcheck.readers.script.effects import listed_variables, words_of
 from lqcheck.readers.script.evaluator import Evaluator
 from lqcheck.readers.script.frame import Frame
 from lqcheck.readers.script.library import CHANGE_ANYTHING, CLEARS, DECLARATIONS
-from lqcheck.readers.script.syntax import Node
+from lqcheck.readers.script.operations import models, toolbox
+from lqcheck.readers.script.parsing import syntax
+from lqcheck.readers.script.parsing.syntax import Node
 from lqcheck.readers.script.values import Model, Unknown, unreadable
 
 

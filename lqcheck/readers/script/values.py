@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpq
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.script.syntax import Lambda
+from lqcheck.readers.script.parsing.syntax import Lambda
 from lqcheck.readers.script.trace import Step, unchanged
 
 

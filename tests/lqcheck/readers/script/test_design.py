@@ -77,7 +77,7 @@ def test_ways_to_write_one_design(read, call):
     ],
 )
 def test_what_has_no_bearing_on_the_call(read, monkeypatch, between):
-    monkeypatch.setattr("lqcheck.readers.script.interpreter.MAX_EFFORT_OF_ONE", 2000)
+    monkeypatch.setattr("lqcheck.readers.script.blocks.MAX_EFFORT_OF_ONE", 2000)
     assert matrices(read(PLANT + between + CALL)) == [A, B, Q, R]
 
 
@@ -112,7 +112,7 @@ def test_what_has_no_bearing_on_the_call(read, monkeypatch, between):
     ],
 )
 def test_what_the_call_depends_on_must_be_understood(read, monkeypatch, between, message):
-    monkeypatch.setattr("lqcheck.readers.script.interpreter.MAX_EFFORT_OF_ONE", 2000)
+    monkeypatch.setattr("lqcheck.readers.script.blocks.MAX_EFFORT_OF_ONE", 2000)
     with pytest.raises(InputError, match=rf"design\.m: lqr on line \d: .*{re.escape(message)}"):
         read(PLANT + between + CALL)
 

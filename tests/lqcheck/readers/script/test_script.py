@@ -168,7 +168,7 @@ def test_nothing_is_executed(file, tmp_path):
 
 
 def test_work_is_bounded(file, monkeypatch):
-    monkeypatch.setattr("lqcheck.readers.script.numbers.MAX_WORK", 10_000)
+    monkeypatch.setattr("lqcheck.readers.script.operations.numbers.MAX_WORK", 10_000)
     with pytest.raises(InputError, match="past the limit on work"):
         load(file("plant.m", "A = ones(20); B = ones(20, 1);" + "A = A + 1;" * 100))
 

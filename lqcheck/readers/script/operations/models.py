@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.script.arithmetic import Arithmetic
-from lqcheck.readers.script.indexing import Indices, picked
+from lqcheck.readers.script.operations.arithmetic import Arithmetic
+from lqcheck.readers.script.operations.indexing import Indices, picked
 from lqcheck.readers.script.values import (
     Matrix,
     Model,

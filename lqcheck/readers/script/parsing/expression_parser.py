@@ -3,9 +3,9 @@
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import quoted
 from lqcheck.readers.formats.values import MAX_DEPTH, TOO_DEEP
-from lqcheck.readers.script import syntax
-from lqcheck.readers.script.syntax import Node
-from lqcheck.readers.script.tokens import BRACKETS, Token
+from lqcheck.readers.script.parsing import syntax
+from lqcheck.readers.script.parsing.syntax import Node
+from lqcheck.readers.script.parsing.tokens import BRACKETS, Token
 
 # From the loosest to the tightest. Signs, powers and transposes bind tighter than all of these.
 _LEVELS = (

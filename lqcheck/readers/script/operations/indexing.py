@@ -7,7 +7,7 @@ import numpy as np
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import MAX_SIZE
-from lqcheck.readers.script.arithmetic import Arithmetic
+from lqcheck.readers.script.operations.arithmetic import Arithmetic
 from lqcheck.readers.script.values import (
     Matrix,
     SizeError,

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.script.arithmetic import Arithmetic, size_of
 from lqcheck.readers.script.library import ASSUMPTIONS
-from lqcheck.readers.script.terms import ZERO, Term
+from lqcheck.readers.script.operations.arithmetic import Arithmetic, size_of
+from lqcheck.readers.script.operations.terms import ZERO, Term
 from lqcheck.readers.script.trace import Step
 from lqcheck.readers.script.values import (
     Cell,

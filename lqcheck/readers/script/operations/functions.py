@@ -16,10 +16,10 @@ from flint import fmpq
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.rigorous.rational import as_written
-from lqcheck.readers.script.arithmetic import ROUNDING_DECIDES, Arithmetic, size_of
-from lqcheck.readers.script.indexing import placed
-from lqcheck.readers.script.parser import CASE
-from lqcheck.readers.script.toolbox import TOOLBOX
+from lqcheck.readers.script.operations.arithmetic import ROUNDING_DECIDES, Arithmetic, size_of
+from lqcheck.readers.script.operations.indexing import placed
+from lqcheck.readers.script.operations.toolbox import TOOLBOX
+from lqcheck.readers.script.parsing.parser import CASE
 from lqcheck.readers.script.values import (
     Cell,
     Matrix,

@@ -10,10 +10,10 @@ from itertools import pairwise
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.readers.formats.values import MAX_DEPTH, TOO_DEEP
-from lqcheck.readers.script import syntax
-from lqcheck.readers.script.expression_parser import ExpressionParser
-from lqcheck.readers.script.syntax import Node
-from lqcheck.readers.script.tokens import CLOSERS, DIVIDERS, JUMPS, OPENERS, Token, tokenize
+from lqcheck.readers.script.parsing import syntax
+from lqcheck.readers.script.parsing.expression_parser import ExpressionParser
+from lqcheck.readers.script.parsing.syntax import Node
+from lqcheck.readers.script.parsing.tokens import CLOSERS, DIVIDERS, JUMPS, OPENERS, Token, tokenize
 
 MAX_STATEMENTS = 50_000
 CASE = "a case"  # names the test of a switch; no function of a user's can be called so

@@ -8,8 +8,8 @@ import numpy as np
 from flint import fmpq
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.readers.script.numbers import COMPARISONS, ENTRYWISE, Doubles, Rationals
-from lqcheck.readers.script.terms import Terms
+from lqcheck.readers.script.operations.numbers import COMPARISONS, ENTRYWISE, Doubles, Rationals
+from lqcheck.readers.script.operations.terms import Terms
 from lqcheck.readers.script.trace import Formula, Kind, Step
 from lqcheck.readers.script.values import (
     Matrix,

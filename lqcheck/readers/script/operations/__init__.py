@@ -1,0 +1,1 @@
+"""What MATLAB's operators and built-in functions do to known values."""

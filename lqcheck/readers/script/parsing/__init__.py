@@ -1,0 +1,1 @@
+"""From MATLAB text to a syntax tree."""
