@@ -1,5 +1,6 @@
 """A bound that is claimed for every system."""
 
+import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
@@ -105,6 +106,19 @@ class Claim:
     def _kinds(self) -> Mapping[str, str]:
         """Each free variable's kind."""
         return self.free if isinstance(self.free, Mapping) else dict.fromkeys(self.free, "positive")
+
+    def _check_arguments(self) -> None:
+        """Each function must take a case, and every free variable by its name."""
+        for name in ("bound", "within"):
+            try:
+                signature = inspect.signature(getattr(self, name), follow_wrapped=False)
+            except (TypeError, ValueError):  # there is no such function, or Python cannot see in
+                continue
+            try:
+                signature.bind("case", **self._kinds)
+            except TypeError as error:
+                expected = ", ".join(["case", *self._kinds])
+                raise InputError(f"{name} must take the arguments ({expected}): {error}.") from None
 
     def _check_free(self) -> None:
         names = f"names other than {', '.join(sorted(_RESERVED))}"

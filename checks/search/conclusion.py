@@ -1,5 +1,6 @@
 """What a search has shown, once it has ended."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -82,16 +83,21 @@ def _obstacle(referee: Referee, budget: int) -> str | None:
 
 def _first_confirmed(referee: Referee, ranked: list[tuple[Trial, Point]]) -> Reading | None:
     """The first that balls find as tight as doubles did, or else the tightest that they read."""
-    readings = []
+    readings, trivial = [], []
     for trial, point in ranked[:_MOST_READINGS]:
         with suppress(Excluded, UndecidedError):
             _, reading = referee.read(_tidied(referee, trial, point))
             # A quadrature may leave a case of equality too wide to clear, yet not violated.
-            if reading.cleared or (reading.slack.contains(0) and reading.slack.rad() < _AGREEMENT):
-                readings.append(reading)
-                if abs(float(reading.slack) - trial.slack) <= _AGREEMENT * max(1, trial.slack):
-                    break
-    return min(readings, key=_slack_of, default=None)
+            narrow = reading.slack.contains(0) and reading.slack.rad() < _AGREEMENT
+            if not (reading.cleared or narrow):
+                continue
+            if reading.sides.ratio is None and math.isfinite(trial.ratio):
+                trivial.append(reading)  # doubles took the ratio of two rounding errors
+                continue
+            readings.append(reading)
+            if abs(_slack_of(reading) - trial.slack) <= _AGREEMENT * max(1, trial.slack):
+                break
+    return min(readings or trivial, key=_slack_of, default=None)
 
 
 def _slack_of(reading: Reading) -> float:
@@ -102,8 +108,7 @@ def _tidied(referee: Referee, trial: Trial, point: Point) -> Point:
     def will_do(simpler: Point) -> bool:
         found = referee.attempt(simpler)
         if trial.slack <= RESOLUTION:
-            # Not 0 ≤ 0, though, which scores as far off and shows nothing.
-            return abs(found.slack) <= RESOLUTION and found.score <= plain.score + _TIDY_LOSS
+            return abs(found.slack) <= RESOLUTION and found.trivial == trial.trivial
         loss = _TIDY_LOSS * min(abs(plain.score), 1)
         return not found.violated and abs(found.score - plain.score) <= loss
 
@@ -124,6 +129,12 @@ def _warnings(referee: Referee) -> Iterator[str]:
         yield (
             f"The claim raised an error on {len(referee.errors)} systems, which were left out. "
             f"The first was {type(error).__name__}: {error} {error.__notes__[-1]}"
+        )
+    if referee.discords:
+        yield (
+            "Do not rely on this: on ordinary systems, doubles broke the bound by more than 1% and "
+            "balls did not. The function may mean something else on balls, as it does if it takes "
+            ".real or .imag of an array built with np.array."
         )
     if 0 < len(referee.doubts) <= _MOST_DOUBTS:
         yield f"Balls could not decide a plain violation in doubles. {referee.doubts[0]}"

@@ -14,7 +14,9 @@ from lqcheck.numerics.types import Array
 
 _LEAST_GAIN = 1e-10  # a smaller fall may be rounding, and would let the point drift for nothing
 _MEMORY = 12  # accepted points, from any of which a step may go onward
-_RESTRUCTURE, _ONWARD = 0.12, 0.14  # the shares of steps of those two kinds
+_RESTRUCTURE, _LEAP, _ONWARD = 0.12, 0.08, 0.14  # the shares of steps of those kinds
+_EQUAL = 1e-6  # a score this near to zero is a case of equality
+_PATIENCE = 80  # trials that a descent may spend there
 _LONGER, _SHORTER = 1.5, 0.8  # what a success and a failure do to the length of a kind of step
 _SHORTEST, _LONGEST = 1e-4, 3.0
 _MOST_DOUBLINGS = 4
@@ -26,6 +28,7 @@ class Descent:
     def __init__(self, objective: Callable[[Point], float], point: Point, score: float) -> None:
         self.point, self.score = point, score
         self._objective, self._progress, self._spent = objective, 0.0, 0
+        self._at_equality = 0  # trials
         self._layout = moves.Layout(point)
         self._path: deque[Array] = deque([self._layout.vector(point)], _MEMORY)
         self._lengths = dict(moves.SCALED)
@@ -35,10 +38,15 @@ class Descent:
         """Where the score will be, if it keeps falling as it did of late."""
         return self.score - 2 * self._progress
 
+    @property
+    def stuck(self) -> bool:
+        """Whether it has been at equality for so long that its trials are better spent afresh."""
+        return self._at_equality > _PATIENCE
+
     def advance(self, trials: int, rng: Rng, goal: float = -math.inf) -> None:
         """Takes about that many trials, or fewer if the score falls to the goal."""
         start, halfway = self._spent, self.score
-        while self._spent < start + trials and self.score > goal:
+        while self._spent < start + trials and self.score > goal and not self.stuck:
             if self._spent <= start + trials // 2:
                 halfway = self.score
             self._step(rng)
@@ -48,7 +56,9 @@ class Descent:
         layout, x, chance = self._layout, self._path[-1], rng.random()
         if chance < _RESTRUCTURE:
             self._taken(moves.restructure(layout, x, rng), 1)
-        elif chance < _RESTRUCTURE + _ONWARD and len(self._path) > 2:
+        elif chance < _RESTRUCTURE + _LEAP:
+            self._taken(moves.leap(layout, rng), 1)
+        elif chance < _RESTRUCTURE + _LEAP + _ONWARD and len(self._path) > 2:
             earlier = self._path[pick(rng, range(len(self._path) - 2))]
             self._followed(moves.onward(layout, x, earlier, rng), pick(rng, (0.3, 1)))
         else:
@@ -71,6 +81,7 @@ class Descent:
         if (y == self._path[-1]).all():
             return False
         self._spent += 1
+        self._at_equality += abs(self.score) < _EQUAL
         point = self._layout.point(y)
         score = self._objective(point)
         if not score < self.score - _LEAST_GAIN:

@@ -1,8 +1,8 @@
 """Searches for a counterexample to a claim: where the trials go.
 
 The search is a series of heats. Each draws fresh systems and then pushes the most promising, in
-rounds that each keep fewer of them. The first heat takes every size, and each later one a single
-number of states, so that a bound that scalars attain cannot draw all the effort to scalars. The
+rounds that each keep fewer of them. The first heat takes every size, and each later one just one
+or two, so that a bound that scalars attain cannot draw all the effort to scalars. The
 last of the trials go to the winners of the heats.
 """
 
@@ -26,15 +26,19 @@ from lqcheck.numerics.types import Progress, silent
 
 TRIALS = 1500  # for each of the paper's claims
 
-_HEAT = 1000  # trials, at least
+_HEAT, _SHORTEST_HEAT = 1000, 20  # trials
+_LONG = 2000  # trials, past which a claim that balls cannot run is refused after the first heat
 _MOST_HEATS = 64  # past this, more trials make longer heats
 _FINAL = 0.25  # the share of all trials that goes to the winners
 _DRAWN = 0.25  # the share of a heat that goes to fresh systems
 _ROUNDS = ((0.4, 10), (0.3, 4), (0.3, 2))  # the share of the rest, and the starts that get it
 _BY_LOT = 4  # of the first round's starts
 
-# How often each number of states comes up. Most counterexamples are small, and are found sooner so.
-_SIZES = (2, 3, 1, 2, 4, 6, 3, 2, 5, 2, 1, 3)
+# The numbers of states that each heat draws in turn. Most counterexamples are small, and small ones
+# are found sooner, so small sizes come up more often.
+_GROUPS = ((2, 3, 1, 2, 4, 6, 3, 2, 5, 2, 1, 3), (2,), (3,), (6,), (1, 2), (4,), (5,), (2, 3))
+
+_SMALLER, _SMALLER_HEATS = ((1, 2, 2), (3,)), 2  # where, and how long, to seek a smaller witness
 
 _TIGHT = 0.01  # a descent that stalls below this score is probably at a case of equality
 
@@ -53,7 +57,7 @@ def explore(claim: Claim, run: Run, trials: int, progress: Progress) -> tuple[Ou
     try:
         state.run()
     except Refuted as found:
-        return refutation(state.referee, found)
+        return refutation(state.referee, state.smallest(found))
     return conclude(state.referee, trials)
 
 
@@ -62,23 +66,40 @@ class _Search:
         self.claim, self.budget, self.progress = claim, budget, progress
         self.rng = run.rng("search")
         self.referee = Referee(claim, self.rng)
-        self._sizes = [size for size in _SIZES if size in claim.states]
+        self._heats = enumerate(_sizes_of_heats(claim.states))
 
     def run(self) -> None:
-        count = min(max(1, int((1 - _FINAL) * self.budget / _HEAT)), _MOST_HEATS)
-        winners: list[Descent] = []
-        for heat, sizes in zip(range(count), self._sizes_of_heats(), strict=False):
-            left = (1 - _FINAL) * self.budget - self.referee.spent
-            winners += self._heat(sizes, left / (count - heat), by_decay=heat % 3 != 2)[:1]
-            if heat == 0 and winners and count > 1:
-                self.referee.rehearse(winners[0].point)
-        for share, starts in ((0.5, max(2, count // 2)), (1, 2)):
+        winners = self._heats_until((1 - _FINAL) * self.budget)
+        for share, starts in ((0.5, max(2, len(winners) // 2)), (1, 2)):
             winners = self._round(winners, starts, share * (self.budget - self.referee.spent))
+        self._heats_until(self.budget)  # what descents at equality did not use
         self.referee.finish()
 
-    def _sizes_of_heats(self) -> Iterator[Sequence[int]]:
-        yield self._sizes
-        yield from ([size] for size in cycle(self._sizes))
+    def smallest(self, found: Refuted) -> Refuted:
+        """A counterexample with fewer states, if a short search finds one.
+
+        Leaving out a state seldom keeps a violation, and a small witness is the one that teaches.
+        """
+        for sizes in _SMALLER:
+            allowed = [size for size in sizes if size in self.claim.states]
+            if allowed and sizes[-1] < len(found.reading.witness["A"]):
+                try:
+                    for _ in range(_SMALLER_HEATS):
+                        self._heat(allowed, min(_HEAT, self.budget) / 2, by_decay=True)
+                except Refuted as smaller:
+                    return smaller
+        return found
+
+    def _heats_until(self, end: float) -> list[Descent]:
+        """The winner of each."""
+        length, winners = max(_HEAT, self.budget / _MOST_HEATS), []
+        while (left := end - self.referee.spent) >= _SHORTEST_HEAT:
+            heat, sizes = next(self._heats)
+            budget = left / max(1, round(left / length))
+            winners += self._heat(sizes, budget, by_decay=heat % 3 != 2)[:1]
+            if heat == 0 and winners and self.budget > _LONG:
+                self.referee.rehearse(winners[0].point)
+        return winners
 
     def _heat(self, sizes: Sequence[int], budget: float, by_decay: bool) -> list[Descent]:
         end = self.referee.spent + budget
@@ -115,7 +136,7 @@ class _Search:
         return best + [others[k] for k in self.rng.permutation(len(others))[:_BY_LOT]]
 
     def _round(self, descents: list[Descent], starts: int, budget: float) -> list[Descent]:
-        chosen = _worth_pushing(descents, starts)
+        chosen = _worth_pushing([descent for descent in descents if not descent.stuck], starts)
         for descent in chosen:
             descent.advance(int(budget / len(chosen)), self.rng)
             self._report()
@@ -132,6 +153,12 @@ class _Search:
 
     def _report(self) -> None:
         self.progress("searching", min(int(self.referee.spent), self.budget), self.budget)
+
+
+def _sizes_of_heats(allowed: Sequence[int]) -> Iterator[list[int]]:
+    for group in cycle(_GROUPS):
+        if sizes := [size for size in group if size in allowed]:
+            yield sizes
 
 
 def _worth_pushing(descents: list[Descent], count: int) -> list[Descent]:

@@ -149,6 +149,12 @@ def _shift_spectrum(layout: Layout, x: Array, rng: Rng) -> Step:
     return 0.0, layout.only(name, rng.normal() * size * np.eye(len(M)))
 
 
+def leap(layout: Layout, rng: Rng) -> Step:
+    """One part, many orders of magnitude larger or smaller. A wrong exponent shows only far out."""
+    orders = pick(rng, (-1, 1)) * rng.uniform(1, 7)
+    return layout.only(pick(rng, layout.names), orders * np.log(10)), 0.0
+
+
 def restructure(layout: Layout, x: Array, rng: Rng) -> Step:
     """A jump to a part with more structure, or with one entry zero or of the other sign."""
     name = pick(rng, layout.names)
@@ -159,7 +165,7 @@ def restructure(layout: Layout, x: Array, rng: Rng) -> Step:
     ways = ["zero", "negate", "zero entry", "zero entry", "negate entry", "negate entry", "drop"]
     if M.ndim == 2 and min(M.shape) > 1:
         ways += ["rank one", "orthogonal", "diagonal"]
-        ways += ["symmetric", "skew", "triangular"] * (name in layout.squares)
+        ways += ["symmetric", "skew", "triangular", "Jordan"] * (name in layout.squares)
     return 0.0, layout.only(name, _structured(M, pick(rng, ways), rng) - M)
 
 
@@ -178,6 +184,7 @@ def _structured(M: Array, way: str, rng: Rng) -> Array:
         "symmetric": lambda: (M + M.T) / 2,
         "skew": lambda: (M - M.T) / 2,
         "triangular": lambda: np.triu(M),
+        "Jordan": lambda: M[0, 0] * np.eye(len(M)) + np.abs(M).max() * np.eye(len(M), k=1),
     }
     return results[way]()
 

@@ -49,7 +49,7 @@ class Record:
     def count(self, point: Point, trial: Trial) -> None:
         self.shapes[point.shape] += 1
         self.families[point.family] += 1
-        if abs(trial.slack) <= RESOLUTION:
+        if abs(trial.slack) <= RESOLUTION and not trial.trivial:
             self.equalities[point.shape] += 1
 
     def rank(self, point: Point, trial: Trial) -> None:
@@ -75,6 +75,8 @@ class Record:
 
 def _room(trial: Trial) -> tuple[float, float]:
     """All equalities rank alike. A very loose bound has the slack 1, so its score decides."""
+    if trial.trivial:
+        return math.inf, 0.0
     return max(trial.slack, RESOLUTION), trial.score if trial.slack == 1 else 0.0
 
 

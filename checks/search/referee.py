@@ -23,6 +23,7 @@ _DEEPENING = 150  # trials spent on getting there
 _JITTER = 1e-12  # a relative change of the entries that should change nothing but rounding
 _JITTERS = 6  # rounding takes few values, so it may well repeat itself once or twice
 _NUDGE = 1e-4  # a change that takes a point off the edge of a hypothesis, and splits equal poles
+_TAME_STATES, _TAME_ENTRY = 3, 30.0  # up to these, rounding seldom makes a steady error
 _STEADY = 0.02  # of a violation's score: rounding that moves it by more may be all there is to it
 _LEFT_OUT_COST = 0.5  # of a trial, since a hypothesis often fails before the dear part
 
@@ -47,6 +48,7 @@ class Referee:
         self.alarms: Counter[tuple[int, bool]] = Counter()
         self.judged = 0  # alarms that balls have read
         self.cleared: list[Reading] = []  # those at which they found the bound true
+        self.discords = 0  # those of them that are plain, on a system that doubles should manage
         self.doubts: list[str] = []  # why balls left a plain violation undecided
         self.errors: list[Exception] = []  # raised by the claim's own functions
         self._lopsided = 0
@@ -141,6 +143,8 @@ class Referee:
                 continue
             if candidate is point and (reading is None or reading.cleared):
                 self.cleared += [reading] if reading else []
+                if reading and patient and _is_tame(point) and self.attempt(point).slack < _PLAIN:
+                    self.discords += 1
                 return None
             if reading and not reading.admitted:
                 doubt = doubt or "A hypothesis compares numbers whose enclosures overlap."
@@ -186,3 +190,9 @@ class Referee:
             for name, part in point.expanded().parts.items()
         }
         return point.expanded().with_parts(shaken)
+
+
+def _is_tame(point: Point) -> bool:
+    entries = np.concatenate([part[part != 0] for part in point.parts.values()])
+    moderate = np.abs(np.log(np.abs(entries))).max() < math.log(_TAME_ENTRY)
+    return bool(point.shape[0] <= _TAME_STATES and moderate)

@@ -47,6 +47,11 @@ class Trial(NamedTuple):
     def violated(self) -> bool:
         return self.slack < -2 * RESOLUTION
 
+    @property
+    def trivial(self) -> bool:
+        """Whether it reads 0 ≤ 0, which says nothing about how tight a bound is."""
+        return self.slack == 0 and self.score == _FAR
+
 
 SKIPPED = Trial(math.inf, math.inf)
 

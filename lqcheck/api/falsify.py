@@ -52,6 +52,7 @@ def falsify(
     """
     if not isinstance(claim, Claim):
         raise InputError(f"falsify takes a Claim, but was given {type(claim).__name__}.")
+    claim._check_arguments()
     trials = whole_number("trials", trials, MIN_TRIALS, MAX_TRIALS)
     seed = checked_seed(seed)
     run = Run(seed=seed)

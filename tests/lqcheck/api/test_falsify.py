@@ -183,3 +183,18 @@ def test_a_claim_written_for_three_states_still_runs_and_says_what_it_skipped():
 def test_the_papers_constants_are_refused_in_discrete_time(name):
     with pytest.raises(InputError, match="only in continuous time"):
         falsify(Claim("Small.", lambda case: (getattr(case, name), 1), time="discrete"))
+
+
+@pytest.mark.parametrize("name", ["bound", "within"])
+def test_a_function_that_lacks_a_free_variable_is_named(name):
+    functions = {"bound": lambda case, t: (0, t), "within": lambda case, t: t, name: lambda case: 1}
+    with pytest.raises(InputError, match=rf"{name} must take the arguments \(case, t\)"):
+        falsify(Claim("Free.", free=["t"], **functions))
+
+
+def test_a_function_that_means_something_else_on_balls_never_passes_in_silence():
+    def bound(case):
+        return abs(np.array(list(case.eigenvalues(case.D))).imag).max(), case.decay
+
+    result = falsify(Claim("Well damped.", bound, states=[2]), trials=300)
+    assert result.verdict == "refuted" or "Do not rely on this" in result.warnings[0]
