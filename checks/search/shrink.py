@@ -78,6 +78,7 @@ class _Trail:
 
     def round_parts(self, names: Iterable[str]) -> None:
         for name in names:
+            self.accept_first(_rescaled(self.last, name))
             part = self.last.parts[name]
             simpler = [_plain_part(name, part), *(_digits(part, count) for count in (1, 2, 4, 6))]
             for candidate in simpler:
@@ -138,6 +139,16 @@ def _without(point: Point, letter: str, index: int) -> Point:
 
 def _plain_part(name: str, part: Array) -> Array:
     return np.eye(len(part)) if name == "P" else np.full(part.shape, float(role(name) in POSITIVE))
+
+
+def _rescaled(point: Point, name: str) -> Iterator[Point]:
+    """A very large or very small part, brought all the way to order one or some of the way."""
+    part = point.parts[name]
+    largest = np.abs(part).max(initial=0)
+    if largest and not 1 / _TAME < largest < _TAME:
+        orders = math.floor(math.log10(largest))
+        for shift in range(orders, 0, -1 if orders > 0 else 1):
+            yield point.with_parts({name: _digits(part / 10.0**shift, 15)})
 
 
 def _digits(part: Array, count: int) -> Array:
