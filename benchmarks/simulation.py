@@ -1,21 +1,22 @@
-"""The simulator beside Diffrax and sdeint, and its cost against the horizon, on the X-29A.
+"""The simulator beside Diffrax and sdeint, and the cost of whole replicates, on the X-29A.
 
 Run `python benchmarks/simulation.py`. Times are CPU times on one core, after compilation. The
 contestants take turns, so that other load on the machine falls on all alike, and each figure is the
-median of its turns. The whole command alone runs on all cores.
+median of its turns. `commands.py` times the whole command.
 """
 
+import functools
 import os
-import subprocess
-import sys
 import time
 import tracemalloc
 from dataclasses import replace
 
+import numba
 import numpy as np
 
 import lqcheck
 from lqcheck.numerics.experiments.experiment import Experiment
+from lqcheck.numerics.learning.baselines import Dither, Greedy, Thompson
 from lqcheck.numerics.learning.oracle import ball_oracle
 from lqcheck.numerics.learning.randomized_estimates import Schedule
 from lqcheck.numerics.linear.van_loan import covariance_root, transition
@@ -89,6 +90,11 @@ def sdeint_euler(drift, diffusion, rng):
     return run, len(times) - 1
 
 
+@numba.njit
+def own_normals(out, stream, widths):
+    normals.fill(out, len(out), stream, widths)
+
+
 def bare_normals(per_step, draw):
     out = np.empty(10_000 * per_step)
     return lambda: [draw(out) for _ in range(STEPS // 10_000)], STEPS
@@ -100,7 +106,7 @@ def per_step(title, own, drift, diffusion, rng):
     rows = {
         "lqcheck, exact steps": (own, STEPS),
         "its normals alone": bare_normals(
-            size, lambda out: normals.fill(out, stream, normals.ziggurat(), rng)
+            size, lambda out: own_normals(out, stream, normals.ziggurat())
         ),
         "as many from NumPy": bare_normals(size, lambda out: rng.standard_normal(out=out)),
     }
@@ -116,7 +122,8 @@ def per_step(title, own, drift, diffusion, rng):
 def kernels(plant):
     rng = np.random.Generator(np.random.SFC64(0))
     pair = Pair(plant, 0.9 * plant.gain)
-    propagator, covariance = transition(pair.loop, plant.noise @ plant.noise.T, STEP)
+    loop = plant.A + plant.B @ pair.inputs
+    propagator, covariance = transition(loop, plant.noise @ plant.noise.T, STEP)
     root = covariance_root(covariance)
 
     def alone():
@@ -125,7 +132,7 @@ def kernels(plant):
     def both(steps=STEPS):
         return step_through(pair, np.zeros(8), steps * STEP, steps, rng)
 
-    per_step("The state X and its Gram matrices", alone, pair.loop, plant.noise, rng)
+    per_step("The state X and its Gram matrices", alone, loop, plant.noise, rng)
     per_step("The pair (X, X*), as `simulate` steps it", both, pair.drift, pair.diffusion, rng)
     for steps in (10**3, 10**7):
         tracemalloc.start()
@@ -136,27 +143,25 @@ def kernels(plant):
         tracemalloc.stop()
 
 
-def horizons(plant):
-    short = Experiment(plant, Schedule(), ball_oracle(plant), 1e4, seed=0)
-    long = replace(short, horizon=1e14)
-    times = median_times([lambda: short.replicate(0), lambda: long.replicate(0)])
-    print(f"One replicate: {times[0] * 1e3:.0f} ms to T = 1e4, {times[1] * 1e3:.0f} ms to T = 1e14")
-    print(f"  ratio {times[1] / times[0]:.2f}")
-
-
-def whole_command():
-    command = [sys.executable, "-m", "lqcheck", "simulate", "x29a", "--replicates", "100"]
-    before = os.times()
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-    _, _, user, system, wall = np.subtract(os.times(), before)
-    print(f"100 replicates to T = 1e14, start-up included, on {os.cpu_count()} cores")
-    print(f"  {user + system:.1f} s of CPU time, {wall:.1f} s of wall time")
+def replicates(plant):
+    paper = Experiment(plant, Schedule(), ball_oracle(plant), 1e14, seed=0, excitation=False)
+    rows = {
+        "Algorithm 1 to T = 1e14": paper,
+        "the same to T = 1e4": replace(paper, horizon=1e4),
+        **{
+            f"{rival.__name__} to T = 1e14": replace(paper, policy=rival())
+            for rival in (Thompson, Dither, Greedy)
+        },
+    }
+    times = median_times([functools.partial(each.replicate, 0) for each in rows.values()])
+    print("One replicate")
+    for name, seconds in zip(rows, times, strict=True):
+        print(f"  {name:28}{seconds * 1e3:9.1f} ms{seconds / times[0]:9.2f} × the first")
 
 
 if __name__ == "__main__":
     x29a = SimulatedPlant.of(lqcheck.load("x29a"))
-    horizons(x29a)
-    whole_command()
+    replicates(x29a)
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     kernels(x29a)

@@ -9,7 +9,7 @@ import click
 
 import lqcheck
 from lqcheck.cli.output import OUTPUT_FILE, Output, output_options, progress_bar
-from lqcheck.cli.run_options import ABOUT_POLICIES, POLICY, given, run_options
+from lqcheck.cli.run_options import ABOUT_POLICIES, POLICY, given, run_options, with_early_worker
 from lqcheck.cli.system_options import with_required_system
 
 
@@ -24,6 +24,7 @@ from lqcheck.cli.system_options import with_required_system
 @run_options
 @click.option("--plot", type=OUTPUT_FILE, help="Draw the regrets: .png, .svg or .pdf.")
 @output_options
+@with_early_worker
 @with_required_system
 def command(
     system: lqcheck.System,

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
 from collections.abc import Callable
 from typing import Any
 
 import click
 
 from lqcheck.cli.output import seed_option
+from lqcheck.numerics.experiments.head_start import head_start
+
+_MANY = 20  # replicates: with fewer, a small system is done before a worker has loaded
 
 POLICY = click.Choice(["randomized", "thompson", "dither", "greedy"])
 ABOUT_POLICIES = (
@@ -58,6 +63,19 @@ def run_options(command: Callable[..., Any]) -> Callable[..., Any]:
     for option in reversed(_OPTIONS):
         command = option(command)
     return command
+
+
+def with_early_worker(command: Callable[..., None]) -> Callable[..., None]:
+    """Start a worker before the system is read, if the options are likely to need one."""
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        asked = given(options)
+        many = asked.get("replicates", _MANY) >= _MANY and "scheduler" not in asked
+        with head_start() if many and asked.get("workers") != 1 else contextlib.nullcontext():
+            command(**options)
+
+    return run
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:

@@ -7,9 +7,10 @@ import threading
 from collections import deque
 from collections.abc import Generator, Iterable
 
-from lqcheck.numerics.experiments.child_process import usable_cores
+from lqcheck.numerics.experiments.child_process import ChildProcess, usable_cores
 from lqcheck.numerics.experiments.experiment import Experiment, Replicate
-from lqcheck.numerics.experiments.worker import Worker, packed, run_replicate
+from lqcheck.numerics.experiments.head_start import new_worker
+from lqcheck.numerics.experiments.worker import packed, run_replicate
 
 Finished = Generator[tuple[int, Replicate], None, None]
 
@@ -28,10 +29,10 @@ class LocalPool:
     """
 
     def __init__(self, size: int) -> None:
-        self._workers: list[Worker] = []
+        self._workers: list[ChildProcess] = []
         with contextlib.suppress(OSError):
             for _ in range(size - 1):
-                self._workers.append(Worker())
+                self._workers.append(new_worker())
 
     def close(self) -> None:
         for worker in self._workers:
@@ -49,7 +50,7 @@ class LocalPool:
         job = packed(experiment) if workers else b""
         answers: queue.SimpleQueue[tuple[int, Replicate | None]] = queue.SimpleQueue()
 
-        def feed(worker: Worker, asked: deque[int]) -> None:
+        def feed(worker: ChildProcess, asked: deque[int]) -> None:
             worker.request(job)
             worker.request(asked[0])
             alive = True
@@ -64,7 +65,7 @@ class LocalPool:
                 if alive and not asked:
                     ask(worker, asked)
 
-        def ask(worker: Worker, asked: deque[int]) -> None:
+        def ask(worker: ChildProcess, asked: deque[int]) -> None:
             if len(asked) < 2 and (index := _take(waiting)) is not None:
                 asked.append(index)
                 worker.request(index)

@@ -10,7 +10,7 @@ import cloudpickle  # type: ignore[import-untyped]
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from lqcheck.numerics.experiments.child_process import ChildProcess, answer_pipe, requests, send
+from lqcheck.numerics.experiments.child_process import answer_pipe, requests, send
 from lqcheck.numerics.experiments.experiment import Experiment, Replicate
 from lqcheck.numerics.simulator.coupled_state import Pair, SimulatedPlant
 from lqcheck.numerics.simulator.long_episode import jump_over
@@ -45,13 +45,6 @@ def obstacle_to_sending(experiment: Experiment) -> str | None:
     except Exception as error:  # a user's object may raise anything
         return f"{type(error).__name__}: {error}"
     return None
-
-
-class Worker(ChildProcess):
-    """Is sent a `packed` experiment and then numbers, and answers each with that replicate."""
-
-    def __init__(self) -> None:
-        super().__init__(__name__)
 
 
 def _serve() -> None:
