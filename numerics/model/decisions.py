@@ -105,6 +105,8 @@ def _as_double(value: Any) -> float:
 
 
 def _as_array(name: str, form: str, value: Any) -> Array:
+    if type(value) is np.ndarray and value.dtype == float:  # as nearly always
+        return value.copy()
     try:
         given = np.asarray(value)
     except (ValueError, TypeError):

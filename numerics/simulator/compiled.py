@@ -128,12 +128,14 @@ def step_law(drift: Array, G: Array, length: float, forward: Array, factor: Arra
 
 
 @entry
-def noise_sum(squares: Array, moment: Array, normals: Array, factor: Array) -> None:
-    """Turn `normals` into Σ ξ ΔWᵀ, for the last rows of ξ, of which `moment` holds Σ ξzᵀ.
+def integrals(
+    squares: Array, moment: Array, normals: Array, factor: Array, start: Array, end: Array, h: float
+) -> None:
+    """Turn `squares` = Σ ξξᵀ into a trapezoid sum, and `normals` into Σ y ΔWᵀ.
 
-    With `step_law`'s `factor`, ΔW is a mix of the normals z that made the path and of others. Given
-    the path, the sum of those others against ξ is Gaussian with the covariance `squares` = Σ ξξᵀ.
-    So it is drawn once from `normals`, and not at every step.
+    With `step_law`'s `factor`, ΔW is a mix of the normals z that made the path, whose `moment` is
+    Σ yzᵀ, and of others. Given the path, the sum of those others against y is Gaussian with the
+    covariance Σ yyᵀ. So it is drawn once from `normals`, and not at every step.
     """
     keep_small()
     (rows, size), sources = moment.shape, normals.shape[1]
@@ -142,6 +144,9 @@ def noise_sum(squares: Array, moment: Array, normals: Array, factor: Array) -> N
     place(sums, 0, 0, moment)
     place(sums, 0, size, product(transposed(spread), normals))
     place(normals, 0, 0, product(sums, block(factor, 0, size, size + sources, sources)))
+    for i in range(size):
+        for j in range(size):
+            squares[i, j] = h * (squares[i, j] + (end[i] * end[j] - start[i] * start[j]) / 2)
 
 
 @entry
@@ -169,3 +174,19 @@ def totals(gram: Array, end: Array, excess: Array, weights: Array) -> tuple[floa
         final += end[i] * end[i]
         integral += gram[i, i]
     return deviation + others, deviation, final, integral
+
+
+@entry
+def observed(gram: Array, noise: Array, drift: Array, C: Array, inputs: Array, out: Array) -> None:
+    """Add ∫ YYᵀ dt to the first rows of `out`, and (∫ Y dXᵀ)ᵀ to the rest: see `Pair.observe`."""
+    keep_small()
+    (m, rest), n = inputs.shape, len(C)
+    lift, own = zeros(n + m, rest), block(gram, n, n, rest, rest)
+    place(lift, n, 0, inputs)
+    for i in range(n):
+        lift[i, i] = 1.0
+    of_drift, of_noise = product(block(drift, n, n, n, rest), own), product(C, transposed(noise))
+    both = zeros(2 * n + m, rest)
+    place(both, 0, 0, product(lift, own))
+    place(both, n + m, 0, combination(1.0, of_drift, 1.0, of_noise))
+    place(out, 0, 0, combination(1.0, out, 1.0, product(both, transposed(lift))))

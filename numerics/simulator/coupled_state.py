@@ -121,9 +121,6 @@ class Stretch(NamedTuple):
     gram: Array  # ∫ ξξᵀ dt
     noise: Array  # ∫ y dWᵀ, where y is ξ without Z, and W is the plant's noise without a dither's
 
-    def followed_by(self, later: "Stretch") -> "Stretch":
-        return Stretch(later.end, self.gram + later.gram, self.noise + later.noise)
-
 
 class Spectrum(NamedTuple):
     """A drift as U T Uᵀ, with T quasi-triangular and U orthogonal."""
@@ -157,7 +154,8 @@ class Pair:
     ) -> None:
         n, m = plant.B.shape
         self.plant, self.states, self.signals = plant, n, 0 if dither is None else m
-        self.inputs, self.excess = gain, np.subtract(gain, plant.gain, order="C")
+        self.inputs = gain = np.ascontiguousarray(gain)  # as compiled code takes it
+        self.excess = gain - plant.gain
         self.diffusion = plant._diffusion
         self.drift = np.zeros((2 * n + self.signals,) * 2)
         if dither is not None:
@@ -186,7 +184,8 @@ class Pair:
 
         The signal of a dither starts afresh.
         """
-        state = state[..., : 2 * self.states]
+        if state.shape[-1] > 2 * self.states:
+            state = state[..., : 2 * self.states]
         if not self.signals:
             return state
         return np.concatenate([state, rng.standard_normal((*state.shape[:-1], self.signals))], -1)
@@ -216,6 +215,23 @@ class Pair:
         return Totals(
             *_compiled.totals(stretch.gram, stretch.end, self.excess, self.plant._weights)
         )
+
+
+class Observer:
+    """`Pair.observe` for long runs: compiled, and summed over the stretches of one decision."""
+
+    def __init__(self, pair: Pair) -> None:
+        self._pair, self._size = pair, pair.states + len(pair.inputs)
+        self._sums = np.zeros((self._size + pair.states, self._size))
+
+    def add(self, stretch: Stretch) -> None:
+        pair, noise = self._pair, self._pair.plant.noise
+        _compiled.observed(stretch.gram, stretch.noise, pair.drift, noise, pair.inputs, self._sums)
+
+    def seen(self, time: float, state: Array) -> Observation:
+        """At `time`, where ξ is `state`."""
+        n, size, sums = self._pair.states, self._size, self._sums
+        return Observation(time, state[n : 2 * n].copy(), sums[:size], sums[size:].T.copy())
 
 
 def first_observation(start: Array, inputs: int) -> Observation:

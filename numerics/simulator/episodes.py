@@ -10,6 +10,7 @@ import numpy as np
 from lqcheck.numerics.model import decisions
 from lqcheck.numerics.model.policy import Policy
 from lqcheck.numerics.simulator.coupled_state import (
+    Observer,
     Pair,
     SimulatedPlant,
     Spectrum,
@@ -74,7 +75,7 @@ def episodes(
     for _ in range(MOST_DECISIONS):
         pair, until = Pair.under(plant, decision), decision.until
         spectrum, state = pair.spectrum(), pair.opening(state, noise_rng)
-        unseen: Stretch | None = None
+        observer = Observer(pair)
         while time < until:
             while stop <= time:
                 stop = next(stops)
@@ -86,11 +87,11 @@ def episodes(
             if not _is_bounded(totals, end - time, limit):
                 return
             time, state = end, stretch.end
-            unseen = unseen.followed_by(stretch) if unseen else stretch
+            observer.add(stretch)
             if time == until < horizon:
-                decision = decisions.ask(policy, pair.observe(unseen, time), plant.B)
+                decision = decisions.ask(policy, observer.seen(time, state), plant.B)
             elif time == until and last_look:
-                decisions.consult(policy, pair.observe(unseen, time))
+                decisions.consult(policy, observer.seen(time, state))
             yield Episode(time, totals.regret, totals.deviation, method, state)
             if time == horizon:
                 return

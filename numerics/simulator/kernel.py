@@ -4,6 +4,8 @@ The matrices are too small for BLAS to pay, and Numba does not vectorize loops t
 are padded to whole tiles, and one tile's product is spelled out in LLVM's portable vector type.
 """
 
+import functools
+import threading
 from typing import Any
 
 import numba
@@ -30,18 +32,26 @@ def walk(
     size = len(start)
     if steps % TILE or not 0 <= rows <= size:
         raise ValueError(f"steps must be a multiple of {TILE}, and rows at most {size}")
+    room, squares, path, normals, shape = _workspace(size, threading.get_ident())
+    room.fill(0.0)
+    path[:size], squares[0, :size, :size], squares[1, :size, :size] = start, propagator.T, mixing.T
+    source = new_stream(rng), ziggurat()
+    _walk(squares.reshape(4, -1), path, normals, *source, size, rows, steps, *shape)
+    gram, moment = squares[2, :size, :size], squares[3, size - rows : size, :size]
+    return path[:size].copy(), gram.copy(), moment.copy()
+
+
+@functools.lru_cache(maxsize=4)
+def _workspace(size: int, thread: int) -> tuple[Array, Array, Array, Array, Any]:
+    """One thread's memory for `_walk`, the three arrays within it, and its `lanes` and `tiles`."""
     side = TILE if size > TILE // 2 else TILE // 2
     width = size + -size % side  # up to a whole number of tiles
     path_from = 4 * width**2
     normals_from = path_from + (BLOCK + TILE) * width
     room = _aligned(normals_from + BLOCK * size + width)
-    squares = room[:path_from].reshape(4, width, width)
-    path, normals = room[path_from:normals_from], room[normals_from:]
-    path[:size], squares[0, :size, :size], squares[1, :size, :size] = start, propagator.T, mixing.T
-    source, shape = (new_stream(rng), ziggurat()), ((0,) * side, (0,) * (width // side))
-    _walk(squares.reshape(4, -1), path, normals, *source, size, rows, steps, *shape)
-    gram, moment = squares[2, :size, :size], squares[3, size - rows : size, :size]
-    return path[:size].copy(), gram.copy(), moment.copy()
+    squares, path, normals = np.split(room, [path_from, normals_from])
+    shape = (0,) * side, (0,) * (width // side)
+    return room, squares.reshape(4, width, width), path, normals, shape
 
 
 def _aligned(count: int) -> Array:

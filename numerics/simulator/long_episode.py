@@ -34,4 +34,4 @@ def jump_over(
     normals, out = rng.standard_normal((1 + sources, size)), np.empty((size + 1 + sources, size))
     if not _compiled.jump(spectrum.factors, pair.diffusion, start[None], duration, normals, n, out):
         return None
-    return Stretch(out[size], out[:size], out[size + 1 : len(out) - pair.signals, n:].T)
+    return Stretch(out[size], out[:size], out[size + 1 : len(out) - pair.signals, n:].T.copy())

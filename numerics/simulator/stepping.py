@@ -47,7 +47,9 @@ class ExactStep:
         """The integrals of one stored path."""
         before, n = path[:-1], self.pair.states
         squares, noise = before.T @ before, before[:, n:].T @ increments
-        return _summed(path[0], path[-1], self.length, squares, noise)
+        # Half of each end turns the left-point sum into a trapezoid sum.
+        ends = (np.outer(path[-1], path[-1]) - np.outer(path[0], path[0])) / 2
+        return Stretch(path[-1], self.length * (squares + ends), noise)
 
 
 def step_through(
@@ -63,12 +65,5 @@ def step_through(
     mixing = factor[:size, :size].T
     end, squares, moment = _kernel.walk(propagator, mixing, start, steps, rows, rng)
     noise = rng.standard_normal((rows, sources))
-    _compiled.noise_sum(squares, moment, noise, factor)
-    with np.errstate(over="ignore", invalid="ignore"):  # the caller sees that the state diverged
-        return _summed(start, end, length, squares, noise[:, : sources - pair.signals])
-
-
-def _summed(start: Array, end: Array, length: float, squares: Array, noise: Array) -> Stretch:
-    """`squares` is the left-point sum Σ ξξᵀ. Half of each end makes it a trapezoid sum."""
-    ends = end[:, None] * end - start[:, None] * start
-    return Stretch(end, length * (squares + ends / 2), noise)
+    _compiled.integrals(squares, moment, noise, factor, start, end, length)
+    return Stretch(end, squares, np.ascontiguousarray(noise[:, : sources - pair.signals]))

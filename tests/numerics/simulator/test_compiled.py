@@ -7,7 +7,8 @@ from scipy.linalg import expm, solve_continuous_are, solve_continuous_lyapunov
 from lqcheck.numerics.learning.compiled import accuracy, loop_figures, nearby_riccati
 from lqcheck.numerics.linear.van_loan import transition
 from lqcheck.numerics.simulator.compiled import jump, pair_schur, step_law
-from lqcheck.numerics.simulator.coupled_state import Pair, SimulatedPlant
+from lqcheck.numerics.simulator.coupled_state import Observer, Pair, SimulatedPlant
+from lqcheck.numerics.simulator.stepping import step_through
 
 
 def plant_of(n, m=2):
@@ -80,3 +81,18 @@ def test_newtons_method_declines_a_bad_start_or_model(a, q, start):
 def test_a_drift_that_is_no_number_is_called_unstable(capfd):
     assert pair_schur(np.full((2, 2), np.nan), np.ones((2, 1)), np.zeros((4, 2)))[0] == np.inf
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("dither", [None, np.array([[0.5, 0.1], [0, 0.2]])])
+def test_long_runs_observe_what_stored_paths_do(dither):
+    plant, rng = plant_of(3), np.random.default_rng(0)
+    pair = Pair(plant, 0.9 * plant.gain, dither)
+    observer, start = Observer(pair), pair.opening(np.ones(6), rng)
+    stretches = [step_through(pair, start, 1.0, 16, rng) for _ in range(2)]
+    for stretch in stretches:
+        observer.add(stretch)
+    seen = observer.seen(2.0, stretches[1].end)
+    first, second = (pair.observe(stretch, 2.0) for stretch in stretches)
+    assert seen.gram == pytest.approx(first.gram + second.gram)
+    assert seen.cross == pytest.approx(first.cross + second.cross)
+    assert np.array_equal(seen.state, second.state)
