@@ -1,4 +1,4 @@
-"""Bernstein coefficients of polynomials over a box, in whole numbers.
+"""Bernstein coefficients of polynomials over a box, as whole numbers and as balls.
 
 On an interval [a, b], write x = (au + bv)/(u + v) with u, v ≥ 0. A polynomial of degree d is then
 Σₖ cₖ C(d, k) uᵈ⁻ᵏ vᵏ / (u + v)ᵈ: a combination of its coefficients cₖ with weights that are not
@@ -11,14 +11,22 @@ and directions matter, so a whole table may be scaled by any positive number.
 
 import math
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 from flint import fmpq_mpoly, fmpz_mat, fmpz_poly
 from numpy.typing import NDArray
 
+from lqcheck.numerics.rigorous.double_balls import BallMatrix
 from lqcheck.numerics.rigorous.intervals import Interval, is_finite
 
 Table = NDArray[np.object_]
+
+# These choose between two sound ways of working, so they bear only on speed.
+_LARGE = 5000  # coefficients
+_SHARP = 1e-7  # the largest radius that is kept, beside the largest coefficient
+_SMALL = 1e-100  # a largest coefficient below which others may have underflowed
+_TINY = 1e-280  # well within the radius that every ball has, for underflow
 
 
 def power_table(polynomials: Sequence[fmpq_mpoly], shape: tuple[int, ...]) -> Table:
@@ -41,16 +49,53 @@ def over(powers: Table, intervals: Sequence[Interval]) -> Table:
     return table
 
 
-def halves(table: Table, axis: int) -> tuple[Table, Table]:
+def enclosed(powers: Table, intervals: Sequence[Interval]) -> BallMatrix:
+    """Balls around the same coefficients. A large table is worked out in balls, if that is sharp."""
+    if powers.size >= _LARGE:
+        balls = rounded(powers)
+        for axis, interval in enumerate(intervals, 1):
+            if powers.shape[axis] > 1:
+                change = rounded(_change_of_basis(powers.shape[axis] - 1, interval).T)
+                balls = _along(balls, axis, change)
+        if not is_blurred(balls) and np.abs(balls.middle).max() > _SMALL:
+            return balls
+    return rounded(over(powers, intervals))
+
+
+def rounded(table: Table) -> BallMatrix:
+    """The table, scaled so that its largest entry is near 1. No midpoint loses its sign."""
+    scale = 1 << max(table.max(), -table.min()).bit_length()
+    doubles = (table / scale).astype(float)  # Python rounds a quotient of integers correctly
+    lost = (doubles == 0) & (table != 0)
+    doubles[lost] = np.where(table[lost] > 0, _TINY, -_TINY)
+    return BallMatrix.rounded(doubles)
+
+
+def halves(balls: BallMatrix, axis: int) -> list[BallMatrix]:
     """The coefficients over the two halves of a finite interval, by de Casteljau's algorithm."""
-    level = np.moveaxis(table, axis, 0)
-    lower, upper = [], []
-    for remaining in reversed(range(len(level))):
-        # Sums stand in for averages, so the earlier levels are doubled to match.
-        lower.append(level[0] << remaining if remaining else level[0])
-        upper.append(level[-1] << remaining if remaining else level[-1])
-        level = level[:-1] + level[1:]
-    return np.stack(lower, axis), np.stack(upper[::-1], axis)
+    return [_along(balls, axis, weights) for weights in _halving(balls.middle.shape[axis])]
+
+
+def is_blurred(balls: BallMatrix) -> bool:
+    """Whether so many digits have cancelled that it pays to start again from whole numbers."""
+    middle, radius = (x.reshape(len(x), -1) for x in (np.abs(balls.middle), balls.radius))
+    if len(middle) == 1:  # one polynomial, whose signs matter
+        return not ((middle > 2 * radius) | (middle == 0)).all()
+    axis = 1 if len(middle) == 2 else None  # a pair's two scales are unrelated
+    return not np.all(radius.max(axis=axis) < _SHARP * middle.max(axis=axis))
+
+
+def _along(balls: BallMatrix, axis: int, weights: BallMatrix) -> BallMatrix:
+    """Multiplies every row of coefficients along one axis by a matrix."""
+    middle, radius = (x.swapaxes(axis, -1) for x in (balls.middle, balls.radius))
+    rows = BallMatrix(*(x.reshape(-1, x.shape[-1]) for x in (middle, radius))) @ weights
+    return BallMatrix(*(x.reshape(middle.shape).swapaxes(axis, -1) for x in vars(rows).values()))
+
+
+@cache
+def _halving(size: int) -> tuple[BallMatrix, BallMatrix]:
+    lower = np.array([[math.comb(k, j) / 2**k for k in range(size)] for j in range(size)])
+    return BallMatrix.rounded(lower), BallMatrix.rounded(lower[::-1, ::-1].copy())
 
 
 def finite_corners(shape: Sequence[int], intervals: Sequence[Interval]) -> tuple[NDArray, ...]:

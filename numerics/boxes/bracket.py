@@ -197,7 +197,12 @@ class _Search:
         """Go on with one attempt for about this long. True if it ends in a proof."""
         key = method, scale
         if key not in self.attempts:
-            self.attempts = {k: v for k, v in self.attempts.items() if self._is_open(k[1])}
+            # Attempts that are under way hold much memory, so only two scales keep theirs.
+            self.attempts = {
+                k: attempt
+                for k, attempt in self.attempts.items()
+                if attempt is None or k[1] in (scale, self.top)
+            }
             hopeless = method == "lyapunov" and not is_finite(scale)
             self.attempts[key] = None if hopeless else self._attempt(method, scale)
         while (attempt := self.attempts[key]) and seconds > 0 and self._is_open(scale):

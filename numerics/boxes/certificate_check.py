@@ -1,9 +1,10 @@
-"""The checker of box certificates. It searches for nothing, and uses no floating point.
+"""The checker of box certificates. It searches for nothing, and trusts no figure of the search.
 
 It shows that the nominal loop is stable, and derives the conditions that keep every root off the
 imaginary axis (see `theory/stability.py`). For each condition the certificate lists cuts, which
 divide the box into cells, and a reason for each cell. The checker makes the cells itself, so none
-can be left out, and tests each reason on the cell's Bernstein coefficients.
+can be left out, and tests each reason on the cell's Bernstein coefficients: first in balls,
+and where those do not decide, in whole numbers.
 """
 
 import math
@@ -19,10 +20,10 @@ from lqcheck.numerics.boxes.bernstein import Table
 from lqcheck.numerics.boxes.budget import Budget
 from lqcheck.numerics.boxes.family import FREQUENCY, Condition, Family
 from lqcheck.numerics.boxes.loop import Box, ParametricLoop, scaled
+from lqcheck.numerics.rigorous.double_balls import BallMatrix
 from lqcheck.numerics.rigorous.intervals import End, Interval, Undefined, is_finite, to_fmpq
 
 CHECK_SECONDS = 600  # of processor time, after which a file is left undecided
-_SECONDS_PER_PRODUCT = 1e-7  # of two long whole numbers, roughly
 
 
 @dataclass(frozen=True)
@@ -82,24 +83,26 @@ def condition_flaw(
     # Cutting a parameter that is inside an atom moves the atom's interval too.
     in_atoms = {name for atom in family.atoms for name in family.inside(atom)}
     axes = {name: axis for axis, name in enumerate(family.names, 1)} | {FREQUENCY: powers.ndim - 1}
-    cells: list[tuple[Box, Table | None]] = [(box | {FREQUENCY: (Fraction(0), math.inf)}, None)]
+    cells: list[tuple[Box, BallMatrix | None]] = [(box | {FREQUENCY: (Fraction(0), math.inf)}, None)]
     for step in steps:
         if not cells:
             return f"The proof for {condition.name} goes on after the box is covered."
-        cell, table = cells.pop()
-        budget.require(_SECONDS_PER_PRODUCT * powers.size * sum(powers.shape))
+        cell, balls = cells.pop()
+        budget.require()
         if not isinstance(step, Cut):
-            if not _holds(condition.kind, step, family, cell, powers, table):
+            if not _holds(condition.kind, step, powers, _intervals(family, cell, powers), balls):
                 return f"The proof for {condition.name} fails where {_describe(cell, family)}."
             continue
         if step.name not in cell or not cell[step.name][0] < step.at < cell[step.name][1]:
             return f"The proof for {condition.name} cuts {step.name} outside its cell."
         low, high = cell[step.name]
-        parts: Sequence[Table | None] = None, None
-        finite = is_finite(low) and is_finite(high)
-        if finite and 2 * step.at == low + high and step.name not in in_atoms:
-            table = _coefficients(family, cell, powers) if table is None else table
-            parts = parts if table is None else bernstein.halves(table, axes[step.name])
+        parts: Sequence[BallMatrix | None] = None, None
+        halved = is_finite(low) and is_finite(high) and 2 * step.at == low + high
+        if halved and step.name not in in_atoms and condition.kind != "matrix":
+            stale = balls is None or bernstein.is_blurred(balls)
+            if stale and (intervals := _intervals(family, cell, powers)):
+                balls = bernstein.enclosed(powers, intervals)
+            parts = parts if balls is None else bernstein.halves(balls, axes[step.name])
         cells.append((cell | {step.name: (step.at, high)}, parts[1]))
         cells.append((cell | {step.name: (low, step.at)}, parts[0]))
     if cells:
@@ -108,30 +111,38 @@ def condition_flaw(
     return None
 
 
-def _coefficients(family: Family, cell: Box, powers: Table) -> Table | None:
-    """None if the cell has none: an atom may be undefined, or a variable has no finite end."""
+def _intervals(family: Family, cell: Box, powers: Table) -> list[Interval] | None:
+    """None if the cell has no coefficients: an atom may be undefined, or have no finite end."""
     try:
         intervals = family.intervals(cell)
     except Undefined:
         return None
-    for size, interval in zip(powers.shape[1:], intervals, strict=True):
-        if size > 1 and not any(map(is_finite, interval)):
-            return None
-    return bernstein.over(powers, intervals)
+    pairs = zip(powers.shape[1:], intervals, strict=True)
+    return intervals if all(n == 1 or any(map(is_finite, ends)) for n, ends in pairs) else None
 
 
 def _holds(
-    kind: str, reason: Reason, family: Family, cell: Box, powers: Table, table: Table | None
+    kind: str,
+    reason: Reason,
+    powers: Table,
+    intervals: list[Interval] | None,
+    balls: BallMatrix | None,
 ) -> bool:
-    table = _coefficients(family, cell, powers) if table is None else table
-    if table is None or len(reason) != len(table):
+    if intervals is None or len(reason) != len(powers):
         return False
     common = math.lcm(*(number.denominator for number in reason))
-    weights = [int(number * common) for number in reason]
+    weights = np.array([int(number * common) for number in reason], dtype=object)
     if kind == "matrix":
-        return all(map(_is_positive_definite, _dissipations(weights, table)))
-    values = np.tensordot(np.array(weights, dtype=object), table, 1)
-    corners = bernstein.finite_corners(table.shape[1:], family.intervals(cell))
+        table = bernstein.over(powers, intervals)
+        return all(map(_is_positive_definite, _dissipations(weights.tolist(), table)))
+    balls = balls or bernstein.enclosed(powers, intervals)
+    rows = BallMatrix(*(x.reshape(len(x), -1) for x in (balls.middle, balls.radius)))
+    combined = bernstein.rounded(weights[None]) @ rows
+    if np.all(combined.middle > combined.radius):
+        return True
+    # Zero is allowed except at the finite corners, which matters for intervals without end.
+    values = np.tensordot(weights, bernstein.over(powers, intervals), 1)
+    corners = bernstein.finite_corners(values.shape, intervals)
     return bool(np.all(values >= 0) and np.all(values[corners] > 0))
 
 

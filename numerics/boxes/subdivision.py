@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Generator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
 
 import numpy as np
 
@@ -16,25 +15,23 @@ from lqcheck.numerics.boxes.certificate_check import Cut, Step
 from lqcheck.numerics.boxes.doubles import Sampler, to_float
 from lqcheck.numerics.boxes.family import FREQUENCY, Condition
 from lqcheck.numerics.boxes.loop import Box, Point, box_at
+from lqcheck.numerics.rigorous.double_balls import BallMatrix
 from lqcheck.numerics.rigorous.intervals import Interval, Undefined, is_finite, to_fmpq
-from lqcheck.numerics.types import Array
 
 _MOST_CUTS = 60  # of one parameter on the way to a cell, after which the search is stuck
 _MOST_FREQUENCY_CUTS = 200  # more, since poles may lie many decades apart
 _MOST_STEPS = 200_000  # of one proof, which bounds the size of a certificate
-_MOST_DOUBLES = 40_000_000  # in the cells that wait; beyond it they are worked out afresh
+_MOST_DOUBLES = 25_000_000  # in the cells that wait; beyond it they are worked out afresh
 _STRIDE = 4  # an interval without end is cut this many times as far out each time
-# Coefficients this small beside those that they were averaged from are mostly rounding.
-_CANCELLATION = 1e-9
-_SECONDS_PER_PRODUCT = 1e-7  # of two long whole numbers, roughly
+# Rough seconds for each coefficient: to work it out afresh, and to halve it here and in the checker.
+_SECONDS_AFRESH, _SECONDS_TO_HALVE = 1e-6, 8e-8
 
 
 @dataclass
 class _Cell:
     box: Box
     cuts: Counter[str]
-    # The Bernstein coefficients, and the same averages of their sizes at the last exact step.
-    tables: Array | None = None
+    balls: BallMatrix | None = None  # the Bernstein coefficients
 
 
 class Subdivision:
@@ -47,7 +44,6 @@ class Subdivision:
         self._side = self._nominal_sign() if condition.kind == "sign" else 1
         self._inside = [self.family.inside(atom) for atom in self.family.atoms]
         self._in_atoms = {name for names in self._inside for name in names}
-        self._exact_seconds = _SECONDS_PER_PRODUCT * self.powers.size * sum(self.powers.shape[1:])
 
     def run(self, box: Box) -> Generator[float | Point, None, list[Step] | None]:
         """Return the steps of a proof, or None if it is stuck.
@@ -98,14 +94,13 @@ class Subdivision:
         shape = self.powers.shape[1:]
         if any(n > 1 and not any(map(is_finite, i)) for n, i in zip(shape, intervals, strict=True)):
             return None
-        if cell.tables is None or _has_cancelled(cell.tables):
-            yield 3e-4 + self._exact_seconds
-            table = self._side * _to_doubles(bernstein.over(self.powers, intervals))
-            cell.tables = np.stack([table, np.abs(table)])
+        if cell.balls is None or bernstein.is_blurred(cell.balls):
+            yield 1e-3 + _SECONDS_AFRESH * self.powers.size
+            cell.balls = bernstein.enclosed(self.powers, intervals)
         corners = bernstein.finite_corners(shape, intervals)
-        outcome, seconds = TESTS[self.condition.kind](cell.tables[0], corners, self._budget)
-        # The checker will halve the exact table once for each cell.
-        yield seconds + self.sampler.cost + self._exact_seconds / (2 * len(shape))
+        test = TESTS[self.condition.kind]
+        outcome, seconds = test(self._side * cell.balls.middle, corners, self._budget)
+        yield seconds + self.sampler.cost + 2e-4 + _SECONDS_TO_HALVE * self.powers.size
         return outcome
 
     def _suspect(self, cell: _Cell, outcome: Undecided | None) -> Point | None:
@@ -167,31 +162,7 @@ class Subdivision:
         cuts = cell.cuts + Counter([cut.name])
         parts = [_Cell(cell.box | {cut.name: i}, cuts) for i in ((low, cut.at), (cut.at, high))]
         finite = is_finite(low) and is_finite(high)
-        if cell.tables is not None and finite and cut.name not in self._in_atoms:
-            axis = -1 if cut.name == FREQUENCY else 2 + self.family.names.index(cut.name)
-            moved = cell.tables.swapaxes(axis, -1)
-            for part, weights in zip(parts[: 1 + keep], _halving(moved.shape[-1]), strict=False):
-                rows = moved.reshape(-1, len(weights)) @ weights
-                part.tables = rows.reshape(moved.shape).swapaxes(axis, -1)
+        if keep and cell.balls is not None and finite and cut.name not in self._in_atoms:
+            axis = -1 if cut.name == FREQUENCY else 1 + self.family.names.index(cut.name)
+            parts[0].balls, parts[1].balls = bernstein.halves(cell.balls, axis)
         return parts
-
-
-@cache
-def _halving(size: int) -> tuple[Array, Array]:
-    """De Casteljau's algorithm as two matrices, which multiply a row of coefficients."""
-    lower = np.array([[math.comb(k, j) / 2**k for k in range(size)] for j in range(size)])
-    return lower, lower[::-1, ::-1].copy()
-
-
-def _has_cancelled(tables: Array) -> bool:
-    now, before = np.abs(tables).reshape(2, -1).max(axis=1)
-    return bool(now < _CANCELLATION * before or 0 < before < 1e-200)
-
-
-def _to_doubles(table: bernstein.Table) -> Array:
-    """The table, scaled so that its largest entry is near 1. No entry loses its sign."""
-    scale = 1 << max(table.max(), -table.min()).bit_length()
-    doubles = (table / scale).astype(float)
-    lost = (doubles == 0) & (table != 0)
-    doubles[lost] = np.where(table[lost] > 0, 1e-280, -1e-280)
-    return doubles
