@@ -73,7 +73,7 @@ def rounded(table: Table) -> BallMatrix:
 
 def halves(balls: BallMatrix, axis: int) -> list[BallMatrix]:
     """The coefficients over the two halves of a finite interval, by de Casteljau's algorithm."""
-    return [_along(balls, axis, weights) for weights in _halving(balls.middle.shape[axis])]
+    return [_along(balls, axis, weights) for weights in halving(balls.middle.shape[axis])]
 
 
 def is_blurred(balls: BallMatrix) -> bool:
@@ -93,7 +93,8 @@ def _along(balls: BallMatrix, axis: int, weights: BallMatrix) -> BallMatrix:
 
 
 @cache
-def _halving(size: int) -> tuple[BallMatrix, BallMatrix]:
+def halving(size: int) -> tuple[BallMatrix, BallMatrix]:
+    """Two matrices, which take a row of coefficients to those of the lower and the upper half."""
     lower = np.array([[math.comb(k, j) / 2**k for k in range(size)] for j in range(size)])
     return BallMatrix.rounded(lower), BallMatrix.rounded(lower[::-1, ::-1].copy())
 

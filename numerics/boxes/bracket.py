@@ -28,7 +28,7 @@ _FAR = 10**6  # without a witness or a proof for every scale, the climb ends her
 # Seconds here are estimates from the sizes of things, so that one input always gets one answer
 # unless the real budget runs out. All are tuning choices: none can make a proof wrong.
 _TURN = 0.25
-_OPENING = 3.0  # for the Hurwitz determinant, which is the best at lightly damped plants
+_OPENING = 10.0  # for the Hurwitz determinant, which is the best at lightly damped plants
 _WAIT_FOR_LATE = 1.5  # without headway, before the costly methods join
 _LARGE_TABLE = 200_000  # coefficients of the characteristic polynomial, past which it is costly
 _FOLLOWERS_SHARE = 0.15  # of a turn, for a method that did not win the last proof
@@ -157,7 +157,7 @@ class _Search:
         if size > _LARGE_HURWITZ:
             return ["hurwitz"] * (size <= 2 * MOST_COEFFICIENTS)
         self.methods.insert(0, "hurwitz")
-        self._press("hurwitz", _OPENING)
+        self._press("hurwitz", min(_OPENING, 0.7 * self.budget.left))
         return []
 
     def _press(self, method: str, seconds: float) -> None:

@@ -11,11 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from lqcheck.numerics.boxes.bernstein import halving
 from lqcheck.numerics.boxes.budget import Budget
 from lqcheck.numerics.boxes.certificate_check import Reason
 from lqcheck.numerics.boxes.common_lyapunov import common_lyapunov
 from lqcheck.numerics.types import Array
 
+END_SHARE = 1e-9  # of a row's spread, which breaks ties between cuts that lift nothing
 _SMALLEST_ANGLE = 1e-9  # in radians, by which a half plane must clear the coefficients
 
 
@@ -41,15 +43,14 @@ def sign(table: Array, corners: Any, budget: Budget) -> Outcome:
         places = np.arange(values.size).reshape(values.shape)[corners]
         place = places.flat[values[corners].argmin()]
     worst = tuple(map(int, np.unravel_index(place, values.shape)))
-    # A coefficient differs from the polynomial by its curvature along the axes on which the
-    # coefficient is an inner one. On the others, a cut helps only in the long run.
+    # The best cut is the one that lifts the row through the worst coefficient most. On an axis
+    # where that coefficient is at an end, no cut lifts it at once.
     scores = np.zeros(values.ndim)
     for axis, size in enumerate(values.shape):
-        line = values[(*worst[:axis], slice(None), *worst[axis + 1 :])]
+        row = values[(*worst[:axis], slice(None), *worst[axis + 1 :])]
         if 0 < worst[axis] < size - 1:
-            scores[axis] = np.abs(np.diff(line, 2)).max() * size
-        elif size > 1:
-            scores[axis] = 1e-3 * np.ptp(line)
+            scores[axis] = min((row @ half.middle).min() for half in halving(size)) - row.min()
+        scores[axis] = max(scores[axis], 0) + END_SHARE * np.ptp(row)
     return Undecided(scores, worst), seconds
 
 
@@ -80,14 +81,32 @@ def matrix(table: Array, corners: Any, budget: Budget) -> Outcome:
     traces = np.trace(matrices, axis1=1, axis2=2)
     side = -1 if traces.sum() > 0 else 1  # the denominator that was cleared may be negative
     sizes = np.where(traces != 0, np.abs(traces), 1)
-    P, S, steps = common_lyapunov(side * matrices / sizes[:, None, None], budget)
+    P, conflict, steps = common_lyapunov(side * matrices / sizes[:, None, None], budget)
     seconds = (steps + 1) * (3e-4 + 4e-7 * table.size + n**4 * (2e-8 + 3e-10 * len(matrices)))
     if P is not None and np.isfinite(P).all():
         return _decimals(side * (P + P.T).ravel(), 15), seconds
-    return Undecided(_variations(S.reshape(-1, n * n).T.reshape(table.shape))), seconds
+    if conflict is None:
+        return Undecided(_variations(table)), seconds
+    M, W = (stack.reshape(*table.shape[1:], n, n) for stack in conflict)
+    scores = np.array([_conflict_along(axis, M, W) for axis in range(table.ndim - 1)])
+    return Undecided(scores), seconds
 
 
 TESTS = {"sign": sign, "pair": pair, "matrix": matrix}
+
+
+def _conflict_along(axis: int, M: Array, W: Array) -> float:
+    """How much of the conflict a cut would remove.
+
+    No P exists because Σ MᵥWᵥ + WᵥMᵥᵀ nearly vanishes. This is the part of that sum which comes
+    from weights at both ends of the axis.
+    """
+    M, W, n = np.moveaxis(M, axis, 0), np.moveaxis(W, axis, 0), M.shape[-1]
+    places = np.linspace(0, 1, len(M))
+    masses = np.trace(W, axis1=-1, axis2=-2).reshape(len(M), -1).sum(axis=1)
+    moments = np.tensordot(places - places @ masses / masses.sum(), W, 1)
+    part = ((M[-1] - M[0]) @ moments).reshape(-1, n, n).sum(axis=0)
+    return float(np.linalg.norm(part + part.T))
 
 
 def _variations(table: Array) -> Array:

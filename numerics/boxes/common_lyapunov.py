@@ -7,20 +7,23 @@ from lqcheck.numerics.boxes.budget import Budget
 from lqcheck.numerics.linear.lyapunov import balancing, solve_lyapunov
 from lqcheck.numerics.types import Array
 
+Conflict = tuple[Array, Array]
+
 _MOST_STEPS = 40
+_ENOUGH, _BACKTRACK = 0.25, 0.6  # the usual constants of a line search
 _SHRINK = 5  # of the barrier's weight, each time that the point is nearly central
 _NEARLY_CENTRAL = 2.0  # a bound on the Newton decrement
 
 
-def common_lyapunov(matrices: Array, budget: Budget) -> tuple[Array | None, Array, int]:
+def common_lyapunov(matrices: Array, budget: Budget) -> tuple[Array | None, Conflict | None, int]:
     """Seek a P with Sᵥ = −(MᵥᵀP + PMᵥ) ≻ 0 for every matrix Mᵥ of a stack.
 
     It maximizes t subject to Sᵥ ⪰ tI and a fixed trace of the mean Sᵥ, in coordinates in which the
     mean matrix has the Lyapunov function I. It stops as soon as t > 0, or once the duality gap
     shows that t cannot be.
 
-    Returns P or None; the last Sᵥ, whitened by their mean, which show where the matrices differ
-    too much; and the number of Newton steps.
+    Returns P or None; the matrices in those coordinates with their dual weights Wᵥ, which show
+    which of them conflict; and the number of Newton steps.
     """
     n = matrices.shape[1]
     try:
@@ -28,10 +31,10 @@ def common_lyapunov(matrices: Array, budget: Budget) -> tuple[Array | None, Arra
         inverse = np.linalg.inv(basis)
         M = inverse @ matrices @ basis
         M /= -np.trace(M.mean(axis=0)) / n
-        P, S, steps = _maximize(M, budget)
+        P, W, steps = _maximize(M, budget)
     except (np.linalg.LinAlgError, ValueError):
-        return None, matrices, 1
-    return None if P is None else inverse.T @ P @ inverse, S, steps
+        return None, None, 1
+    return None if P is None else inverse.T @ P @ inverse, (M, W), steps
 
 
 def _whitening(M: Array) -> Array:
@@ -55,11 +58,10 @@ def _maximize(M: Array, budget: Budget) -> tuple[Array | None, Array, int]:
     trace = np.r_[(mean + mean.T)[rows, columns], 0]
     P, unit = np.eye(n), np.eye(n)
     S = _dissipation(M, P)
-    least = np.linalg.eigvalsh(S)[:, 0].min()
-    t = 2 * least - 1e-9
+    t = 2 * min(np.linalg.eigvalsh(S)[:, 0].min(), 0) - 1e-9
     weight = 1 / np.trace(np.linalg.inv(S - t * unit), axis1=1, axis2=2).sum()
     for steps in range(_MOST_STEPS):
-        if least > 0:
+        if np.isfinite(_log_determinant(S)):
             return P, S, steps
         budget.require()
         W = np.linalg.inv(S - t * unit)
@@ -74,14 +76,13 @@ def _maximize(M: Array, budget: Budget) -> tuple[Array | None, Array, int]:
         dP = np.zeros((n, n))
         dP[rows, columns] = step[:-1]
         dP += dP.T
-        length = _step_length(W, _dissipation(M, dP) - step[-1] * unit, step[-1] / weight)
+        change = _dissipation(M, dP) - step[-1] * unit
+        length = _step_length(S - t * unit, change, step[-1] / weight, decrement)
         P, t = P + length * dP, t + length * step[-1]
         S = _dissipation(M, P)
-        least = np.linalg.eigvalsh(S)[:, 0].min()
         if decrement < _NEARLY_CENTRAL:
             weight /= _SHRINK
-    root = np.linalg.inv(np.linalg.cholesky(S.mean(axis=0) - t * unit))
-    return None, root @ S @ root.T, steps + 1
+    return None, np.linalg.inv(S - t * unit), steps + 1
 
 
 def _barrier(M: Array, W: Array) -> tuple[Array, Array]:
@@ -106,11 +107,20 @@ def _barrier(M: Array, W: Array) -> tuple[Array, Array]:
     return np.r_[paired(MW.sum(axis=0)), np.trace(W.sum(axis=0))], hessian
 
 
-def _step_length(W: Array, change: Array, gain: float) -> float:
-    """Nearly the best length along a Newton step, from the eigenvalues of the change."""
-    root = np.linalg.cholesky(W)
-    rates = np.linalg.eigvalsh(root.swapaxes(1, 2) @ change @ root).ravel()
-    longest = min(8.0, -1 / rates.min()) if rates.min() < 0 else 8.0
-    lengths = longest * np.array([0.98, 0.9, 0.75, 0.6, 0.45, 0.3, 0.2, 0.1, 0.03])
-    merits = gain * lengths + np.log1p(lengths[:, None] * rates).sum(axis=1)
-    return float(lengths[merits.argmax()])
+def _step_length(slack: Array, change: Array, gain: float, decrement: float) -> float:
+    """Backtracks from the whole Newton step. The length 1/(1 + decrement) is always safe."""
+    length, before = 1.0, _log_determinant(slack)
+    while length > 1 / (1 + decrement):
+        rise = gain * length + _log_determinant(slack + length * change) - before
+        if rise > _ENOUGH * length * decrement**2:
+            return length
+        length *= _BACKTRACK
+    return 1 / (1 + decrement)
+
+
+def _log_determinant(stack: Array) -> float:
+    """Of all the matrices together, or −∞ unless each is positive definite."""
+    try:
+        return float(2 * np.log(np.linalg.cholesky(stack).diagonal(axis1=1, axis2=2)).sum())
+    except np.linalg.LinAlgError:
+        return -np.inf

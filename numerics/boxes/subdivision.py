@@ -10,7 +10,7 @@ import numpy as np
 
 from lqcheck.numerics.boxes import bernstein
 from lqcheck.numerics.boxes.budget import Budget
-from lqcheck.numerics.boxes.cell_tests import TESTS, Undecided
+from lqcheck.numerics.boxes.cell_tests import END_SHARE, TESTS, Undecided
 from lqcheck.numerics.boxes.certificate_check import Cut, Step
 from lqcheck.numerics.boxes.doubles import Sampler, to_float
 from lqcheck.numerics.boxes.family import FREQUENCY, Condition
@@ -130,13 +130,14 @@ class Subdivision:
         if outcome is None:
             scores |= {name: 0.5 ** cell.cuts[name] for name in self._in_atoms & set(names)}
         else:
+            weight = 0.1 / END_SHARE if outcome.worst else 1
             owners = [*([name] for name in self.family.names), *self._inside, [FREQUENCY]]
             for axis, (group, score) in enumerate(zip(owners, outcome.scores, strict=True)):
                 if group := [name for name in group if name in scores]:
                     name = min(group, key=cell.cuts.__getitem__)
                     # An atom's whole spread may be spurious, and not only its curvature.
                     is_atom = len(self.family.names) <= axis < len(owners) - 1
-                    scores[name] += np.nan_to_num(score) * (1e3 if is_atom and outcome.worst else 1)
+                    scores[name] += np.nan_to_num(score) * (weight if is_atom else 1)
         name = max(scores, key=scores.__getitem__)
         most = _MOST_FREQUENCY_CUTS if name == FREQUENCY else _MOST_CUTS
         return name if scores[name] > 0 and cell.cuts[name] < most else None
