@@ -13,10 +13,11 @@ The polynomials are python-flint's `fmpq_mpoly`, and s is their last variable. A
 calls `spend` before each product, with the two factors. It may raise, to stop the work.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from flint import fmpq_mpoly
+from flint import fmpq_mat, fmpq_mpoly
 
 Spend = Callable[[fmpq_mpoly, fmpq_mpoly], None]
 
@@ -46,6 +47,25 @@ def determinant(
             rows[index] = without(reduced, units)
         [previous] = without([pivot], units)
     return without(rows[0], units)[0]
+
+
+def affine_characteristic(
+    constant: fmpq_mat, slopes: Sequence[tuple[fmpq_mpoly, fmpq_mat]], s: fmpq_mpoly
+) -> fmpq_mpoly:
+    """det(sI − M) for M = constant + Σ qᵢ·slopeᵢ, given the pairs (qᵢ, slopeᵢ).
+
+    Its degree in qᵢ is at most the rank of that slope, so it is interpolated from so many values
+    and one more. For a large dense matrix that is much quicker than elimination.
+    """
+    if not slopes:
+        return sum(c * s**k for k, c in enumerate(constant.charpoly().coeffs()))
+    (q, slope), *rest = slopes
+    nodes = range(slope.rank() + 1)
+    return sum(
+        affine_characteristic(constant + slope * node, rest, s)
+        * math.prod((q - other) / (node - other) for other in nodes if other != node)
+        for node in nodes
+    )
 
 
 def without(row: list[fmpq_mpoly], units: Sequence[fmpq_mpoly]) -> list[fmpq_mpoly]:

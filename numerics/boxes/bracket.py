@@ -28,8 +28,9 @@ _FAR = 10**6  # without a witness or a proof for every scale, the climb ends her
 # Seconds here are estimates from the sizes of things, so that one input always gets one answer
 # unless the real budget runs out. All are tuning choices: none can make a proof wrong.
 _TURN = 0.25
-_OPENING = 10.0  # for the Hurwitz determinant, which is the best at lightly damped plants
+_OPENING = 10.0  # for the method that is likely to settle the question alone
 _WAIT_FOR_LATE = 1.5  # without headway, before the costly methods join
+_SMALL_LOOP = 10  # states, up to which Lyapunov functions may settle a box quickly
 _LARGE_TABLE = 200_000  # coefficients of the characteristic polynomial, past which it is costly
 _FOLLOWERS_SHARE = 0.15  # of a turn, for a method that did not win the last proof
 _SMALL_HURWITZ, _LARGE_HURWITZ = 30_000, 300_000  # coefficients: tried first, and tried second
@@ -122,11 +123,14 @@ class _Search:
             self.budget.require()
             before, top = self.state, self.top
             self.progress("Proving the box", _percent(before), 100)
-            if self._take_turns(top, _TURN) or self.failure != before.failure:
-                continue
             rung = _between(before.certified, min(ceiling, top))
             if rung is not None and self._take_turns(rung, 2 * _TURN):
                 on_rung = 0.0
+                continue
+            # The last step is worth its time only once the climb is near it, or has stalled.
+            if rung is None or ceiling < top or 2 * before.certified >= top or not is_finite(top):
+                self._take_turns(self.top, _TURN)
+            if self.state != before:
                 continue
             on_rung += 2 * _TURN
             patience = self.budget.left / (4 if self.proof else 16)
@@ -145,6 +149,8 @@ class _Search:
         table = self.sampler.states * math.prod(1 + int(r) for r in self.sampler.ranks(steps))
         self.methods = ["lyapunov"]
         if table > _LARGE_TABLE:
+            if self.sampler.states <= _SMALL_LOOP:
+                self._press("lyapunov", min(_OPENING, 0.4 * self.budget.left))
             return ["frequency"] * (table <= MOST_COEFFICIENTS)
         try:
             factors = self.family.factors(self.budget.part(0.4))
@@ -268,8 +274,10 @@ def _between(low: End, high: End) -> End | None:
         return None if low >= _FAR else Fraction(10 * low or 1)
     if low >= _AIM * high or high < Fraction(1, 10**30):
         return None
-    if low and high > 8 * low:
-        return _short(low * math.isqrt(int(high / low)))
+    if not low:
+        return _short(high / 32)  # a small box is proved quickly, and then something is known
+    if high > 5 * low:
+        return _short(3 * low)
     return _short((low + high) / 2)
 
 

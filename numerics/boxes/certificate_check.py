@@ -8,7 +8,7 @@ and where those do not decide, in whole numbers.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -98,7 +98,7 @@ def condition_flaw(
         low, high = cell[step.name]
         parts: Sequence[BallMatrix | None] = None, None
         halved = is_finite(low) and is_finite(high) and 2 * step.at == low + high
-        if halved and step.name not in in_atoms and condition.kind != "matrix":
+        if halved and step.name not in in_atoms:
             stale = balls is None or bernstein.is_blurred(balls)
             if stale and (intervals := _intervals(family, cell, powers)):
                 balls = bernstein.enclosed(powers, intervals)
@@ -132,11 +132,10 @@ def _holds(
         return False
     common = math.lcm(*(number.denominator for number in reason))
     weights = np.array([int(number * common) for number in reason], dtype=object)
-    if kind == "matrix":
-        table = bernstein.over(powers, intervals)
-        return all(map(_is_positive_definite, _dissipations(weights.tolist(), table)))
     balls = balls or bernstein.enclosed(powers, intervals)
     rows = BallMatrix(*(x.reshape(len(x), -1) for x in (balls.middle, balls.radius)))
+    if kind == "matrix":
+        return _share_lyapunov_function(weights, rows, lambda: bernstein.over(powers, intervals))
     combined = bernstein.rounded(weights[None]) @ rows
     if np.all(combined.middle > combined.radius):
         return True
@@ -146,17 +145,21 @@ def _holds(
     return bool(np.all(values >= 0) and np.all(values[corners] > 0))
 
 
-def _dissipations(entries: list[int], table: Table) -> Iterator[fmpz_mat]:
-    """−(MᵀP + PM) for each coefficient M, with P the symmetric part of the given matrix.
+def _share_lyapunov_function(entries: Table, rows: BallMatrix, exact: Callable[[], Table]) -> bool:
+    """Whether MᵀP + PM ≺ 0 for each coefficient M, with P the given matrix plus its transpose.
 
     If Mx = iωx, then x*(MᵀP + PM)x = 0. So where this is definite, no eigenvalue is on the axis.
     """
     n = math.isqrt(len(entries))
-    given = fmpz_mat(n, n, entries)
-    P = given + given.transpose()
-    for coefficient in table.reshape(n * n, -1).T:
-        half = P * fmpz_mat(n, n, coefficient.tolist())
-        yield -(half + half.transpose())
+    P = entries.reshape(n, n) + entries.reshape(n, n).T
+    columns = zip(rows.middle.T, rows.radius.T, strict=True)
+    near = bernstein.rounded(P)
+    products = (near @ BallMatrix(M.reshape(n, n), r.reshape(n, n)) for M, r in columns)
+    if all((-(half + half.T)).is_positive_definite() for half in products):
+        return True
+    whole = fmpz_mat(P.tolist())
+    halves = (whole * fmpz_mat(n, n, M.tolist()) for M in exact().reshape(n * n, -1).T)
+    return all(_is_positive_definite(-(half + half.transpose())) for half in halves)
 
 
 def _is_positive_definite(S: fmpz_mat) -> bool:

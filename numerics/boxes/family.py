@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import reduce
 
 import sympy as sp
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 
 from lqcheck.numerics.boxes.budget import Budget, OutOfBudget
 from lqcheck.numerics.boxes.loop import ParametricLoop, subexpressions
@@ -29,6 +29,8 @@ MOST_COEFFICIENTS = 600_000  # of one condition, counted as a full table; this b
 _MOST_ATOMS = 24
 _MOST_DEGREE = 400  # in one variable, of one entry
 _MOST_TERMS_FACTORED = 20_000  # FLINT cannot be interrupted, and factors this many in a second
+_MOST_INTERPOLATED = 5000  # characteristic polynomials
+_SECONDS_PER_CHARPOLY = 1e-8  # roughly, over the fourth power of its order
 _LOW_ORDER = 3  # up to this order the Hurwitz determinant is so small that it is always used
 
 Ratio = tuple[fmpq_mpoly, fmpq_mpoly]
@@ -114,20 +116,40 @@ class Family:
     def factors(self, budget: Budget) -> list[fmpq_mpoly]:
         """The factors of the characteristic polynomial that vary. The rest keep their roots."""
         if self._factors is None:
-
-            def spend(first: fmpq_mpoly, second: fmpq_mpoly) -> None:
-                budget.product(first, second)
-                if len(first) > 100 and _table_size(first) > MOST_COEFFICIENTS:
-                    raise OutOfBudget("The polynomials are too large.")
-
-            pencil = []
-            for i, row in enumerate(self.entries):
-                numerators, denominator = _cleared(row, budget)
-                numerators[i] -= denominator * self.ring.gens()[-1]
-                pencil.append(numerators)
-            whole = stability.determinant(pencil, self.divisors, spend)
+            whole = self._by_interpolation(budget) or self._by_elimination(budget)
             self._factors = sorted((f for f in _factored(whole) if any(f.degrees()[:-1])), key=str)
         return self._factors
+
+    def _by_interpolation(self, budget: Budget) -> fmpq_mpoly | None:
+        """None unless the loop is affine in its variables, and their ranks are low."""
+        n, ratios = len(self.entries), [entry for row in self.entries for entry in row]
+        if not all(bottom.is_one() and top.total_degree() <= 1 for top, bottom in ratios):
+            return None
+
+        def part(monomial: fmpq_mpoly) -> fmpq_mat:
+            [powers] = monomial.monoms()
+            return fmpq_mat(n, n, [top[powers] for top, _ in ratios])
+
+        *variables, s = self.ring.gens()
+        slopes = [(q, part(q)) for q in variables]
+        count = math.prod(slope.rank() + 1 for _, slope in slopes)
+        if count > _MOST_INTERPOLATED:
+            return None
+        budget.require(count * _SECONDS_PER_CHARPOLY * n**4)
+        return stability.affine_characteristic(part(self._one), slopes, s)
+
+    def _by_elimination(self, budget: Budget) -> fmpq_mpoly:
+        def spend(first: fmpq_mpoly, second: fmpq_mpoly) -> None:
+            budget.product(first, second)
+            if len(first) > 100 and _table_size(first) > MOST_COEFFICIENTS:
+                raise OutOfBudget("The polynomials are too large.")
+
+        pencil = []
+        for i, row in enumerate(self.entries):
+            numerators, denominator = _cleared(row, budget)
+            numerators[i] -= denominator * self.ring.gens()[-1]
+            pencil.append(numerators)
+        return stability.determinant(pencil, self.divisors, spend)
 
     def _crossings(self, a: list[fmpq_mpoly], method: str, budget: Budget) -> list[Condition]:
         [constant] = stability.without([a[0]], self.divisors)

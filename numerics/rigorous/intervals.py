@@ -103,7 +103,9 @@ def is_finite(end: End) -> bool:
 
 
 def _bits(end: End) -> int:
-    return max(abs(part).bit_length() for part in end.as_integer_ratio()) if is_finite(end) else 0
+    if isinstance(end, float):
+        return 0
+    return max(end.numerator.bit_length(), end.denominator.bit_length())
 
 
 def _require_short(bits: int) -> None:
@@ -115,6 +117,8 @@ def _plus(x: Interval, y: Interval) -> Interval:
     def add(a: End, b: End) -> End:
         return a if not is_finite(a) else b if not is_finite(b) else a + b
 
+    if x[0] is x[1] and y[0] is y[1]:  # two points, which is by far the commonest case
+        return (total := x[0] + y[0]), total
     return add(x[0], y[0]), add(x[1], y[1])
 
 
@@ -126,7 +130,9 @@ def _times(x: Interval, y: Interval) -> Interval:
             return _ZERO
         return math.inf if (a > 0) == (b > 0) else -math.inf
 
-    products = [multiply(a, b) for a in set(x) for b in set(y)]
+    if x[0] is x[1] and y[0] is y[1]:
+        return (product := multiply(x[0], y[0])), product
+    products = [multiply(a, b) for a in x for b in y]
     return min(products), max(products)
 
 
