@@ -123,6 +123,9 @@ def robustness(
         nominal = feedback.around(system.exact.A, system.exact.B)
         names = _variable(loop, nominal.states, ranges, notes)
         require_stable(nominal)
+        # With functions, the nominal matrices were rounded, and the proofs need the true ones.
+        if names and not loop.is_stable({}):
+            raise UndecidedError("The nominal loop is too near instability to be proved stable.")
         by_entry = entry_margin(nominal, progress) if entries else None
         margins = loop_margins(nominal, progress)
         time = Budget(seconds)
@@ -228,10 +231,6 @@ def _variable(loop: ParametricLoop, states: int, ranges: Box, notes: list[str]) 
     used = set(subexpressions(loop.expressions))
     if idle := [each.name for each in free if each.symbol not in used]:
         notes.append(f"The loop does not depend on {listing(idle)}.")
-    if free and not loop.is_stable({}):
-        raise UndecidedError(
-            "The nominal loop is too near the edge of stability to be proved stable."
-        )
     return [each.name for each in free if each.symbol in used or each.name in ranges]
 
 

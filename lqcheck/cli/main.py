@@ -15,6 +15,7 @@ from lqcheck.text import printable
 
 # In the order of `--help`. Each is the `command` of the module with that name.
 COMMANDS = (
+    "robustness",
     "verify",
     "margin",
     "recheck",

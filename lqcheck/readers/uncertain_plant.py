@@ -8,13 +8,18 @@ from typing import Any
 import sympy as sp
 from flint import fmpq_mat
 
+from lqcheck.numerics.boxes.loop import subexpressions
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import exact_number, quoted
 from lqcheck.numerics.model.parametric import Parameter, ParametricPlant, to_matrix, to_sympy
 from lqcheck.numerics.model.system import System
+from lqcheck.numerics.rigorous.intervals import Undefined, is_known, name_of
+from lqcheck.readers.documents import script_text
+from lqcheck.readers.formats.source import Source
 from lqcheck.readers.formats.values import listing
 from lqcheck.readers.formulas import Formulas
 from lqcheck.readers.parameters import Formula, read_range
+from lqcheck.readers.script_parameters import parametric_plant
 
 Vary = Mapping[Any, Any] | Iterable[str] | str
 
@@ -28,8 +33,14 @@ _NO_PARAMETERS = (
 
 def uncertain_plant(system: System, vary: Vary | None) -> tuple[ParametricPlant, list[str]]:
     """The plant, with the ranges of `vary` in place of its own, and notes on how it was read."""
-    ranges, notes = _named_ranges(vary), list[str]()
-    plant = _as_written(system)
+    ranges, notes = _named_ranges(vary), []
+    try:
+        plant = _from_script(system)
+    except InputError as error:
+        if ranges:
+            raise
+        plant, notes = None, [f"The script's parameters were not read. {error}"]
+    plant = plant or _as_written(system)
     parameters = {each.name: each for each in plant.parameters}
     for name, given in ranges.items():
         if name not in parameters:
@@ -97,3 +108,35 @@ def _as_written(system: System) -> ParametricPlant:
 
 def _expression(entry: Any) -> sp.Expr:
     return entry.expression if isinstance(entry, Formula) else to_sympy(exact_number("", entry))
+
+
+def _from_script(system: System) -> ParametricPlant | None:
+    path = system.written.get("file")
+    if path is None or script_text(Source(path)) is None:
+        return None
+    if system.written.get("replaced"):
+        raise InputError("A or B was given separately, so the script's formulas do not apply.")
+    plant = parametric_plant(path, system.written.get("line"))
+    for part in subexpressions([*plant.A, *plant.B, *plant.divisors]):
+        if not is_known(part):
+            raise InputError(f"{path}: lqcheck cannot bound the function {name_of(part)}.")
+    for name, formulas, numbers in (("A", plant.A, system.exact.A), ("B", plant.B, system.exact.B)):
+        if not _agree(plant, formulas, numbers):
+            raise InputError(
+                f"{path}: at the nominal values, the formulas found for {name} do not give the "
+                f"{name} that was read. Has the file changed?"
+            )
+    return plant
+
+
+def _agree(plant: ParametricPlant, formulas: sp.ImmutableMatrix, numbers: fmpq_mat) -> bool:
+    """Entry by entry, but for rounding. That may leave a trace of the largest where 0 is due."""
+    if formulas.shape != (numbers.nrows(), numbers.ncols()):
+        return False
+    try:
+        values = at_nominal(plant, formulas).entries()
+    except Undefined:
+        return False
+    floor = _ROUNDING * float(max(map(abs, values))) / 1e4
+    pairs = zip(values, numbers.entries(), strict=True)
+    return all(float(abs(a - b)) <= _ROUNDING * float(abs(b)) + floor for a, b in pairs)

@@ -24,6 +24,7 @@ def show(console: Console, result: Margin, certificate: Path | None = None) -> N
         )
     if result.notes:
         console.print(printable(" ".join(result.notes)), style="yellow")
+    console.print(words.ABOUT_UNITS)
     console.print()
     headings = "Bound", "‖ΔA‖ + ‖ΔB‖", "Standing", "Meaning"
     console.print(table(Table(headings, words.rows(result), text_columns=4), show_edge=False))

@@ -8,6 +8,11 @@ from lqcheck.text import above, below, nearest
 
 _ENTRIES_SHOWN = 4
 
+ABOUT_UNITS = (
+    "This margin depends on the units of the states and inputs, and lets every entry change, even "
+    "the zeros. For margins in your own parameters and units, use lqcheck robustness."
+)
+
 
 def headline(result: Margin) -> str:
     """The answer in one sentence."""

@@ -50,7 +50,7 @@ def over(powers: Table, intervals: Sequence[Interval]) -> Table:
 
 
 def enclosed(powers: Table, intervals: Sequence[Interval]) -> BallMatrix:
-    """Balls around the same coefficients. A large table is worked out in balls, if that is sharp."""
+    """Balls around the same coefficients. A large table is worked out in balls, if sharp."""
     if powers.size >= _LARGE:
         balls = rounded(powers)
         for axis, interval in enumerate(intervals, 1):

@@ -83,7 +83,9 @@ def condition_flaw(
     # Cutting a parameter that is inside an atom moves the atom's interval too.
     in_atoms = {name for atom in family.atoms for name in family.inside(atom)}
     axes = {name: axis for axis, name in enumerate(family.names, 1)} | {FREQUENCY: powers.ndim - 1}
-    cells: list[tuple[Box, BallMatrix | None]] = [(box | {FREQUENCY: (Fraction(0), math.inf)}, None)]
+    cells: list[tuple[Box, BallMatrix | None]] = [
+        (box | {FREQUENCY: (Fraction(0), math.inf)}, None)
+    ]
     for step in steps:
         if not cells:
             return f"The proof for {condition.name} goes on after the box is covered."

@@ -22,8 +22,9 @@ _MOST_CUTS = 60  # of one parameter on the way to a cell, after which the search
 _MOST_FREQUENCY_CUTS = 200  # more, since poles may lie many decades apart
 _MOST_STEPS = 200_000  # of one proof, which bounds the size of a certificate
 _MOST_DOUBLES = 25_000_000  # in the cells that wait; beyond it they are worked out afresh
+_CORNERS_TRIED = 3  # of each cell that resists proof, at random
 _STRIDE = 4  # an interval without end is cut this many times as far out each time
-# Rough seconds for each coefficient: to work it out afresh, and to halve it here and in the checker.
+# Rough seconds for each coefficient: to work it out afresh, and to halve it twice over.
 _SECONDS_AFRESH, _SECONDS_TO_HALVE = 1e-6, 8e-8
 
 
@@ -38,7 +39,7 @@ class Subdivision:
     """The search for one condition's proof."""
 
     def __init__(self, sampler: Sampler, condition: Condition, budget: Budget) -> None:
-        self._budget = budget
+        self._budget, self._rng = budget, np.random.default_rng(0)
         self.sampler, self.family, self.condition = sampler, sampler.family, condition
         self.powers = bernstein.power_table(condition.polynomials, condition.shape)
         self._side = self._nominal_sign() if condition.kind == "sign" else 1
@@ -100,11 +101,16 @@ class Subdivision:
         corners = bernstein.finite_corners(shape, intervals)
         test = TESTS[self.condition.kind]
         outcome, seconds = test(self._side * cell.balls.middle, corners, self._budget)
-        yield seconds + self.sampler.cost + 2e-4 + _SECONDS_TO_HALVE * self.powers.size
+        yield (
+            seconds
+            + _CORNERS_TRIED * self.sampler.cost
+            + 2e-4
+            + _SECONDS_TO_HALVE * self.powers.size
+        )
         return outcome
 
     def _suspect(self, cell: _Cell, outcome: Undecided | None) -> Point | None:
-        """The point of the cell that is most likely to fail, if it does seem to."""
+        """A point of the cell that seems to fail, if one of those tried does."""
         point, at_corner = {}, outcome is not None and outcome.worst is not None
         for axis, name in enumerate(self.family.names):
             low, high = cell.box[name]
@@ -120,8 +126,18 @@ class Subdivision:
         # At a corner the coefficient is the value itself, which may show what eigenvalues miss.
         if at_corner and not self.family.atoms:
             return point
-        growth = self.sampler.growth(np.array([list(map(to_float, point.values()))]))
-        return point if growth[0] >= 0 else None
+        # Corners too: the search may follow the edge of stability with every centre inside it.
+        ends = [
+            (point[name], *(Fraction(e) if is_finite(e) else point[name] for e in cell.box[name]))
+            for name in point
+        ]
+        picks = self._rng.integers(1, 3, (1 + _CORNERS_TRIED, len(ends)))
+        picks[0] = 0
+        values = np.array([list(map(to_float, each)) for each in ends])
+        growth = self.sampler.growth(values[np.arange(len(ends)), picks])
+        if not growth.max() >= 0:
+            return None
+        return {n: e[k] for n, e, k in zip(point, ends, picks[growth.argmax()], strict=True)}
 
     def _choose(self, cell: _Cell, outcome: Undecided | None) -> str | None:
         """The variable to cut, or None if the cell is too small already."""

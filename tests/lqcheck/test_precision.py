@@ -29,6 +29,9 @@ CALLS = {
     "prove": lambda _: lqcheck.prove(SQUARE.I * SQUARE.T, SQUARE.T * SQUARE.I),
     "recheck": recheck,
     "regret": lambda _: lqcheck.regret("integrator", gains=SCHEDULE, replicates=10),
+    "robustness": lambda _: lqcheck.robustness(
+        {"parameters": {"t": 0.5}, "A": "sin(t)", "B": "t"}, vary="t=10%"
+    ),
     "simulate": lambda _: lqcheck.simulate("integrator", horizon=50, replicates=2, workers=1),
     "verify": lambda _: lqcheck.verify("x29a", only="lemma-4"),
 }

@@ -43,9 +43,7 @@ KNOWN = {
     "cancels": (oscillator("m/m", 1, m=ranged(2, "1.5", 3)), 4, "undefined"),
     "hidden mode": (hidden_mode(), 2, "unstable"),
     "wild units": (
-        oscillator(
-            "1e20*k", "1e-9 - 1e21*c", k=ranged("1e-8", "9e-9", 1), c=ranged(0, 0, "2e-31")
-        ),
+        oscillator("1e20*k", "1e-9 - 1e21*c", k=ranged("1e-8", "9e-9", 1), c=ranged(0, 0, "2e-31")),
         5,
         "unstable",
     ),

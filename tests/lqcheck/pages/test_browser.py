@@ -22,6 +22,7 @@ AUDITED = "--only lemma-3/transient-step --only lemma-2 --only proposition-1/pri
 COMMANDS = {
     "verify": (f"plant.json {ONLY}", 3),
     "margin": ("plant.json", 2),
+    "robustness": ("plant.json --entries", 0),
     "recheck": ("proof.json", 0),
     "regret": ("plant.json --gains gains.json --replicates 4", 1),
     "simulate": ("plant.json --horizon 1e8 --replicates 4 --workers 1", 1),
