@@ -2,7 +2,7 @@
 
     python benchmarks/robustness.py [NAME ...]
 
-The peer is what people do without a proof: the eigenvalues of 10,000 random plants of the box, in
+The peer is what people do without a proof: the eigenvalues of 2,000 random plants of the box, in
 NumPy. The table gives the ratio of processor times, and how far that sample overstates the margin.
 """
 
@@ -17,7 +17,8 @@ import sympy as sp
 
 import lqcheck
 
-SAMPLES = 10_000
+BUDGET = 10  # seconds, which is half the default
+SAMPLES = 2000
 
 
 def chain(states, varied, damping="0.02"):
@@ -61,15 +62,18 @@ def random_plant(states, count, rank, seed=0):
     rng = np.random.default_rng(seed)
 
     def draw(rows, columns):
-        return sp.Matrix(rng.normal(0, 100, (rows, columns)).astype(int).tolist()) / 100
+        return rng.normal(0, 100, (rows, columns)).astype(int)
 
-    A, names = draw(states, states) / 3, sp.symbols(f"q1:{count + 1}")
+    def exact(whole, divisor):
+        return sp.Matrix(*whole.shape, [sp.Rational(int(k), divisor) for k in whole.flat])
+
+    A, names = exact(draw(states, states), 300), sp.symbols(f"q1:{count + 1}")
     if states > 8:
         A -= sp.eye(states) * int(np.sqrt(states)) / 3
     for name in names:
-        A += name * draw(states, rank) * draw(rank, states) / (10 * rank)
+        A += name * exact(draw(states, rank) @ draw(rank, states), 100_000 * rank)
     parameters = {name: {"value": 0, "range": [-1, 1]} for name in names}
-    return {"parameters": parameters, "A": A, "B": draw(states, 2)}
+    return {"parameters": parameters, "A": A, "B": exact(draw(states, 2), 100)}
 
 
 def spread(states):
@@ -107,7 +111,7 @@ def sampled_margin(plant, result):
 def measure(name):
     plant = PLANTS[name]()
     start = time.process_time()
-    result = lqcheck.robustness(plant)
+    result = lqcheck.robustness(plant, budget=BUDGET)
     seconds = time.process_time() - start
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     sampled, peer_seconds = sampled_margin(plant, result)

@@ -13,7 +13,7 @@ from fractions import Fraction
 from lqcheck.numerics.boxes.budget import Budget, OutOfBudget
 from lqcheck.numerics.boxes.certificate_check import BoxCertificate, Step, condition_flaw
 from lqcheck.numerics.boxes.doubles import Sampler
-from lqcheck.numerics.boxes.family import MOST_COEFFICIENTS, Family
+from lqcheck.numerics.boxes.family import MOST_COEFFICIENTS, MOST_HURWITZ_ORDER, Family
 from lqcheck.numerics.boxes.loop import Box, Point, scale_of, scaled
 from lqcheck.numerics.boxes.subdivision import Subdivision
 from lqcheck.numerics.boxes.witness import Failure, WitnessSearch
@@ -263,8 +263,10 @@ class _Search:
         return True
 
 
-def _hurwitz_size(degrees: tuple[int, ...]) -> int:
+def _hurwitz_size(degrees: tuple[int, ...]) -> float:
     """A bound on the coefficients of the Hurwitz determinant. The last degree is that in s."""
+    if degrees[-1] > MOST_HURWITZ_ORDER:
+        return math.inf
     return math.prod(int(degree * (degrees[-1] - 1)) + 1 for degree in degrees[:-1])
 
 

@@ -25,6 +25,7 @@ FREQUENCY = "(frequency squared)"  # the name of the last variable, ω²
 
 MOST_STATES = 60  # of plant and controller together
 MOST_RANGES = 16
+MOST_HURWITZ_ORDER = 24  # above it the determinant has too many digits, even in one parameter
 MOST_COEFFICIENTS = 600_000  # of one condition, counted as a full table; this bounds the memory
 _MOST_ATOMS = 24
 _MOST_DEGREE = 400  # in one variable, of one entry

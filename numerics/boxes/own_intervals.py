@@ -9,12 +9,11 @@ from flint import fmpq_mpoly, fmpq_poly, fmpz_poly
 
 from lqcheck.numerics.boxes.bracket import bracket
 from lqcheck.numerics.boxes.budget import Budget, OutOfBudget
-from lqcheck.numerics.boxes.family import Family
+from lqcheck.numerics.boxes.family import MOST_HURWITZ_ORDER, Family
 from lqcheck.numerics.boxes.loop import ParametricLoop
 from lqcheck.numerics.rigorous.intervals import End, Interval, to_fmpq
 
 _BITS = 50  # of a limit, and of its distance from the nominal value
-_MOST_EXACT_ORDER = 24  # of a loop; above it the Hurwitz determinant's roots are slow to isolate
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ def own_interval(loop: ParametricLoop, name: str, budget: Budget) -> tuple[Limit
 
 def _by_roots(family: Family, value: Fraction, budget: Budget) -> tuple[Limit, Limit]:
     """The limits are the nearest real roots of the conditions, which have one variable here."""
-    if any(factor.degrees()[-1] > _MOST_EXACT_ORDER for factor in family.factors(budget)):
+    if any(factor.degrees()[-1] > MOST_HURWITZ_ORDER for factor in family.factors(budget)):
         raise OutOfBudget("The polynomials are too large.")
     conditions = family.conditions("hurwitz", budget)
     limits = []

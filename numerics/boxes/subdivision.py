@@ -26,6 +26,7 @@ _CORNERS_TRIED = 3  # of each cell that resists proof, at random
 _STRIDE = 4  # an interval without end is cut this many times as far out each time
 # Rough seconds for each coefficient: to work it out afresh, and to halve it twice over.
 _SECONDS_AFRESH, _SECONDS_TO_HALVE = 1e-6, 8e-8
+_SECONDS_PER_CELL = 3e-4
 
 
 @dataclass
