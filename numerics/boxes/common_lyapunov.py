@@ -64,7 +64,7 @@ def _maximize(M: Array, budget: Budget) -> tuple[Array | None, Array, int]:
         if np.isfinite(_log_determinant(S)):
             return P, S, steps
         budget.require()
-        W = np.linalg.inv(S - t * unit)
+        W = np.asarray(np.linalg.inv(S - t * unit), dtype=float)
         gradient, hessian = _barrier(M, W)
         gradient[-1] -= 1 / weight
         factor = linalg.cho_factor(hessian + 1e-14 * np.diag(np.diag(hessian)))
@@ -82,7 +82,7 @@ def _maximize(M: Array, budget: Budget) -> tuple[Array | None, Array, int]:
         S = _dissipation(M, P)
         if decrement < _NEARLY_CENTRAL:
             weight /= _SHRINK
-    return None, np.linalg.inv(S - t * unit), steps + 1
+    return None, W, steps + 1
 
 
 def _barrier(M: Array, W: Array) -> tuple[Array, Array]:

@@ -102,12 +102,8 @@ class Subdivision:
         corners = bernstein.finite_corners(shape, intervals)
         test = TESTS[self.condition.kind]
         outcome, seconds = test(self._side * cell.balls.middle, corners, self._budget)
-        yield (
-            seconds
-            + _CORNERS_TRIED * self.sampler.cost
-            + 2e-4
-            + _SECONDS_TO_HALVE * self.powers.size
-        )
+        seconds += _CORNERS_TRIED * self.sampler.cost + _SECONDS_TO_HALVE * self.powers.size
+        yield seconds + _SECONDS_PER_CELL
         return outcome
 
     def _suspect(self, cell: _Cell, outcome: Undecided | None) -> Point | None:
