@@ -58,7 +58,7 @@ def fault(design: Design, key: str, value: Unknown) -> str:
         return sentence
     unknown = [f"--{key}" for key in "ABQR" if isinstance(design.matrices.get(key), Unknown)]
     if "sys" in design.written and "--A" in unknown:
-        return f"{sentence} Save the model that this call is given in a MAT-file, and give that."
+        return f"{sentence} Save this call's model in a MAT-file, with its weights as Q and R."
     return (
         f"{sentence} Save what this call is given in a file, and pass it with {listing(unknown)}."
     )

@@ -16,10 +16,9 @@ from lqcheck.readers.formats.values import (
     Unrelated,
     Variables,
 )
-from lqcheck.readers.script.effects import effects_of
 from lqcheck.readers.script.frame import Path, TooManyVariablesError
 from lqcheck.readers.script.interpreter import Call, Interpreter
-from lqcheck.readers.script.library import DISCRETE_DESIGNS
+from lqcheck.readers.script.library import DISCRETE_DESIGNS, UNREAD_DESIGNS
 from lqcheck.readers.script.operations import models
 from lqcheck.readers.script.parsing import syntax
 from lqcheck.readers.script.trace import Step, ancestors, unpinned
@@ -45,10 +44,10 @@ class Workspace:
     """The variables at the end of a script, and what was seen on the way."""
 
     def __init__(self, script: syntax.Script, *, python_rows: bool) -> None:
-        self.script = script
         self.uses: list[Call] = []  # of ss, dss and the discrete-time designs
         interpreter = Interpreter(script, self._watch, python_rows=python_rows)
         variables = interpreter.run()
+        self.names = interpreter.effects(script).names
         self.history, self.unseen = interpreter.history, interpreter.frame.unseen
         self.variables = {name: x for name, x in variables.items() if name not in _OWN}
         self.leaves: dict[Path, Value] = {}
@@ -69,7 +68,7 @@ class Workspace:
         """The variables that may be taken for A, or for B."""
         if "A" in self.variables and "B" in self.variables:
             return [(letter,)]
-        for pattern in (letter, letter.lower(), rf"{letter}\w+"):
+        for pattern in (letter, rf"{letter.lower()}|{letter}\w+"):
             if found := [path for path in self.leaves if re.fullmatch(pattern, path[-1])]:
                 return found
         return []
@@ -100,6 +99,8 @@ class Workspace:
                     f"is given twice, on lines {lines[0]} and {lines[1]}, and no call of lqr shows "
                     "which is meant: add one, or keep only that one"
                 )
+        for name in sorted(self.names.intersection(UNREAD_DESIGNS) - set(self.variables)):
+            notes.append(f"Warning: it calls {name}, whose arguments are not read and may differ.")
         if self.unseen:
             notes.append(f"A variable that the script does not set {self.unseen.story}.")
         return exported(self.variables, left_out)
@@ -114,7 +115,7 @@ class Workspace:
 
     def _samples(self) -> bool:
         """Whether the script makes a discrete-time model from a continuous one."""
-        return not effects_of(self.script).names.isdisjoint((*models.SAMPLERS, "expm"))
+        return not self.names.isdisjoint((*models.SAMPLERS, "expm"))
 
     def _refuse_discrete_designs(self) -> None:
         for call in self.uses:

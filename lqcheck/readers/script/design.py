@@ -53,8 +53,7 @@ def design_of(call: Call, notes: list[str]) -> dict[str, Value]:
             given = _weighting_outputs(do, given)
     except InputError as error:
         given |= dict.fromkeys("ABQ", unreadable(error, call.node.line))
-    if not first_unknown(given[key] for key in "AB"):
-        _refuse_other_terms(given)
+    _refuse_other_terms(given)
     if call.name in ("care", "icare") and _is_empty(given.get("R")):
         del given["R"]
     for key in "ABQR":
@@ -71,10 +70,14 @@ def design_of(call: Call, notes: list[str]) -> dict[str, Value]:
 
 
 def written_names(call: Call) -> dict[str, str]:
-    """For each role that is filled by a plain variable, that variable's name."""
+    """For each role, the variable that the call names for it, or an empty text."""
     _, nodes = syntax.called(call.node) or ("", [])
-    roles = zip(_by_role(call), nodes, strict=False)
-    return {role: ".".join(syntax.path_of(node)) for role, node in roles if syntax.path_of(node)}
+    names = dict.fromkeys(_by_role(call), "")
+    for role, node in zip(list(names), nodes, strict=False):
+        path = syntax.path_of(node)
+        if isinstance(node, syntax.Name) or (path and path[0] in call.variables):
+            names[role] = ".".join(path)
+    return names
 
 
 def _by_role(call: Call) -> dict[str, Value]:
@@ -88,7 +91,10 @@ def _by_role(call: Call) -> dict[str, Value]:
     else:
         roles, fewest = _OF_MATRICES.get(call.name, _OF_A_MODEL)
     first = arguments[0] if arguments else None
-    unknown_model = isinstance(first, Unknown) and len(arguments) < fewest
+    # Of an unknown first argument, the count or the name of the second shows if it is a model.
+    _, nodes = syntax.called(call.node) or ("", [])
+    weight_is_second = len(nodes) > 1 and "".join(syntax.path_of(nodes[1])[-1:]).startswith("Q")
+    unknown_model = isinstance(first, Unknown) and (len(arguments) < fewest or weight_is_second)
     if call.name in _TAKE_A_MODEL and (isinstance(first, Model) or unknown_model):
         roles, fewest = _OF_A_MODEL
     if not fewest <= len(arguments) <= len(roles.split()):

@@ -15,6 +15,7 @@ class Effects:
     names: set[str] = field(default_factory=set)  # every variable or function that it mentions
     alone: set[str] = field(default_factory=set)  # names that are a whole statement, as scripts are
     jumps: set[str] = field(default_factory=set)
+    handles: bool = False  # it makes the handle of a function
     anything: bool = False  # it loads or clears variables that it does not name
 
 
@@ -25,6 +26,9 @@ def effects_of(*nodes: Node) -> Effects:
         match node:
             case syntax.Name(name=name):
                 effects.names.add(name)
+                effects.handles |= name == "str2func"
+            case syntax.Lambda():
+                effects.handles = True
             case syntax.Assignment(targets=targets):
                 paths = list(map(syntax.path_of, targets))
             case syntax.Loop(variable=str(variable)):
@@ -39,7 +43,8 @@ def effects_of(*nodes: Node) -> Effects:
                 effects.anything = True
             case syntax.Evaluation(value=value):
                 paths = [("ans",), *_of_command(value, effects)]
-        effects.paths |= dict.fromkeys(path for path in paths if path and path != ("~",))
+        if paths:
+            effects.paths |= dict.fromkeys(path for path in paths if path and path != ("~",))
     return effects
 
 

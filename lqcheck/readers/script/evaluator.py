@@ -90,7 +90,7 @@ class Evaluator:
             case syntax.Number(text=text):
                 return constant(_number(text))
             case syntax.String(text=text):
-                return Text(text)
+                return Text(text, whole=node.double_quoted)
             case syntax.Chain():
                 return self.chain(node)
             case syntax.Unary(signs=signs, operand=operand):
@@ -125,8 +125,16 @@ class Evaluator:
                 right = self.do(node, self.single_truth, self.evaluate(operand))
                 value = self.do(node, self.arithmetic.binary, sign[0], value, right)
             else:
-                value = self.do(node, self.arithmetic.binary, sign, value, self.evaluate(operand))
+                value = self.do(node, self.binary, sign, value, self.evaluate(operand))
         return value
+
+    def binary(self, sign: str, left: Value, right: Value) -> Matrix:
+        if sign in ("==", "~=") and isinstance(left, Text) and isinstance(right, Text):
+            if not (left.whole or right.whole or len(left.text) == len(right.text) == 1):
+                raise InputError("== compares such text letter by letter: strcmp is read")
+            equal = FUNCTIONS["strcmp"](self.arithmetic, left, right)
+            return equal if sign == "==" else self.arithmetic.unary("~", equal)
+        return self.arithmetic.binary(sign, left, right)
 
     def single_truth(self, value: Value) -> Matrix:
         if numeric(value).size != 1:

@@ -60,9 +60,7 @@ class Interpreter(Blocks):
         self.last_assigned = ""
         # What each variable was set to as a whole, and where, outside all blocks and functions.
         self.history: dict[str, list[tuple[int, Value]]] = {}
-        self.has_handles = "str2func" in self.effects(script).names or any(
-            isinstance(node, syntax.Lambda) for node in syntax.walk(script)
-        )
+        self.has_handles = self.effects(script).handles
         functions = list(script.functions.values())
         self.reaches_into_caller = bool(effects_of(*functions).names & library.REACH_INTO_CALLER)
         # A nested function can assign the variables of the function around it.

@@ -6,6 +6,7 @@ global ones. A script can, and a statement that is a bare name may be one.
 
 DESIGNS = ("lqr", "lqr2", "lqi", "lqry", "care", "icare", "lqrd")
 DISCRETE_DESIGNS = ("dlqr", "dlqry", "dare", "idare")
+UNREAD_DESIGNS = ("are", "lqg", "LQR", "gcare")
 
 REACH_INTO_CALLER = {"assignin", "evalin"}
 CHANGE_ANYTHING = REACH_INTO_CALLER | {"eval", "evalc", "run", "source", "keyboard", "uiopen"}

@@ -1,18 +1,18 @@
 """Reads a whole script: by its design call if it has one, and otherwise by names."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from typing import Any
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.readers.formats.values import TOO_DEEP, Variables, naming
 from lqcheck.readers.script.by_name import Workspace, exported
 from lqcheck.readers.script.choice import choose, design_calls
 from lqcheck.readers.script.design import design_of, written_names
-from lqcheck.readers.script.effects import effects_of
 from lqcheck.readers.script.evaluator import list_of_rows
 from lqcheck.readers.script.frame import TooManyVariablesError
-from lqcheck.readers.script.interpreter import CutError
+from lqcheck.readers.script.interpreter import Call, CutError
 from lqcheck.readers.script.literal import ROUNDED
 from lqcheck.readers.script.parsing import syntax
 from lqcheck.readers.script.parsing.parser import parse
@@ -102,15 +102,29 @@ def _design(
         matrices.setdefault("C", call.variables["C"])
     others = {name: x for name, x in call.variables.items() if name.lower() in _BESIDE_THE_CALL}
     # A start or a noise matrix is often set further down, for a simulation.
-    assigned = {path[0] for path in effects_of(script).paths}
+    targets = (x.targets for x in syntax.walk(script) if isinstance(x, syntax.Assignment))
+    assigned = {syntax.path_of(target)[0] for some in targets for target in some}
     if later := {name for name in assigned - set(others) if name.lower() in ("x0", "noise")}:
         with suppress(CutError, TooManyVariablesError, RecursionError):
             at_end = Workspace(script, python_rows=rows).variables
-            others |= {name: at_end[name] for name in sorted(later) if name in at_end}
+            if all(_is_kept(value, at_end.get(name)) for name, value in _plant_variables(call)):
+                others |= {name: at_end[name] for name in sorted(later) if name in at_end}
     return Design(call.name, call.node.line, matrices, written_names(call), others, notes)
 
 
-def _rounding(values: dict) -> list[str]:
+def _plant_variables(call: Call) -> list[tuple[str, Value]]:
+    names = (written_names(call).get(role, "") for role in ("A", "B"))
+    return [(name, call.variables[name]) for name in names if name in call.variables]
+
+
+def _is_kept(before: Value, after: Value | None) -> bool:
+    """False if the script has gone on to another plant, to which a later x0 would belong."""
+    if isinstance(before, Matrix) and isinstance(after, Matrix):
+        return before.exact.tolist() == after.exact.tolist()
+    return after is not None
+
+
+def _rounding(values: Mapping[Any, Value]) -> list[str]:
     return [ROUNDED] * any(isinstance(x, Matrix) and x.rounded for x in values.values())
 
 

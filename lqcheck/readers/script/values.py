@@ -46,6 +46,7 @@ class Symbolic(Matrix):
 class Text:
     text: str
     step: Step | None = None
+    whole: bool = False  # a "string" is one value, where 'characters' are a row of them
 
 
 @dataclass(eq=False, slots=True)

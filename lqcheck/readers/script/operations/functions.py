@@ -62,6 +62,8 @@ def _eye(do: Arithmetic, *sizes: Value) -> Matrix:
 
 
 def shape_of(value: Value) -> tuple[int, int]:
+    if isinstance(value, Text) and value.whole:
+        return 1, 1
     if isinstance(value, Text):
         return int(bool(value.text)), len(value.text)
     if isinstance(value, Cell):
@@ -353,6 +355,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "length": partial(_measure, lambda rows, columns: max(rows, columns) if rows * columns else 0),
     **dict.fromkeys(("rows", "height"), partial(_measure, lambda rows, _: rows)),
     **dict.fromkeys(("columns", "width"), partial(_measure, lambda _, columns: columns)),
+    "isscalar": partial(_measure, lambda rows, columns: rows == columns == 1),
     "isempty": partial(_measure, lambda rows, columns: rows * columns == 0),
     "sum": partial(_reduced, "+"),
     "prod": partial(_reduced, ".*"),
@@ -374,6 +377,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: _of_two(name) for name in ("atan2", "mod", "rem")},
     "sqrt": lambda do, x: do.binary(".^", x, _HALF),
     "power": _of_two(".^"),
+    "logical": lambda do, x: do.binary("~=", rational(x), constant(0)),
     "not": _of_one("~"),
     "sec": _reciprocal("cos"),
     "csc": _reciprocal("sin"),

@@ -128,7 +128,8 @@ class ExpressionParser:
             self.position += 1
             if token.kind == "string":
                 quote = token.text[0]
-                return syntax.String(token.line, token.text[1:-1].replace(2 * quote, quote))
+                text = token.text[1:-1].replace(2 * quote, quote)
+                return syntax.String(token.line, text, double_quoted=quote == '"')
             return (syntax.Name if token.kind == "name" else syntax.Number)(token.line, token.text)
         if self.at("[", "{"):
             return self.brackets()

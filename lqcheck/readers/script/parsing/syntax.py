@@ -9,6 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+_SEQUENCES = (list, tuple)
+_LEAVES = (str, int)
+
 
 @dataclass(eq=False)
 class Node:
@@ -23,6 +26,7 @@ class Number(Node):
 @dataclass(eq=False)
 class String(Node):
     text: str
+    double_quoted: bool = False
 
 
 @dataclass(eq=False)
@@ -187,11 +191,11 @@ def walk(*roots: object) -> Iterator[Node]:
         item = pending.pop()
         if isinstance(item, Node):
             yield item
-            pending += reversed(vars(item).values())
-        elif isinstance(item, list | tuple):
-            pending += [part for part in reversed(item) if not isinstance(part, str)]
-        elif isinstance(item, dict):
-            pending += reversed(item.values())
+            item = vars(item)
+        if isinstance(item, dict):
+            item = list(item.values())
+        if isinstance(item, _SEQUENCES):
+            pending += [part for part in reversed(item) if not isinstance(part, _LEAVES)]
 
 
 def called(node: Node) -> tuple[str, list[Node]] | None:

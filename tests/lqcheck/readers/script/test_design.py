@@ -73,6 +73,7 @@ def test_ways_to_write_one_design(read, call):
         "clearvars -except A B Q R",
         "x = f(1);\nfunction y = f(A)\nB = 0; y = f(A) + f(B);\nend",
         "x = (1 +* 2);",
+        "mode = \"fast\"; if mode ~= \"fast\" || 'a' == 'b', R = 9; end",
         "switch 'up', case {'down', 'left'}, A = -A; otherwise, end",
     ],
 )
@@ -223,6 +224,16 @@ def test_an_option_replaces_an_argument_that_cannot_be_read(read):
 def test_the_start_and_the_noise_are_found_by_name(read):
     system = read(PLANT + "noise = 0.5;" + CALL + "x0 = [1; 2]; noise = 9;")
     assert (system.x0.tolist(), system.noise[0, 0]) == ([1, 2], 0.5)
+
+
+def test_the_start_of_a_later_plant_is_not_taken(read):
+    assert not read(PLANT + CALL + "clear; A = -eye(2); B = [1; 1]; x0 = [1; 2];").x0.any()
+
+
+def test_a_cross_weight_is_refused_though_options_give_the_plant(read):
+    for call in ("lqr(F, G, Q, R, [1; 0])", "lqr(model, Q, R, [1; 0])"):
+        with pytest.raises(InputError, match="cross weight"):
+            read(PLANT + call, A=A, B=B)
 
 
 def test_lists_are_rows_only_where_one_row_does_not_fit(read):

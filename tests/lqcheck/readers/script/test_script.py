@@ -157,6 +157,24 @@ def test_a_resistance_is_no_weight(file):
     assert "R was set aside: it is a parameter of the plant." in system.notes
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "r0 = 2; R = 2*r0; p.R = R; p.A = [-p.R]; p.B = 1;",
+        "a = 1; b = 2; R = 4; A_motor = [-R 0; a b]; B_motor = [1; 0];",
+        "R = 4; sys = ss(-R, 1, 1, 0);",
+    ],
+)
+def test_a_resistance_is_found_by_data_flow(file, text):
+    system = load(file("motor.m", text))
+    assert (system.A[0, 0], system.R.item()) == (-4, 1)
+
+
+def test_a_design_that_is_not_read_is_warned_of(file):
+    system = load(file("plant.m", f"{PLANT}X = are(A, B*B'/4, eye(2));"))
+    assert any("it calls are, whose arguments are not read" in note for note in system.notes)
+
+
 def test_an_option_replaces_a_weight_that_cannot_be_read(file):
     assert load(file("plant.m", f"{PLANT}R = rand(1);"), R=3).R.item() == 3
 
