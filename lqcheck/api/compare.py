@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import permutations
-from types import MappingProxyType
 from typing import Any, Literal
 
 from lqcheck.api.simulate import PolicyLike
@@ -106,7 +105,7 @@ def compare(
         system=system,
         horizon=float(horizon),
         seed=int(seed),
-        policies=MappingProxyType(results),
+        policies=results,
         separated=_separated(results),
         interrupted=bool(missing) or any(each.interrupted for each in results.values()),
         notes=tuple(_caveats(results, missing)),

@@ -82,6 +82,16 @@ def test_the_split_has_the_means_of_theorem_3():
         assert abs(mean.mean - expected) < mean.high - mean.low < abs(exact.expected_terminal) / 2
 
 
+def test_the_martingale_of_a_long_run_has_mean_zero_and_itos_variance():
+    # For dX = U dt + dW and U = −gX, K = 1 and E (X − X*)² = 1/2g + 1/2 − 2/(1 + g).
+    g, horizon = 1.01, 1e14
+    result = simulate("integrator", policy=fixed(-g), horizon=horizon, gamma=1000, replicates=500)
+    spread = 2 * math.sqrt(horizon * (1 / (2 * g) + 1 / 2 - 2 / (1 + g)))
+    luck = (result.regret - result.deviation)[:, -1]
+    assert stats.kstest(luck / spread, "norm").pvalue > 1e-4
+    assert result.means["martingale"].mean == pytest.approx(luck.mean(), abs=1)
+
+
 class Identifier:
     """Holds one gain under a dither, and at the end fails unless least squares finds [A B]."""
 
