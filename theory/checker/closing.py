@@ -7,8 +7,8 @@ import sympy as sp
 
 from lqcheck.theory.algebra.claims import Assertion
 from lqcheck.theory.algebra.printing import text
-from lqcheck.theory.algebra.quantities import Expression, Measured
-from lqcheck.theory.algebra.terms import Term
+from lqcheck.theory.algebra.quantities import Expression, Measured, depends_on_horizon
+from lqcheck.theory.algebra.terms import LIMITS, Term, horizon, time, time_left
 from lqcheck.theory.checker.steps import Step
 from lqcheck.theory.counterexamples.search import TRIALS, Setting
 
@@ -32,6 +32,11 @@ def objections(
         yield _objection(
             "notation", f"{name} has one meaning.", "It has two here, or reads as a formula."
         )
+    parts = (part for fact in facts for part in fact.contents)
+    has_limit = any(isinstance(part, Term) and part.kind in LIMITS for part in parts)
+    if has_limit and any(map(depends_on_horizon, setting.expressions)):
+        how = "A hypothesis or a definition depends on it."
+        yield _objection("horizon", "T is free to tend to infinity.", how)
     if next(setting.examples(*conclusions), None) is None:
         how = f"None of {TRIALS} rational examples meets them, so they may contradict each other."
         yield _objection("example", "The hypotheses can all hold at once.", how)
@@ -50,7 +55,8 @@ def _states(side: Expression, result: Expression) -> bool:
         if not isinstance(result, sp.Expr) or result.is_zero:
             return False
         # The side is one symbol, times the result or over it.
-        return bool((side / result).is_Symbol or (side * result).is_Symbol)
+        factors = sp.Mul.make_args(side)
+        return any(x.is_Symbol and x in factors for x in (side / result, side * result))
     if side.kind == "sum":
         return any(_states(part, result) for part in side.args if part.kind == "named")
     if side.kind == "product" and isinstance(result, Term):  # the matrix of a quadratic form
@@ -63,7 +69,8 @@ def _states(side: Expression, result: Expression) -> bool:
 
 def _misleading_name(claims: Sequence[Assertion]) -> str | None:
     """A name that two different things share, or that reads as a number, a formula or I."""
-    seen: dict[str, Expression] = {}
+    # Integrals and limits print these letters too, so another t would read as the time.
+    seen: dict[str, Expression] = {text(x): x for x in (time, horizon, time_left)}
     for part in dict.fromkeys(part for claim in claims for part in claim.contents):
         if isinstance(part, Measured):
             continue

@@ -51,9 +51,7 @@ def take_limit(p: Proof, fact: Assertion, reason: str, *limits: Assertion) -> As
 
 
 def _require_every_horizon(p: Proof) -> None:
-    sides = [side for claim in p.setting.constraints for side in (claim.left, claim.right)]
-    motions = [part for motion in p.setting.motions.values() for part in motion]
-    if any(map(depends_on_horizon, (*sides, *motions))) or p.setting.notes:
+    if any(map(depends_on_horizon, p.setting.expressions)) or p.setting.notes:
         raise IllFormed("T cannot tend to infinity where a hypothesis may depend on it")
 
 

@@ -132,9 +132,7 @@ def gaussian_integral(
     completed = peak - HALF * ((z - centre).T @ H @ (z - centre))
     ok = square.relation == "=" and vanishes(square.left - exponent)
     ok = ok and vanishes(square.right - completed) and is_real(centre)
-    others = (N, V, peak, centre, H, *(x for motion in p.setting.motions.values() for x in motion))
-    constrained = any(z in claim.contents for claim in p.setting.constraints)
-    free = not constrained and not any(z in contents(x) for x in others)
+    free = not any(z in contents(x) for x in (N, V, peak, centre, H, *p.setting.expressions))
     ok = ok and _has_only(z) and free and z not in p.commitments.fixed
     claim = equal(sp.log(mixture(N, V)), entry(peak) - log_det(H) / 2)
     return p.record_citation(Theorem.GAUSSIAN, claim, reason, ok, [square])

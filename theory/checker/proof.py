@@ -14,7 +14,7 @@ import sympy as sp
 from lqcheck.theory.algebra import meaning, reduction, signs
 from lqcheck.theory.algebra.claims import Assertion, at_most, equal
 from lqcheck.theory.algebra.printing import text
-from lqcheck.theory.algebra.quantities import Expression, contents
+from lqcheck.theory.algebra.quantities import Expression, contents, is_random
 from lqcheck.theory.algebra.reduction import Certificate
 from lqcheck.theory.algebra.terms import IllFormed, Term, leading_traits
 from lqcheck.theory.checker import closing
@@ -86,6 +86,8 @@ class Proof:
             raise IllFormed(f"a theorem fixes {used[0]} in {source.id}, so it must be new here")
         if any(self.commitments.fixed.intersection(x.contents) for x in source.setting.constraints):
             raise IllFormed(f"{source.id} says more of a symbol that a theorem has fixed here")
+        if self.commitments.on_event and source.commitments.on_event:
+            raise IllFormed(f"{source.id} leaves out a second event, and the chances would add up")
         for X, motion in source.setting.motions.items():
             self.move(X, *motion)
         self.commitments.assumed += source.commitments.assumed
@@ -121,6 +123,11 @@ class Proof:
         """Why the claim may have no meaning here, if so."""
         if fault := meaning.fault(claim, unbounded=unbounded):
             return fault
+        for part in claim.contents:
+            if isinstance(part, Term) and part.kind == "ito":
+                given = self.commitments.fixed.intersection(contents(part))
+                if any(map(is_random, given)):
+                    return f"The integrand of {text(part)} has a symbol that may look ahead."
         missing = [needed for needed in meaning.conditions(claim) if needed not in self._facts]
         return f"It has a meaning only if {missing[0].text}." if missing else None
 
@@ -216,7 +223,8 @@ class Proof:
         for claim in conclusions:
             if not self.knows(claim):
                 self.record(claim, "The conclusion.", "conclusion", "", premises=[claim])
-        for claim in self.commitments.assumed:
+        moving = [equal(x, x) for motion in self.setting.motions.values() for x in motion]
+        for claim in (*self.commitments.assumed, *moving):
             if fault := self._fault(claim):
                 self.record(claim, "A hypothesis.", "hypothesis", fault, False)
         result = conclusions[-1].right if result is None else result

@@ -90,7 +90,7 @@ def log_det(M: Matrix) -> arb:
 
 def mixture(N: Matrix, V: Matrix) -> arb:
     """The mean of exp(zᵀN − zᵀVz/2) over a standard Gaussian z, in closed form."""
-    H = V + identity(V.nrows())
+    H = (V + V.transpose()) / 2 + identity(V.nrows())
     return ((entry(N.transpose() * H.inv() * N) - log_det(H)) / 2).exp()
 
 

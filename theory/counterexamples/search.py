@@ -36,11 +36,20 @@ class Setting:
     def copy(self) -> "Setting":
         return Setting(*(copy(getattr(self, part.name)) for part in fields(self)))
 
+    @property
+    def expressions(self) -> list[Expression]:
+        """All that ties symbols together: the constraints' sides, motions and defined values."""
+        sides = [side for claim in self.constraints for side in (claim.left, claim.right)]
+        motions = [part for motion in self.motions.values() for part in motion]
+        return [*sides, *motions, *self.defined.values()]
+
     def examples(self, *claims: Assertion, trials: int = TRIALS) -> Iterator[Instance]:
         """Seeded examples for the symbols of these claims, the simplest first."""
         definitions = [Assertion(x, "=", value) for x, value in self.defined.items()]
         every = symbols_of(*self.constraints, *definitions, *claims)
         symbols = [x for x in every if x not in self.defined]
+        if time in symbols and horizon in symbols:
+            symbols.append(time_left)  # its sign says that t ≤ T
         recipes = self.recipes | self.defined
         parts = (part for claim in (*self.constraints, *claims) for part in claim.contents)
         shapes = dict.fromkeys(size for x in parts if isinstance(x, Term) for size in x.shape)

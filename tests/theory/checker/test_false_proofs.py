@@ -8,6 +8,7 @@ from lqcheck.theory.algebra.quantities import (
     block_resolvent,
     dimension,
     least,
+    mixture,
     norm,
     substitute,
     transient,
@@ -25,14 +26,16 @@ from lqcheck.theory.algebra.terms import (
     mean,
     named,
     series,
+    symbol,
     time,
     time_left,
     trace,
     zero,
 )
-from lqcheck.theory.checker import jordan_rules
+from lqcheck.theory.checker import jordan_rules, probability_theorems
 from lqcheck.theory.checker import matrix_rules as rules
-from lqcheck.theory.checker.calculus_rules import at, dW, ito
+from lqcheck.theory.checker.calculus_rules import Change, at, dW, ito, zero_mean
+from lqcheck.theory.checker.limit_rules import take_limit
 from lqcheck.theory.checker.recall_rules import adopt, recall
 from lqcheck.theory.checker.scalar_rules import arithmetic, weaken
 from lqcheck.theory.derivations.catalog import derivation
@@ -231,3 +234,94 @@ def test_a_symbol_that_a_theorem_fixed_stays_fixed_in_the_chain_that_adopts_it()
     p.assume(stable(-K))
     with pytest.raises(IllFormed, match="must be new"):
         adopt(p, source, 0, "")
+
+
+def test_a_constant_cannot_pass_for_the_time_or_the_horizon():
+    p, t = scratch(), sp.Symbol("t", positive=True)
+    claim = p.identity(integral(t * A), horizon * t * A, "")
+    assert (claim.text, failure(p, claim).rule) == ("∫t A dt = T·t A", "notation")
+    p, T = scratch(), sp.Symbol("T", positive=True)
+    claim = take_limit(p, p.identity(T * A, T * A, ""), "")
+    assert (claim.text, failure(p, claim).rule) == ("lim T A/T = 0", "notation")
+
+
+def test_a_constant_in_a_limit_cannot_be_tied_to_the_horizon_afterwards():
+    p = scratch()
+    claim = take_limit(p, p.identity(a * ONE, a * ONE, ""), "")
+    p.assume(equal(a, horizon))
+    assert failure(p, claim).rule == "horizon"
+
+
+def define_above_one(p, H, Z, weight=1):
+    body = ONE + weight * (Z.T @ Z)
+    rules.define(p, H, body, rules.order(p, at_most(ONE, body), "", square(Z).times(weight)), "")
+
+
+def test_an_adopted_limit_does_not_cover_a_symbol_that_grows_with_the_horizon():
+    p = scratch()
+    source = p.finish(take_limit(p, p.identity(K, K, ""), ""), scope="")
+    assert source.failure is None
+    p = scratch()
+    define_above_one(p, K, ONE, horizon)
+    assert failure(p, adopt(p, source, 0, "")).rule == "horizon"
+
+
+@pytest.mark.parametrize("use", [adopt, recall])
+def test_an_earlier_zero_mean_does_not_cover_a_symbol_that_looks_ahead(use):
+    p, H = scratch(), symbol("H", d_X, d_X, "definite", "varying")
+    source = p.finish(zero_mean(p, Change(None, None, H @ C @ dW)), scope="")
+    assert source.failure is None
+    p = scratch()
+    ito(p, X, {X: (zero(X.shape), C)}, "")
+    define_above_one(p, H, at(X, horizon).T)
+    assert "look ahead" in failure(p, use(p, source, 0, "")).how
+
+
+def test_the_variable_of_a_gaussian_integral_cannot_hide_in_a_defined_symbol():
+    p, half, z = scratch(), sp.S.Half, symbol("z", d_X, 1)
+    N, w = (symbol(name, d_X, 1, "varying") for name in "Nw")
+    (hidden,) = probability_theorems.after_loop(p, {N: z}, A, sp.S.Zero, w, "")
+    gram, centre = K + ONE, K.inverse @ w
+    rules.order(p, at_most(0, gram), "", square(ONE, K), square(ONE))
+    peak = half * (w.T @ centre)
+    exponent = z.T @ N - half * (z.T @ gram @ z) - half * (z.T @ z)
+    completed = p.identity(exponent, peak - half * ((z - centre).T @ K @ (z - centre)), "", hidden)
+    assert all(step.ok for step in p.steps)
+    claim = probability_theorems.gaussian_integral(
+        p, N, gram, z, peak=peak, centre=centre, H=K, square=completed, reason=""
+    )
+    assert failure(p, claim).refuted
+
+
+def test_two_chains_that_each_leave_out_an_event_cannot_both_be_adopted():
+    def on_an_event(mark):
+        p = scratch()
+        N = symbol(f"N{mark}", d_X, 1, "varying")
+        gram = symbol(f"V{mark}", d_X, d_X, "varying", "symmetric")
+        probability_theorems.exponential_supermartingale(p, N, gram, "")
+        return p.finish(probability_theorems.ville(p, mixture(N, gram), sp.S.Half, ""), scope="")
+
+    p = scratch()
+    adopt(p, on_an_event("₁"), 0, "")
+    with pytest.raises(IllFormed, match="second event"):
+        adopt(p, on_an_event("₂"), 0, "")
+
+
+@pytest.mark.parametrize("result", [(a + b) / x, x / (a + b)])
+def test_a_result_cannot_bring_a_factor_of_its_own(result):
+    p = scratch()
+    assert failure(p, arithmetic(p, at_most(a, a + b), ""), result=result).rule == "result"
+
+
+def test_a_motion_cannot_hold_a_lyapunov_integral_that_diverges():
+    p = scratch()
+    change = ito(p, time * A, {X: (lyapunov(ONE, ONE) @ X, C)}, "")
+    assert "abscissa" in failure(p, change.fact).how
+
+
+def test_a_true_claim_that_no_rule_gives_is_not_called_false():
+    assert not failure(scratch(), at_most(time, horizon)).refuted
+    # zᵀVz is 0 for a skew V, so this is the mean of 1.
+    p, skew = scratch(), A - A.T
+    p.assume(at_most(0, skew))
+    assert not failure(p, at_most(1, mixture(zero(X.shape), skew))).refuted
