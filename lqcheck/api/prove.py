@@ -12,7 +12,12 @@ from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.results.by_name import ByName
 from lqcheck.results.prove import Proof
 from lqcheck.theory.interchange.identities import settle
-from lqcheck.theory.interchange.question import Question, Unsupported, read_question
+from lqcheck.theory.interchange.question import (
+    Question,
+    Unsupported,
+    read_question,
+    require_telling_hypotheses,
+)
 
 
 @precision()
@@ -59,6 +64,7 @@ def prove(
     """
     try:
         question = read_question(left, right, given, symmetric)
+        require_telling_hypotheses(question)
         answer = settle(question)
     except Unsupported as error:
         raise InputError(str(error)) from None

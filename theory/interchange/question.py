@@ -123,6 +123,17 @@ def read_question(left: Any, right: Any, given: Any, symmetric: Any) -> Question
     return question
 
 
+def require_telling_hypotheses(question: Question) -> None:
+    """SymPy turns A⁻¹A = I into I = I, and a singular A would then pass for a counterexample."""
+    for equation in question.given:
+        has_inverse = any(node.kind == "inverse" for node in equation.left.walk())
+        if equation.left == equation.right and not has_inverse:
+            raise Unsupported(
+                f"The hypothesis {_brief(equation.text)} says nothing. SymPy may have cancelled "
+                "an inverse in it. To say that A is invertible, give the pair (A.I, A.I)."
+            )
+
+
 class _Reader:
     def __init__(self) -> None:
         self._room = MOST_NODES
@@ -233,6 +244,10 @@ def _sides(pair: Any) -> tuple[Any, Any]:
 
 def _require_distinct_names(symbols: list[sp.Expr]) -> None:
     names = [str(symbol) for symbol in symbols]
+    if "I" in names:
+        raise Unsupported(
+            "A symbol called I would read as the identity. Use sympy.Identity, or another name."
+        )
     for name in names:
         if names.count(name) > 1:
             raise Unsupported(

@@ -182,6 +182,18 @@ def test_a_tempting_falsehood_is_refuted(left, right, given):
     assert not equal_at(left, right, answer.witness)
 
 
+def test_an_inverse_that_sympy_cancelled_does_not_lead_to_a_refutation():
+    for lost in [(A.I * A, In), (s / s * A, A)]:
+        with pytest.raises(InputError, match="says nothing"):
+            prove(D, E, given=[(A * D, A * E), lost])
+    assert prove(D, E, given=[(A * D, A * E), (A.I, A.I)]).verdict == "proved"
+
+
+def test_a_symbol_cannot_pass_for_the_identity():
+    with pytest.raises(InputError, match="read as the identity"):
+        prove(MatrixSymbol("I", n, n) * A, A)
+
+
 def test_a_scalar_divides_only_if_it_is_declared_not_zero():
     positive = sp.Symbol("c", positive=True)
     assert prove(A, D, [(positive * A, positive * D)]).verdict == "proved"
