@@ -135,6 +135,11 @@ def robustness(
             goals = [*filter(None, [required]), Fraction(1)]
             box, proof, gap = box_margin(loop, ranges, limits, time, goals, progress)
             notes += gap
+            # Time that the box did not need goes to the parameters that got none.
+            unproved = [n for n in names if any(end.at == loop.nominal[n] for end in limits[n])]
+            again = own_limits(loop, unproved if time.left > seconds / 2 else [], time, progress)
+            for name, (low, high) in again.items():
+                limits[name] = min(low, limits[name][0]), max(high, limits[name][1])
     if certificate is not None:
         _write(certificate, proof, (*system.files, *files))
     return Robustness(

@@ -17,7 +17,7 @@ from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.types import Array
 from lqcheck.plots.figure import BLUE, GREEN, GREY, INK, RED, label, new_figure
 from lqcheck.results.robustness import Robustness
-from lqcheck.text import printable
+from lqcheck.text import nearest, printable
 
 _SECONDS = 1.5  # estimated, for one map; it sets how fine the grid is
 _COARSEST, _FINEST = 24, 200  # points along a side
@@ -74,8 +74,8 @@ def region_figure(result: Robustness, *, through_witness: bool = False) -> Figur
     title = "Where the loop is stable"
     if len(result.parameters) > 2:
         title = f"With the others at their {'failing' if fixed else 'nominal'} values"
-    x, y = [*(each.name for each in chosen), "largest real part of a pole"][:2]
-    label(panel, title, printable(x), printable(y))
+    x, y = [*map(_axis_name, chosen), "largest real part of a pole"][:2]
+    label(panel, title, x, y)
     for text in (panel.xaxis.label, panel.yaxis.label):
         text.set_parse_math(False)
     if legend := panel.get_legend():
@@ -83,6 +83,10 @@ def region_figure(result: Robustness, *, through_witness: bool = False) -> Figur
     handles = shades + panel.get_legend_handles_labels()[0]
     figure.legend(handles=handles, loc="outside lower center", ncols=2, fontsize=9, frameon=False)
     return figure
+
+
+def _axis_name(each: StableInterval) -> str:
+    return printable(f"{each.name} (nominal {nearest(each.value)})")
 
 
 def _window(each: StableInterval, box: BoxMargin | None) -> tuple[float, float]:
@@ -102,7 +106,8 @@ def _shade(panel: Axes, axes: list[_Axis], growth: Array) -> list[Patch]:
     kinds = (growth >= 0).astype(int) + np.isinf(growth)
     colours = list(_SHADES.values())
     x, y = (axis.values for axis in axes)
-    panel.contourf(x, y, kinds, [-0.5, 0.5, 1.5, 2.5], colors=colours)
+    for kind, colour in enumerate(colours):
+        panel.contourf(x, y, (kinds == kind) * 1.0, [0.5, 1.5], colors=[colour])
     panel.grid(False)
     panel.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
     shown = enumerate(_SHADES.items())

@@ -115,8 +115,7 @@ def box_certificate(document: dict[str, Any]) -> BoxCertificate:
         outputs = _formulas("outputs", document["outputs"], formulas)
         _require_shape("outputs", outputs, outputs.rows, n)
         controller = _controller(document["controller"], m, outputs.rows)
-    stated = [_formula("divisors", each, formulas) for each in _list("divisors", document)]
-    divisors = tuple(dict.fromkeys(stated + formulas.divisors))
+    divisors = tuple(_formula("divisors", each, formulas) for each in _list("divisors", document))
     loop = ParametricLoop(ParametricPlant(parameters, A, B, outputs, divisors), gain, controller)
     ranges = stated_ranges(loop.plant)
     if not 1 <= len(ranges) <= MOST_RANGES:

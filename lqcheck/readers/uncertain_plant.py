@@ -116,16 +116,43 @@ def _from_script(system: System) -> ParametricPlant | None:
         return None
     if system.written.get("replaced"):
         raise InputError("A or B was given separately, so the script's formulas do not apply.")
-    plant = parametric_plant(path, system.written.get("line"))
-    for part in subexpressions([*plant.A, *plant.B, *plant.divisors]):
-        if not is_known(part):
-            raise InputError(f"{path}: lqcheck cannot bound the function {name_of(part)}.")
+    plant = _with_known_functions(parametric_plant(path, system.written.get("line")))
     for name, formulas, numbers in (("A", plant.A, system.exact.A), ("B", plant.B, system.exact.B)):
         if not _agree(plant, formulas, numbers):
             raise InputError(
                 f"{path}: at the nominal values, the formulas found for {name} do not give the "
                 f"{name} that was read. Has the file changed?"
             )
+    return plant
+
+
+def _with_known_functions(plant: ParametricPlant) -> ParametricPlant:
+    """A parameter inside a function that cannot be enclosed keeps its value, and says why."""
+
+    def unknown_parts(plant: ParametricPlant) -> list[sp.Expr]:
+        everything = [*plant.A, *plant.B, *(plant.outputs or ()), *plant.divisors]
+        return [part for part in subexpressions(everything) if not is_known(part)]
+
+    reasons = {
+        each: f"lqcheck cannot bound the function {name_of(part)}"
+        for part in unknown_parts(plant)
+        for each in subexpressions([part])
+        if each.is_Symbol
+    }
+    if reasons:
+        values = {p.symbol: to_sympy(p.value) for p in plant.parameters if p.symbol in reasons}
+        plant = ParametricPlant(
+            tuple(
+                dataclasses.replace(p, fixed_because=reasons.get(p.symbol, p.fixed_because))
+                for p in plant.parameters
+            ),
+            plant.A.xreplace(values),
+            plant.B.xreplace(values),
+            None if plant.outputs is None else plant.outputs.xreplace(values),
+            tuple(divisor.xreplace(values) for divisor in plant.divisors),
+        )
+    if left := unknown_parts(plant):
+        raise InputError(f"lqcheck cannot bound the function {name_of(left[0])}.")
     return plant
 
 

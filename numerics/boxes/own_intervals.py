@@ -16,7 +16,7 @@ from lqcheck.numerics.rigorous.intervals import End, Interval, to_fmpq
 _BITS = 50  # of a limit, and of its distance from the nominal value
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Limit:
     """Every value strictly between the nominal one and `at` is proved stable.
 

@@ -123,6 +123,15 @@ def test_a_script_is_varied_as_it_was_written(file):
         lqcheck.robustness(lqcheck.load(script, B=2), vary="b=10%")
 
 
+def test_a_script_with_functions(file, tmp_path):
+    """The pole is 1/√(2h) − 3, so h may fall to 1/18."""
+    script = file("plant.m", "h = 1; u = 1; T = sqrt(2*h);\nA = 1/T; B = max(u, 0);\n")
+    result = lqcheck.robustness(script, gain=-3, vary="h=100%", certificate=tmp_path / "proof.json")
+    assert 0.99 * 17 / 18 < result.box.certified < 17 / 18
+    with pytest.raises(lqcheck.InputError, match=r"u cannot be varied.*function Max"):
+        lqcheck.robustness(script, vary="u=10%")
+
+
 def test_a_parameters_name_stays_text():
     name = "<b>$x_"
     plant = {"parameters": {name: 1, "b": 1}, "A": [[f"`{name}`"]], "B": [["b"]]}
