@@ -1,6 +1,6 @@
 """Whole commands, side by side with an earlier commit: time, and peak memory.
 
-Usage: python benchmarks/commands.py [--commit REV] [--repeats N]
+Usage: python benchmarks/commands.py [--commit REV] [--repeats N] [--cold] [COMMAND...]
 
 Run it in a clone, on Linux or macOS. Both versions run in this interpreter with the same libraries,
 in turns, on two cores. A first run of each is not timed: it fills the caches of Python and Numba.
@@ -34,13 +34,13 @@ class Cost:
     memory: float  # MB, the peak of the largest one
 
 
-def run(tree: Path, command: str, scratch: Path) -> Cost:
+def run(tree: Path, command: str, scratch: Path, cold: bool) -> Cost:
     """The usage that the system reports for a process includes the children that it waited for."""
     environment = {
         **os.environ,
         "PYTHONPATH": str(tree),
         "PYTHONPYCACHEPREFIX": str(scratch / "bytecode"),
-        "NUMBA_CACHE_DIR": str(scratch / "numba"),
+        "NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=scratch) if cold else str(scratch / "numba"),
     }
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     arguments = [sys.executable, "-P", "-c", LAUNCH, *command.split()]
@@ -77,6 +77,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--commit", default=RELEASE, help=f"the peer (default {RELEASE})")
     parser.add_argument("--repeats", type=int, default=5, help="timed pairs of runs (default 5)")
+    parser.add_argument("--cold", action="store_true", help="empty Numba's cache for each run")
     parser.add_argument("commands", nargs="*", default=COMMANDS, help="each in quotes")
     options = parser.parse_args()
     if hasattr(os, "sched_setaffinity"):
@@ -88,7 +89,10 @@ def main() -> None:
         export(options.commit, peer)
         for command in options.commands:
             pairs = [
-                (run(peer, command, scratch), run(ROOT, command, scratch))
+                (
+                    run(peer, command, scratch, options.cold),
+                    run(ROOT, command, scratch, options.cold),
+                )
                 for _ in range(1 + options.repeats)
             ]
             print(row(command, pairs[1:]), flush=True)
