@@ -130,7 +130,8 @@ def require_telling_hypotheses(question: Question) -> None:
         if equation.left == equation.right and not has_inverse:
             raise Unsupported(
                 f"The hypothesis {_brief(equation.text)} says nothing. SymPy may have cancelled "
-                "an inverse in it. To say that A is invertible, give the pair (A.I, A.I)."
+                "an inverse in it. To say that a matrix is invertible, give its inverse as both "
+                "sides of a hypothesis."
             )
 
 
