@@ -68,7 +68,7 @@ class Workspace:
         """The variables that may be taken for A, or for B."""
         if "A" in self.variables and "B" in self.variables:
             return [(letter,)]
-        for pattern in (letter, rf"{letter.lower()}|{letter}\w+"):
+        for pattern in (letter, rf"{letter.lower()}|(\w+_)?{letter}\w*"):
             if found := [path for path in self.leaves if re.fullmatch(pattern, path[-1])]:
                 return found
         return []

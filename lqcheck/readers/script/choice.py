@@ -14,8 +14,8 @@ from lqcheck.readers.script.interpreter import Call, CutError, Interpreter
 from lqcheck.readers.script.library import DESIGNS
 from lqcheck.readers.script.parsing import syntax
 from lqcheck.readers.script.parsing.syntax import Node
-from lqcheck.readers.script.trace import Step, is_transposed_variable
-from lqcheck.readers.script.values import Matrix
+from lqcheck.readers.script.trace import Step, is_transposed_variable, unnamed
+from lqcheck.readers.script.values import Matrix, Model
 
 _FEWEST_ARGUMENTS = 3
 _KEPT_OF_ONE_CALL = 50  # executions, to see whether its arguments differ between them
@@ -128,7 +128,14 @@ def _is_observer(call: Call) -> bool:
     match written[0]:
         case syntax.Chain(first=first, rest=[("'", None)]):
             return not isinstance(first, syntax.Brackets)
-    return is_transposed_variable(call.arguments[0].step)
+    pair = call.arguments[:2]
+    if isinstance(model := pair[0], Model):
+        pair = [model.fields["A"], model.fields["B"]]
+    A, B = pair[0].step, pair[-1].step
+    # A' + a*eye(n), beside C', asks for an observer that decays at the rate a.
+    source = unnamed(A)
+    shifted = source is not None and any(map(is_transposed_variable, source.inputs))
+    return is_transposed_variable(A) or (shifted and is_transposed_variable(B))
 
 
 def _refuse_rivals(call: Call, calls: list[Call]) -> None:

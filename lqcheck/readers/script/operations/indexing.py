@@ -42,6 +42,8 @@ def picked(arithmetic: Arithmetic, matrix: Matrix, indices: Indices) -> Matrix:
 
 def assigned(arithmetic: Arithmetic, old: Matrix, indices: Indices, value: Matrix) -> Matrix:
     """The matrix after old(indices) = value. It grows to fit, and is padded with zeros."""
+    if old.logical and not value.logical:
+        raise InputError("a number is put among true and false, on which MATLAB and Octave differ")
     if len(indices) == 1:
         places = _positions(arithmetic, indices[0], old.size)
         shape = _grown(old, int(places.max(initial=-1)) + 1)

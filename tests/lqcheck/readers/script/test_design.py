@@ -52,6 +52,8 @@ def matrices(system):
         "try, lqr(A, B, Q, R), catch, end",
         "lqr(A, B, Q, R); A = [1 2; 3",
         "lqr(A, B, Q, R); end, end",
+        "lqr(ss(A', C', B', 0), Q, 9); lqr(A, B, Q, 2)",
+        "lqr(A' + 3*eye(2), C', Q, 9); lqr(A, B, Q, 2)",
     ],
 )
 def test_ways_to_write_one_design(read, call):
@@ -108,6 +110,7 @@ def test_what_has_no_bearing_on_the_call(read, monkeypatch, between):
         ("sys = ss(A, B, C, 0, 0.1); A = sys.A;", "discrete-time model (Ts is 0.1)"),
         ("[A, B] = tf2ss(1, [1 3 2]);", "transfer function"),
         ("syms k; A = A*k;", "the symbol k has been given no value"),
+        ("m = [true true]; m(2) = 1; A = A(m, :);", "MATLAB and Octave differ"),
         ("A(:, :, 2) = A;", "only arrays of two axes"),
         ("R = 1 +* 2;", "R cannot be read at line 2: '*' is not expected here"),
     ],
