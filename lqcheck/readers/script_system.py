@@ -52,7 +52,8 @@ def _from_call(design: Design, replaced: Collection[str]) -> FoundSystem:
 
 def fault(design: Design, key: str, value: Unknown) -> str:
     """Why an argument has no value, and what to do. The advice keeps to this call's own plant."""
-    name = design.written.get(key) or design.written.get("sys") or value.name or key
+    model = design.written.get("sys") if key in "AB" else None
+    name = design.written.get(key) or model or key
     sentence = f"{name} {value.told_of(name)}."
     if value.other_plant or value.invalid or design.function not in ("lqr", "care", "icare"):
         return sentence

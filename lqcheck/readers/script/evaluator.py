@@ -300,7 +300,8 @@ class Evaluator:
                 return [held if isinstance(held, Unknown) else self.existence(variable)]
             case (("ctrb" | "obsv"), [Model(fields=fields)]):
                 arguments = [fields["A"], fields["B" if name == "ctrb" else "C"]]
-        if name not in FUNCTIONS and name not in ("ssdata", "solve"):
+        shadowed = name == "eps" and self.frame.unseen  # a common name for a variable, too
+        if shadowed or (name not in FUNCTIONS and name not in ("ssdata", "solve")):
             raise InputError(self.why_not_followed(name, arguments))
         if name != "struct" and (unknown := first_unknown(arguments)):
             return [unknown]

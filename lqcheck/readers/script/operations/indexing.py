@@ -42,8 +42,9 @@ def picked(arithmetic: Arithmetic, matrix: Matrix, indices: Indices) -> Matrix:
 
 def assigned(arithmetic: Arithmetic, old: Matrix, indices: Indices, value: Matrix) -> Matrix:
     """The matrix after old(indices) = value. It grows to fit, and is padded with zeros."""
-    if old.logical and not value.logical:
-        raise InputError("a number is put among true and false, on which MATLAB and Octave differ")
+    set_to_empty = old.shape == (0, 0) and old.step is not None  # by x = [], and not undefined
+    if (old.logical and not value.logical) or (set_to_empty and value.logical):
+        raise InputError("numbers are mixed with true and false, on which MATLAB and Octave differ")
     if len(indices) == 1:
         places = _positions(arithmetic, indices[0], old.size)
         shape = _grown(old, int(places.max(initial=-1)) + 1)
