@@ -37,7 +37,7 @@ def judge_kappa(study: Study, kappa: float, level: float) -> Outcome:
     samples = study.table(lambda run: _increments(run.regret)) / exposure - fit
     projected = float(study.table(lambda run: run.projected).mean())
     bias = FIT_DOUBT * float(fit.mean()) + kappa * (PROJECTION_LOSS * projected + CURVATURE)
-    test = mean_equals("κ, from the episodes' regrets", samples.ravel(), kappa, level)
+    test = _mean_in_units("κ, from the episodes' regrets", samples.ravel(), kappa, level)
     test = widened(test, bias, "least squares, projection and curvature")
 
     mean = float(np.mean([run.regret[-1] for run in study.replicates]))
@@ -74,12 +74,10 @@ def judge_bound(name: str, study: Study, values: Array, bound: sp.Expr, level: f
     if not (np.isfinite(limits) & (limits > 0)).all():
         raise UndecidedError(f"The bound on {name} is out of the range of doubles.")
     used = (values / limits).max(axis=1)
-    # In units of the largest share, since the squares of the shares themselves may underflow.
-    unit = float(used.max())
-    test = mean_equals("share of the bound used", used / unit, 1.0, 2 * level)  # one-sided
-    share, doubt = test.observed * unit, (test.tolerance or 0.0) * unit
+    test = _mean_in_units("share of the bound used", used, 1.0, 2 * level)  # one-sided
+    share, doubt = test.observed, test.tolerance or 0.0
     measurements = (
-        replace(test, observed=share, tolerance=doubt, relation="<="),
+        replace(test, relation="<="),
         Measurement(
             "room: the bound over what it bounds", 1 / share, None, None, "mean of the runs"
         ),
@@ -92,6 +90,13 @@ def judge_bound(name: str, study: Study, values: Array, bound: sp.Expr, level: f
         return Outcome(Verdict.INCONCLUSIVE, f"{found}: too close to decide.", measurements)
     outcome = judge_statistical(measurements, f"{found}.")
     return replace(outcome, summary=f"{found}.")
+
+
+def _mean_in_units(name: str, samples: Array, expected: float, level: float) -> Measurement:
+    """`mean_equals`, in units of the largest sample, whose own square may be out of range."""
+    unit = float(np.abs(samples).max())
+    test = mean_equals(name, samples / unit, expected, level)
+    return replace(test, observed=test.observed * unit, tolerance=(test.tolerance or 0.0) * unit)
 
 
 def _values(study: Study) -> Values:

@@ -38,7 +38,8 @@ class RegretLaw:
     loop_fit : ndarray, shape (m, m)
         T times the M that comes from the fit's error in the closed loop, ΔA + ΔB L*.
     input_fit : float
-        tr(CᵀKΣKC). The fit's error in B adds this times R⁻¹W⁻¹R⁻¹ to M.
+        √c, where c = tr(CᵀKΣKC). The fit's error in B adds c R⁻¹W⁻¹R⁻¹ to M. The root is kept since
+        c grows as the fourth power of the noise, and would leave the range of doubles first.
     """
 
     plant: SimulatedPlant
@@ -73,7 +74,7 @@ class RegretLaw:
                 on_B = on_loop @ plant.gain.T + (K @ column)[:, None] * inverse_weight[:, None, :]
                 randomized += _products(on_loop) + _products(on_B)
                 loop_fit += _products(plant.noise.T @ on_loop @ whitening)
-            input_fit = float(np.sum((plant.noise.T @ K @ root) ** 2))
+            input_fit = math.hypot(*(plant.noise.T @ K @ root).flat)
         if not np.isfinite([*randomized.flat, *loop_fit.flat, input_fit]).all():
             raise UndecidedError("κ is out of the range of doubles. Rescaling the system may help.")
         return cls(plant, randomized, loop_fit, input_fit)
@@ -121,7 +122,7 @@ def forecast(
 
     `radius` is that of the oracle's ball. An error whose mean square would exceed it is scaled down
     to it, as projection does. With no oracle, the first episode is one in which least squares has
-    learned from its own errors alone: W′ = c R⁻¹W⁻¹R⁻¹ gives W = √(2ct) R⁻¹, with c = `input_fit`.
+    learned from its own errors alone: W′ = c R⁻¹W⁻¹R⁻¹ gives W = √(2ct) R⁻¹.
     What a search for a stabilizing gain costs before that is not forecast.
     """
     plant, times = law.plant, np.asarray(times, dtype=float)
@@ -131,7 +132,7 @@ def forecast(
         return Forecast(nothing, nothing, unknown, unknown)
 
     entries, noise = plant.truth.size, float(np.sum(plant.noise**2))
-    inverse_weight = np.linalg.inv(plant.R)
+    reach = law.input_fit * np.linalg.inv(plant.R)  # √c R⁻¹
     # The fit's ΔA is its error in the loop less ΔB L*, and the two errors are independent.
     loop_error = noise * np.trace(_inverse(plant.covariance))
     spill = noise * (np.eye(len(plant.R)) + plant.gain @ plant.gain.T)
@@ -139,14 +140,14 @@ def forecast(
     # A row for each episode: the regret from Θ and from the fit, and the two squared errors.
     rows = np.zeros((len(ends), 4))
     if radius is None:
-        taught = math.sqrt(2 * law.input_fit) * inverse_weight
+        taught = math.sqrt(2) * reach
     else:  # the first model lies on the oracle's sphere
         taught = radius**2 / entries * law.randomized
     rows[0] = 0.0, np.vdot(plant.R, taught), np.inf, np.inf
     kappa = law.kappa
     for n, start in enumerate(ends[:-1]):
         variance, unknown = schedule.sigma(n) ** 2, _inverse(taught)
-        fitted = law.loop_fit / start + law.input_fit * inverse_weight @ unknown @ inverse_weight
+        fitted = law.loop_fit / start + reach @ unknown @ reach
         fit_error = loop_error / start + np.vdot(spill, unknown)
         error = variance * entries + fit_error
         kept = 1.0 if radius is None else min(1.0, radius**2 / error)
@@ -177,7 +178,7 @@ def suggested_sigma0(
     if not 0 < per_variance < math.inf:
         return None
     # With one input, the fit costs 2cT over the whole regret. Solving that gives the first guess.
-    cost = len(law.plant.R) * ratio * math.sqrt(2 * law.input_fit * horizon / (1 + ratio))
+    cost = len(law.plant.R) * ratio * law.input_fit * math.sqrt(2 * horizon / (1 + ratio))
     sigma0 = math.sqrt(cost / per_variance)
     for _ in range(MOST_CORRECTIONS):
         found = forecast(law, replace(schedule, sigma0=sigma0), times)

@@ -63,7 +63,7 @@ def test_kappa_is_the_formula_in_theory():
 def test_the_integrator_in_closed_form():
     """L = −(a + √(a² + b²)) / b has the slopes −1 and 0 at (0, 1), K is 1, and Σ is ½."""
     law = law_of(System([[0]], [[1]]))
-    assert (law.kappa, law.input_fit, law.loop_fit.item()) == pytest.approx((0.5, 0.5, 1))
+    assert (law.kappa, law.input_fit**2, law.loop_fit.item()) == pytest.approx((0.5, 0.5, 1))
 
 
 def test_the_fit_s_part_agrees_with_finite_differences():
@@ -74,7 +74,7 @@ def test_the_fit_s_part_agrees_with_finite_differences():
     gram = lift @ linalg.block_diag(time * covariance, taught) @ lift.T
     errors = np.kron(np.linalg.inv(gram), SKEW.noise @ SKEW.noise.T)
     expected = np.einsum("pq,pij,jk,qlk->il", errors, slopes, covariance, slopes)
-    found = law.loop_fit / time + law.input_fit * np.linalg.inv(SKEW.R @ taught @ SKEW.R)
+    found = law.loop_fit / time + law.input_fit**2 * np.linalg.inv(SKEW.R @ taught @ SKEW.R)
     assert found == pytest.approx(expected, rel=1e-6)
 
 
@@ -139,6 +139,15 @@ def test_nothing_is_suggested_where_nothing_is_randomized_or_at_stake():
     assert suggested_sigma0(law_of("x29a"), Schedule(), 1.0) is None
     quiet = law_of(System([[0]], [[1]], noise=[[0]]))
     assert (quiet.kappa, suggested_sigma0(quiet, Schedule(), 1e9)) == (0, None)
+
+
+@pytest.mark.parametrize("size", [1e-90, 1e90])
+def test_the_forecast_grows_as_the_square_of_the_noise(size):
+    usual, scaled = (
+        forecast(law_of(System([[0]], [[1]], noise=noise)), Schedule(), [1e9]).regret[0]
+        for noise in (1, size)
+    )
+    assert scaled / size**2 == pytest.approx(usual)
 
 
 def test_a_huge_plant_is_refused_at_once():
