@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from lqcheck.checks.context import Context
 from lqcheck.checks.evidence import study_design
 from lqcheck.checks.evidence.study_design import GAMMA, NARROWEST, Design
+from lqcheck.checks.results import Measurement
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.experiments.experiment import Experiment, Replicate
 from lqcheck.numerics.learning.randomized_estimates import Schedule
@@ -48,6 +49,12 @@ class Study:
         schedule = self.design.schedule
         where = " in balanced coordinates" if self.design.setting.is_balanced else ""
         return f"with γ = {schedule.gamma:g} and σ₀ = {schedule.sigma0:g}{where}"
+
+    def marked(self, test: Measurement) -> Measurement:
+        """A report's table shows no summary, so the figure itself says if it is in other units."""
+        if not self.design.setting.is_balanced:
+            return test
+        return replace(test, reason=f"{test.reason}; in balanced coordinates")
 
     def table(self, column: Callable[[Replicate], NDArray]) -> Array:
         """A quantity within the window, a row for each replicate."""

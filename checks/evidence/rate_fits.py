@@ -49,7 +49,7 @@ def judge_rate(
     )
     chosen = f"in {'balanced' if study.design.setting.is_balanced else 'your'} coordinates"
     measurements = (
-        exponent,
+        study.marked(exponent),
         Measurement("exponent, lower end", fit.low, None, None, reason),
         Measurement("exponent, upper end", fit.high, None, None, reason),
         Measurement("window opens at T", times[0], None, None, "chosen before these runs"),

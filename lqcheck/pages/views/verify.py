@@ -37,15 +37,17 @@ def _rates(result: Verification) -> list[Picture]:
     times, opens = study.experiment.times, study.times[0]
     regrets = np.array([run.regret for run in study.replicates])
     errors = np.array([run.error**2 for run in study.replicates])
+    runs = f" These runs are {study.conditions}."
     return [
         picture(
             "The rate of the regret",
-            "While the oracle projects, regret grows linearly. The rate is judged after that.",
+            "While the oracle projects, regret grows linearly. The rate is judged after that."
+            + runs,
             lambda: rate_figure(times, regrets, opens, "Regret of Algorithm 1", REGRET.power),
         ),
         picture(
             "The rate of the squared error",
-            "While the oracle projects, the error stays at about the radius of its set.",
+            "While the oracle projects, the error stays at about the radius of its set." + runs,
             lambda: rate_figure(times, errors, opens, "Squared error E²", SQUARED_ERROR.power),
         ),
     ]

@@ -104,6 +104,7 @@ def test_mixed_units_and_a_semidefinite_q_are_decided_in_balanced_coordinates():
     checks = [spec.run(context) for spec in RATES]
     assert [check.verdict for check in checks] == [Verdict.HOLDS] * 4
     assert all("in balanced coordinates" in check.summary for check in checks)
+    assert all("in balanced coordinates" in check.measurements[0].reason for check in checks)
     assert SPECS[4].run(context).verdict is Verdict.NOT_APPLICABLE
 
 
