@@ -139,10 +139,8 @@ def forecast(
 
     # A row for each episode: the regret from Θ and from the fit, and the two squared errors.
     rows = np.zeros((len(ends), 4))
-    if radius is None:
-        taught = math.sqrt(2) * reach
-    else:  # the first model lies on the oracle's sphere
-        taught = radius**2 / entries * law.randomized
+    # With an oracle, the first model lies on its sphere.
+    taught = math.sqrt(2) * reach if radius is None else radius**2 / entries * law.randomized
     rows[0] = 0.0, np.vdot(plant.R, taught), np.inf, np.inf
     kappa = law.kappa
     for n, start in enumerate(ends[:-1]):
