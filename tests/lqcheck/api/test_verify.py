@@ -43,7 +43,9 @@ def test_the_x29a_end_to_end():
     assert report["passed"]
     for check in report["checks"]:
         assert {"id", "statement", "form", "verdict", "measurements", "witness"} <= check.keys()
-        assert any(m["limit"] is not None for m in check["measurements"]), check["id"]
+        # A derivation only counts its steps. Every other check holds a figure to a limit.
+        limited = any(m["limit"] is not None for m in check["measurements"])
+        assert limited or check["id"].endswith("/derivation"), check["id"]
         for measurement in check["measurements"]:
             assert {"name", "observed", "limit", "tolerance"} <= measurement.keys()
             assert measurement["reason"]
