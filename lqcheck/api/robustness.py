@@ -111,6 +111,10 @@ def robustness(
     """
     seconds = float(_positive("budget", budget))
     required = None if require is None else _positive("require", require)
+    if isinstance(system, tuple) and any(getattr(each, "free_symbols", None) for each in system):
+        raise InputError(
+            'Symbols need values. Give a mapping, as in {"A": A, "B": B, "parameters": {m: 2}}.'
+        )
     system = load(system)
     plant, notes = uncertain_plant(system, vary)
     ranges = stated_ranges(plant)
@@ -132,6 +136,7 @@ def robustness(
         limits = own_limits(loop, names, time.part(_SHARE_FOR_INTERVALS if ranges else 1), progress)
         box = proof = None
         if ranges:
+            time = Budget(max(time.left, (1 - _SHARE_FOR_INTERVALS) * seconds))
             goals = [*filter(None, [required]), Fraction(1)]
             box, proof, gap = box_margin(loop, ranges, limits, time, goals, progress)
             notes += gap

@@ -44,7 +44,8 @@ def critical(result: Robustness) -> list[StableInterval]:
             return True, 0.0
         sides = zip((each.low, each.high), ranges[each.name], strict=True)
         value = each.value
-        return False, min((limit - value) / (end - value) for limit, end in sides if end != value)
+        scales = [(limit - value) / (end - value) for limit, end in sides if end != value]
+        return False, min(scales, default=math.inf)
 
     return sorted(result.parameters, key=own_scale)[:2]
 

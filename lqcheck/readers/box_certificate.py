@@ -121,7 +121,8 @@ def box_certificate(document: dict[str, Any]) -> BoxCertificate:
     if not 1 <= len(ranges) <= MOST_RANGES:
         raise InputError(f"from 1 to {MOST_RANGES} parameters must have a range.")
     if document["method"] not in METHODS:
-        raise InputError(f"the method is {quoted(document['method'])}, not {listing(METHODS)}.")
+        found = quoted(document["method"])
+        raise InputError(f"the method is {found}, and lqcheck knows {listing(METHODS)}.")
     scale = math.inf if document["scale"] == "inf" else _fraction("scale", document["scale"])
     proofs = [_steps(steps) for steps in _list("proofs", document)]
     return BoxCertificate(loop, ranges, scale, document["method"], proofs)

@@ -1,13 +1,16 @@
 """What every report of `robustness` says. Each figure is rounded to the safe side."""
 
 import math
+from fractions import Fraction
 
-from lqcheck.numerics.boxes.figures import BoxMargin, StableInterval
+from lqcheck.numerics.boxes.figures import BoxMargin, StableInterval, at_least, at_most
+from lqcheck.numerics.boxes.loop import scaled, stated_ranges
 from lqcheck.results.robustness import Robustness
 from lqcheck.text import above, below, nearest
 from lqcheck.wording.table import Table
 
 _DIGITS = 4
+_HAIR = 1e-6
 _SUBJECTS = {"optimal": "the optimal gain", "gain": "your gain", "controller": "your controller"}
 _MARKS = {"undefined": " *", "unknown": " ?"}
 _LEGENDS = {
@@ -99,9 +102,11 @@ def requirement(result: Robustness) -> str:
 def box_table(result: Robustness, box: BoxMargin) -> Table:
     """Each range as stated and as proved, and the witness."""
     values, rows = {each.name: each.value for each in result.parameters}, []
+    scale = box.certified if math.isinf(box.certified) else Fraction(repr(box.certified))
+    exact = scaled(stated_ranges(result._loop.plant), result._loop.nominal, scale)
     for name, (low, high) in box.ranges.items():
         value = values[name]
-        ends = [value + box.certified * (e - value) if e != value else value for e in (low, high)]
+        ends = at_least(exact[name][0]), at_most(exact[name][1])
         proved = " to ".join(_inward(end, value) for end in ends)
         fails = _nearby(box.witness[name], value, _DIGITS) if box.witness else "–"
         stated = " to ".join(nearest(end, _digits(end, value, 6)) for end in (low, high))
@@ -186,4 +191,7 @@ def _inward(number: float, value: float) -> str:
 
 
 def _nearby(number: float, value: float, least: int) -> str:
+    """A value of the witness. That lies a hair past the limit, which is often exactly zero."""
+    if abs(number) < _HAIR * abs(value):
+        return "0"
     return nearest(number, 12 if number == value else _digits(number, value, least))

@@ -14,6 +14,8 @@ from lqcheck.numerics.boxes.own_intervals import Limit, own_interval
 from lqcheck.numerics.rigorous.intervals import End, is_finite
 from lqcheck.numerics.types import Progress
 
+_SECONDS_TO_START = 3  # so that even the smallest budget gets a witness
+
 Limits = dict[str, tuple[Limit, Limit]]
 
 
@@ -121,7 +123,7 @@ def box_margin(
     """The margin, its proof, and a note on any gap."""
     stated = {name: (to_float(low), to_float(high)) for name, (low, high) in ranges.items()}
     try:
-        family = Family(loop, list(ranges), budget)
+        family = Family(loop, list(ranges), Budget(max(budget.left, _SECONDS_TO_START)))
     except OutOfBudget as error:
         return BoxMargin(0.0, None, None, None, stated, False, None), None, [str(error)]
     # Where a pole only touches the axis, a search would step over the failure.

@@ -32,6 +32,7 @@ def own_interval(loop: ParametricLoop, name: str, budget: Budget) -> tuple[Limit
     """The lower and the upper limit of one parameter."""
     value = loop.nominal[name]
     try:
+        budget.require()
         family = Family(loop, [name], budget)
     except OutOfBudget:
         return Limit(value, "unknown"), Limit(value, "unknown")
@@ -62,6 +63,8 @@ def _by_roots(family: Family, value: Fraction, budget: Budget) -> tuple[Limit, L
 
 
 def _by_boxes(family: Family, value: Fraction, side: int, budget: Budget) -> Limit:
+    if budget.left <= 0:
+        return Limit(value, "unknown")
     step = side * (abs(value) or 1)
     one_side: Interval = min(value, value + step), max(value, value + step)
     found = bracket(family, {family.names[0]: one_side}, budget)
