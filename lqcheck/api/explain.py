@@ -4,7 +4,8 @@ from threadpoolctl import threadpool_limits
 
 from lqcheck.api.options import require_size, require_statement
 from lqcheck.lessons import catalog
-from lqcheck.lessons.arguments import arguments
+from lqcheck.lessons.arguments import arguments, chains
+from lqcheck.lessons.blackboard import Board
 from lqcheck.numerics.riccati.enclosure import solve
 from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.readers.load import SystemLike, load
@@ -54,18 +55,28 @@ def explain(id: str, *, system: SystemLike | None = None) -> Lesson:
         if plant:
             require_size("explain", plant)
             solve(plant)
+        derivations = tuple(arguments(id, outline, plant))
+        board = Board(chains(id, outline), derivations, outline.shorthand)
+        exercise = outline.problem().checked()
         return Lesson(
             id=id,
             title=TITLES[id],
             system=plant,
-            claim=outline.claim,
+            claim=board.words(outline.claim),
             formula=outline.formula,
-            erratum=outline.erratum,
-            hypotheses=outline.hypotheses,
-            idea=outline.idea,
-            letters=outline.letters,
-            derivations=tuple(arguments(id, outline, plant)),
-            example=outline.example(),
-            breakage=outline.breakage(),
-            exercise=outline.problem().checked(),
+            erratum=outline.erratum and board.words(outline.erratum),
+            hypotheses=tuple(map(board.words, outline.hypotheses)),
+            idea=board.words(outline.idea),
+            letters=board.words(outline.letters),
+            derivations=derivations,
+            example=board.words(outline.example()),
+            breakage=board.words(outline.breakage()),
+            exercise=exercise,
+            why=board.words(outline.why),
+            proof=board.steps(outline.proof),
+            exercises=(
+                *(problem().checked("easy") for problem in outline.easy),
+                exercise,
+                *(problem().checked("hard") for problem in outline.hard),
+            ),
         )

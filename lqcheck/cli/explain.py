@@ -17,18 +17,20 @@ STATEMENTS = "\b\nID is one of:\n" + "\n".join(f"  {id:15}{title}" for id, title
 @click.command("explain", epilog=STATEMENTS)
 @click.argument("statement", metavar="ID", required=False)
 @with_optional_system
+@click.option("--details", is_flag=True, help="Add every checked step, and the answers.")
 @click.option("--latex", is_flag=True, help="Print the lesson as Beamer slides.")
 @output_options
 def command(
     statement: str | None,
     system: lqcheck.System | None,
+    details: bool,
     latex: bool,
     as_json: bool,
     html: Path | None,
 ) -> None:
     """Why is it true?
 
-    Teaches one statement: the claim, the key idea, each checked step, an example and an exercise.
+    Teaches one statement: an example, the claim, its proof in a few steps, and exercises.
     With --system, the steps show that system's numbers, and so where a bound is loose.
     """
     if statement is None:
@@ -37,4 +39,4 @@ def command(
         raise click.UsageError("--latex and --json both print the lesson. Give one of them.")
 
     output = Output(as_json, html, system.files if system else ())
-    output.emit(lqcheck.explain(statement, system=system), latex=latex)
+    output.emit(lqcheck.explain(statement, system=system), latex=latex, details=details)

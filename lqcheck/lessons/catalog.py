@@ -5,4 +5,4 @@ from lqcheck.theory.statements import module_of
 
 
 def outline(statement: str) -> Outline:
-    return module_of(statement, __package__).OUTLINE
+    return module_of(statement, f"{__package__}.statements").OUTLINE

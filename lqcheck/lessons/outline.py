@@ -4,7 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from lqcheck.lessons.parts import Exercise, Formula
+from lqcheck.lessons.blackboard import Move, Shorthand
+from lqcheck.lessons.parts import Exercise, Formula, Grade
+from lqcheck.lessons.picture import Picture
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.model.system import System
 from lqcheck.text import nearest
@@ -53,7 +55,7 @@ class Problem:
     second: Way
     asserts: Callable[[float], bool] | None = None
 
-    def checked(self) -> Exercise:
+    def checked(self, grade: Grade = "medium") -> Exercise:
         """The two ways must agree well past the digits that the answer shows."""
         first, second = float(self.first.value), float(self.second.value)
         verdicts = {bool(self.asserts(x)) if self.asserts else None for x in (first, second)}
@@ -65,7 +67,8 @@ class Problem:
         true = verdicts.pop()
         answer = self.solution if true is None else f"{true}. {self.solution}"
         question = self.question if true is None else f"True or false? {self.question}"
-        return Exercise(question, answer, true, first, self.first.how, second, self.second.how)
+        ways = (first, self.first.how, second, self.second.how)
+        return Exercise(question, answer, true, *ways, grade)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,8 +79,13 @@ class Outline:
     that give room away, as opposed to those that carry earlier losses forward; a lesson without
     any says nothing of looseness. `choices` gives a Choice for each derivation, by name;
     one without values says why it has none.
+
+    `proof` has five to ten moves, and `shorthand` the letters that shorten their formulas. In any
+    words, «x» marks where the letter x is defined. `easy` and `hard` are exercises that go before
+    and after `problem`.
     """
 
+    why: str = ""
     claim: str
     formula: Formula
     erratum: str | None = None
@@ -87,7 +95,12 @@ class Outline:
     order: tuple[str, ...]
     key: tuple[str, str]
     slack: tuple[str, ...] = ()
+    proof: tuple[Move, ...] = ()
+    shorthand: Shorthand = field(default_factory=dict)
     example: Callable[[], str]
+    picture: Callable[[], Picture] | None = None
     breakage: Callable[[], str]
+    easy: tuple[Callable[[], Problem], ...] = ()
     problem: Callable[[], Problem]
+    hard: tuple[Callable[[], Problem], ...] = ()
     choices: Mapping[str, Chooser]

@@ -14,6 +14,21 @@ STATUS_WORDS: Mapping[Status, str] = {
 }
 
 
+# A step at the blackboard is "cited" if it is checked but for a textbook theorem, and "assumed" if
+# it takes as a hypothesis what no derivation establishes.
+BoardStatus = Literal["checked", "cited", "assumed", "false", "unproved"]
+
+BOARD_WORDS: Mapping[BoardStatus, str] = {
+    "checked": "checked",
+    "cited": "cited",
+    "assumed": "assumed",
+    "false": "false as printed",
+    "unproved": "could not prove",
+}
+
+Grade = Literal["easy", "medium", "hard"]
+
+
 @dataclass(frozen=True)
 class Formula:
     text: str
@@ -73,6 +88,30 @@ class Argument:
 
 
 @dataclass(frozen=True)
+class BoardLine:
+    """A formula on the blackboard: that of the checked step `label`, or else a hypothesis."""
+
+    formula: Formula
+    label: str | None
+    status: Status | Literal["supposed"]
+    numbers: Numbers | None
+
+
+@dataclass(frozen=True)
+class BoardStep:
+    """A step as a lecturer writes it. It stands for the checked steps whose labels it `covers`."""
+
+    number: int
+    name: str
+    words: str
+    lines: tuple[BoardLine, ...]
+    uses: tuple[int, ...]  # the numbers of earlier steps
+    covers: tuple[str, ...]
+    status: BoardStatus
+    key: bool
+
+
+@dataclass(frozen=True)
 class Exercise:
     """`value` was computed by `method`, and again, as `check`, by `check_method`."""
 
@@ -83,6 +122,7 @@ class Exercise:
     method: str
     check: float
     check_method: str
+    grade: Grade = "medium"
 
     @property
     def confirmation(self) -> str:

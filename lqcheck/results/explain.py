@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from lqcheck.lessons.parts import Argument, Exercise, Formula, LessonStep, Status
+from lqcheck.lessons.parts import Argument, BoardStep, Exercise, Formula, LessonStep, Status
 from lqcheck.numerics.model.system import System
 from lqcheck.results.result import Result
 from lqcheck.theory.statements import statement_name
@@ -40,6 +40,13 @@ class Lesson(Result):
         What goes wrong without a hypothesis.
     exercise : Exercise
         A `question` and its `answer`, which was computed in two ways.
+    why : str
+        Why the statement matters.
+    proof : tuple of BoardStep
+        The proof in five to ten steps. Each has a `name`, its `words`, its formulas as `lines`, a
+        `status`, the earlier steps that it `uses`, and the labels of the `steps` that it `covers`.
+    exercises : tuple of Exercise
+        All the exercises, from easy to hard. `exercise` is one of them.
 
     Examples
     --------
@@ -66,6 +73,9 @@ class Lesson(Result):
     example: str
     breakage: str
     exercise: Exercise
+    why: str = ""
+    proof: tuple[BoardStep, ...] = ()
+    exercises: tuple[Exercise, ...] = ()
 
     @property
     def steps(self) -> tuple[LessonStep, ...]:

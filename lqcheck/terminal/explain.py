@@ -5,12 +5,19 @@ import re
 from rich.console import Console
 from rich.text import Text
 
-from lqcheck.lessons.parts import STATUS_WORDS, Argument, LessonStep
+from lqcheck.lessons.parts import BOARD_WORDS, STATUS_WORDS, BoardLine, BoardStep, LessonStep
 from lqcheck.results.explain import Lesson
 from lqcheck.terminal.console import show_system
+from lqcheck.text import printable
 from lqcheck.wording import explain as wording
 
-_STYLES = {"checked": "green", "assumed": "yellow", "false": "bold red", "unproved": "bold magenta"}
+_STYLES = {
+    "checked": "green",
+    "cited": "yellow",
+    "assumed": "yellow",
+    "false": "bold red",
+    "unproved": "bold magenta",
+}
 _PLAIN_SPACE = r"(?<= )(?<![=≤<≥⪯≻+−/→] )(?![=≤<≥⪯≻+−/→] )"  # next to no operator
 _BREAKS = (
     r"(?<=[;,]  )(?! )",  # between the items of a list
@@ -21,69 +28,108 @@ _BREAKS = (
     r"(?<= )",
     r"(?<=[·/])",
 )
-_MARGIN = 15  # a step's label and status
+_MARGIN = 18  # a step's label and status
 
 
-def show(console: Console, lesson: Lesson, latex: bool = False) -> None:
+def show(console: Console, lesson: Lesson, latex: bool = False, details: bool = False) -> None:
     if latex:
         console.out(lesson.to_latex(), end="")
         return
-    if lesson.system:
-        show_system(console, lesson.system)
     console.print(lesson.heading, style="bold underline")
-    _section(console, "The claim", lesson.claim)
-    console.print()
+    if lesson.system and details:
+        show_system(console, lesson.system)
+    elif lesson.system:
+        _hang(console, "", f"With the numbers of {printable(lesson.system.name)}", "cyan")
+    _hang(console, "", lesson.why)
+    _section(console, "A scalar example.", f"{wording.SCALAR_LETTERS} {lesson.example}")
+    _section(console, "Letters.", f"{wording.shared_letters(lesson)} {lesson.letters}")
+    _section(console, "The claim.", lesson.claim)
     _hang(console, " " * 6, lesson.formula.text, "bold")
-    if lesson.erratum:
-        _section(console, "As printed", lesson.erratum)
-    _section(console, "Hypotheses")
     for hypothesis in lesson.hypotheses:
         _hang(console, "  - ", hypothesis)
-    key = "".join(f" The key step is {step.label}." for step in lesson.steps if step.key)
-    _section(console, "The key idea", lesson.idea + key)
-    _section(console, "Letters", wording.SHARED_LETTERS, lesson.letters)
-    _section(console, "The steps", lesson.standing)
-    for index, argument in enumerate(lesson.derivations, 1):
-        _argument(console, index, argument)
-    _section(console, "A scalar example", lesson.example)
-    _section(console, "Without a hypothesis", lesson.breakage)
-    _section(console, "Exercise", lesson.exercise.question)
-    _section(console, "Answer", lesson.exercise.answer, lesson.exercise.confirmation)
+    if lesson.erratum:
+        _section(console, "As printed.", lesson.erratum)
+    _section(console, "The key idea.", lesson.idea)
+    _section(console, "The proof.", wording.proof_standing(lesson))
+    for step in lesson.proof:
+        _board_step(console, lesson, step, details)
+    for each in () if lesson.proof else lesson.steps:
+        _step(console, each)
+    _section(console, "Without a hypothesis.", lesson.breakage)
+    _exercises(console, lesson, details)
 
 
-def _section(console: Console, title: str, *paragraphs: str) -> None:
+def _section(console: Console, title: str, words: str) -> None:
+    """A paragraph that its title runs into, which saves a line."""
     console.print()
-    console.print(title, style="bold")
-    for paragraph in paragraphs:
-        _hang(console, "  ", paragraph)
+    for number, line in enumerate(_lines(f"{title} {words}", max(20, console.width))):
+        shown = Text(line)
+        if number == 0:
+            shown.stylize("bold", 0, len(title))
+        console.print(shown, soft_wrap=True)
 
 
-def _argument(console: Console, index: int, argument: Argument) -> None:
-    console.print()
-    form = " (corrected)" if argument.form == "corrected" else ""
-    _hang(console, Text(f"{index}. ", "bold"), argument.title + form, "bold")
-    for label, text in wording.preamble(argument):
-        _hang(console, Text(f"   {label:7}", "dim"), text, "cyan" if label == "Here" else "")
-    folded = False
-    for step in argument.steps:
-        if not (folded and step.same_as):
-            console.print()
-        _step(console, step)
-        folded = bool(step.same_as)
-    if closing := wording.closing(argument):
+def _board_step(console: Console, lesson: Lesson, step: BoardStep, details: bool) -> None:
+    if details:
         console.print()
-        _hang(console, "   ", closing, "bold")
+    title = f"{'★ ' * step.key}{step.name} ({BOARD_WORDS[step.status]})."
+    words = f"{title} {step.words} {wording.uses(lesson, step)}".strip()
+    for number, line in enumerate(_lines(words, max(20, console.width - 4))):
+        shown = Text(line)
+        if number == 0:
+            shown.stylize("bold", 0, len(title))
+            shown.highlight_words([f"({BOARD_WORDS[step.status]})"], _STYLES[step.status])
+        console.print(Text("    " if number else f"{step.number:2}. ") + shown, soft_wrap=True)
+    for board_line in step.lines:
+        _board_line(console, board_line)
+    if details:
+        _folded(console, lesson, step)
+
+
+def _board_line(console: Console, line: BoardLine) -> None:
+    """A formula, with the system's numbers beside it if they fit."""
+    lead = Text(f"    {wording.LINE_MARKS.get(line.status, ''):8}", _STYLES.get(line.status, "dim"))
+    here = wording.here(line)
+    if here and len(lead) + len(line.formula.text) + len(here) + 3 <= console.width:
+        shown = Text.assemble(lead, (line.formula.text, "bold"), "   ", (here, "cyan"))
+        console.print(shown, soft_wrap=True)
+        return
+    _hang(console, lead, line.formula.text, "bold")
+    if here:
+        _hang(console, " " * (len(lead) + 2), here, "cyan")
+
+
+def _folded(console: Console, lesson: Lesson, step: BoardStep) -> None:
+    for part in wording.folded(lesson, step):
+        console.print()
+        _hang(console, "    ", part.heading, "underline")
+        for label, text in wording.preamble(part.argument) if part.opens else ():
+            _hang(console, Text(f"    {label:7}", "dim"), text, "cyan" if label == "Here" else "")
+        for each in part.steps:
+            _step(console, each)
+        if part.closing:
+            _hang(console, "    ", part.closing, "bold")
+
+
+def _exercises(console: Console, lesson: Lesson, details: bool) -> None:
+    where = "" if details else "--details adds the answers, and --html FILE a picture too."
+    _section(console, "Exercises.", where)
+    for number, exercise in enumerate(lesson.exercises, 1):
+        grade = f"({exercise.grade}) " * (len(lesson.exercises) > 1)
+        _hang(console, f"{number:2}. ", grade + exercise.question)
+        if details:
+            _hang(console, "    Answer: ", f"{exercise.answer} {exercise.confirmation}")
 
 
 def _step(console: Console, step: LessonStep) -> None:
     status = (STATUS_WORDS[step.status], _STYLES[step.status])
-    lead = Text.assemble(f" {step.label:5}", status, " ")
+    lead = Text.assemble(f"    {step.label:5}", status, " ")
     lead.pad_right(max(0, _MARGIN - len(lead)))
     if step.same_as:
         _hang(console, lead, f"{step.text}   (as {step.same_as})", "dim")
         return
     if step.key:
-        console.print(" ★ The key step", style="bold yellow")
+        console.print("    ★ The key step", style="bold yellow")
     _hang(console, lead, step.text, "bold" if step.latex else "")
     indent = " " * _MARGIN
     if step.latex:  # a step in words has only its citation for a reason, and `how` names that

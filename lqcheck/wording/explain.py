@@ -2,16 +2,87 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
-from lqcheck.lessons.parts import Argument, LessonStep
+from lqcheck.lessons.parts import Argument, BoardLine, BoardStep, LessonStep
+from lqcheck.results.explain import Lesson
+from lqcheck.text import count
 
-SHARED_LETTERS = (
-    "The plant is dX = (AX + BU) dt + C dW, and it costs XᵀQX + UᵀRU per unit of time. K is its "
-    "Riccati solution, U = LX the optimal policy and D = A + BL the closed loop. abscissa(D) is "
-    "the largest real part of an eigenvalue, Lyap(D, W) is ∫exp(Dᵀt) W exp(Dt) dt over t ≥ 0, "
-    "and M ⪯ N says that N − M is positive semidefinite."
+SCALAR_LETTERS = (
+    "A state X moves by dX = (aX + bU) dt + dW, with an input U and noise W, and costs QX² + RU² "
+    "per unit of time t. The best input is U = LX. It gives the loop D = a + bL, and the mean "
+    "cost K."
 )
+SHARED_LETTERS = (
+    "In general dX = (AX + BU) dt + C dW costs XᵀQX + UᵀRU. K solves the Riccati equation "
+    "AᵀK + KA − KBR⁻¹BᵀK + Q = 0, the best gain is L = −R⁻¹BᵀK, and D = A + BL is stable."
+)
+# Each is explained only in a lesson that uses it.
+_NOTATION = {
+    "‖": "‖·‖ is the spectral norm.",
+    "λmin": "λmin is the least eigenvalue.",
+    "abscissa": "The abscissa is the largest real part of an eigenvalue.",
+    "Lyap": "Lyap(D, ·) is ∫exp(Dᵀt) · exp(Dt) dt over t ≥ 0.",
+    "⪯": "⪯ says that right minus left is positive semidefinite.",
+    "𝔼": "𝔼 is the mean.",
+}
+LINE_MARKS = {"supposed": "given", "assumed": "cited", "false": "false", "unproved": "open"}
+
+
+def shared_letters(lesson: Lesson) -> str:
+    """The letters of every lesson, and the notation that this one's blackboard uses."""
+    formulas = [line.formula.text for step in lesson.proof for line in step.lines]
+    words = [lesson.letters, lesson.claim, *lesson.hypotheses, *(x.words for x in lesson.proof)]
+    used = " ".join([lesson.formula.text, *formulas, *words])
+    return " ".join([SHARED_LETTERS, *(note for sign, note in _NOTATION.items() if sign in used)])
+
+
+def proof_standing(lesson: Lesson) -> str:
+    return f"★ marks the key step. Folded under these (--details) are {lesson.standing}"
+
+
+def uses(lesson: Lesson, step: BoardStep) -> str:
+    """The earlier steps that a step uses, by number and name."""
+    names = [f"{number} ({lesson.proof[number - 1].name})" for number in step.uses]
+    return f"Uses {', '.join(names)}." if names else ""
+
+
+def here(line: BoardLine) -> str:
+    """A formula's two sides on the user's system, in short. Empty if it has none."""
+    if line.numbers is None or line.numbers.left is None:
+        return ""
+    return f"[here {line.numbers.text.replace(', in the direction of least room', '')}]"
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Checked steps of one derivation, as they stand under a step of the blackboard."""
+
+    argument: Argument
+    steps: tuple[LessonStep, ...]
+    opens: bool  # whether the reader meets the derivation here first, and so needs its preamble
+
+    @property
+    def heading(self) -> str:
+        form = " (corrected)" * (self.argument.form == "corrected")
+        return f"{count(len(self.steps), 'step')} of “{self.argument.title}”{form}"
+
+    @property
+    def closing(self) -> str | None:
+        return closing(self.argument) if self.steps[-1] == self.argument.steps[-1] else None
+
+
+def folded(lesson: Lesson, step: BoardStep) -> Iterator[Folded]:
+    """The checked steps that a step of the blackboard stands for."""
+    by_label = {each.label: each for each in lesson.steps}
+    arguments = {argument.id: argument for argument in lesson.derivations}
+    earlier = lesson.proof[: step.number - 1]
+    met = {by_label[label].derivation for each in earlier for label in each.covers}
+    for name, run in groupby(map(by_label.__getitem__, step.covers), lambda x: x.derivation):
+        yield Folded(arguments[name], tuple(run), name not in met)
+        met.add(name)
 
 
 def preamble(argument: Argument) -> Iterator[tuple[str, str]]:

@@ -8,6 +8,7 @@ from lqcheck.theory.algebra.claims import Assertion, Relation, equal
 from lqcheck.theory.algebra.quantities import Expression
 from lqcheck.theory.algebra.reduction import Certificate
 from lqcheck.theory.algebra.terms import Term
+from lqcheck.theory.algebra.tidying import tidied
 from lqcheck.theory.counterexamples.search import Setting, symbols_of
 from lqcheck.theory.statements import Form
 
@@ -36,11 +37,11 @@ class Step:
     # Typesetting costs more than checking does, so it waits until someone reads the step.
     @property
     def text(self) -> str:
-        return self.claim.text if self.claim else self.words
+        return tidied(self.claim).text if self.claim else self.words
 
     @property
     def latex(self) -> str:
-        return self.claim.latex if self.claim else ""
+        return tidied(self.claim).latex if self.claim else ""
 
     @property
     def refuted(self) -> bool:

@@ -11,8 +11,9 @@ import pytest
 from scipy.linalg import solve_continuous_are
 
 import lqcheck
-from lqcheck.lessons import arguments, catalog, lemma4_suboptimal_cost, numbers
+from lqcheck.lessons import arguments, catalog, numbers
 from lqcheck.lessons.outline import Choice, Problem, Way
+from lqcheck.lessons.statements import lemma4_suboptimal_cost
 from lqcheck.theory.derivations.catalog import derivation, derivations
 from lqcheck.theory.statements import TITLES
 from tests.support import SHARED, needs_shared, run_cli
@@ -49,7 +50,7 @@ def assert_true_steps_read_true(found):
 def test_a_lesson_has_every_part(statement):
     found = lesson(statement)
     parts = (found.claim, found.idea, found.letters, found.example, found.breakage)
-    text = " ".join(str(found).split())
+    text = " ".join(run_cli("explain", statement, "--details").stdout.split())
     for part in (*parts, *found.hypotheses, found.exercise.question, found.exercise.answer):
         assert part
         assert " ".join(part.split()) in text
@@ -89,7 +90,7 @@ def test_a_step_that_the_checker_loses_is_not_taught_as_checked(monkeypatch):
     monkeypatch.setattr(arguments, "derivation", lambda _: replace(source, steps=steps))
     found = lqcheck.explain("lemma-4")
     assert [step.status for step in found.steps] == ["checked", "unproved"]
-    assert "could not be proved, which does not make it false" in str(found)
+    assert "could not prove" in str(found)
 
 
 def test_only_the_partial_arguments_disclaim_a_proof():

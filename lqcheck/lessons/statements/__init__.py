@@ -1,0 +1,1 @@
+"""The twelve lessons: one file for each statement of the paper."""
