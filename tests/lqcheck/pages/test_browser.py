@@ -99,7 +99,7 @@ def test_a_page_is_whole_typeset_and_fits_a_phone(run, name):
         " && m.getBoundingClientRect().width > 0)",
     )
     assert all(formulas)
-    assert formulas or name in ("simulate", "compare", "prove")
+    assert formulas or name in ("simulate", "compare", "prove", "robustness")
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
