@@ -49,7 +49,9 @@ class _Update:
         if not suffixes:
             return named(self.value, label, self.line)
         suffix, *rest = suffixes
-        old = old or self.arithmetic.filled(0, 0)
+        if old is None:  # a new variable takes the type of the value, while [] holds doubles
+            logical = isinstance(self.value, Matrix) and self.value.logical
+            old = replace(self.arithmetic.filled(0, 0), logical=logical)
         indices = self.evaluator.indices(old, suffix.arguments)
         self.arithmetic.line = self.line
         try:

@@ -14,7 +14,7 @@ from lqcheck.readers.script.interpreter import Call, CutError, Interpreter
 from lqcheck.readers.script.library import DESIGNS
 from lqcheck.readers.script.parsing import syntax
 from lqcheck.readers.script.parsing.syntax import Node
-from lqcheck.readers.script.trace import Step, is_transposed_variable, unnamed
+from lqcheck.readers.script.trace import Step, ancestors, is_transposed_variable
 from lqcheck.readers.script.values import Matrix, Model
 
 _FEWEST_ARGUMENTS = 3
@@ -128,14 +128,13 @@ def _is_observer(call: Call) -> bool:
     match written[0]:
         case syntax.Chain(first=first, rest=[("'", None)]):
             return not isinstance(first, syntax.Brackets)
-    pair = call.arguments[:2]
-    if isinstance(model := pair[0], Model):
-        pair = [model.fields["A"], model.fields["B"]]
-    A, B = pair[0].step, pair[-1].step
-    # A' + a*eye(n), beside C', asks for an observer that decays at the rate a.
-    source = unnamed(A)
-    shifted = source is not None and any(map(is_transposed_variable, source.inputs))
-    return is_transposed_variable(A) or (shifted and is_transposed_variable(B))
+    first = call.arguments[0]
+    if is_transposed_variable(first.step):
+        return True
+    # A' may also be shifted, as in A' + 2*eye(n), or be inside a model. Then C' has to confirm it.
+    pair = [first.fields[key] for key in "AB"] if isinstance(first, Model) else call.arguments[:2]
+    terms = ancestors([pair[0].step], lambda step: step.kind in ("computed", "variable", "pinned"))
+    return is_transposed_variable(pair[-1].step) and any(map(is_transposed_variable, terms))
 
 
 def _refuse_rivals(call: Call, calls: list[Call]) -> None:

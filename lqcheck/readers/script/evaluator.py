@@ -192,8 +192,11 @@ class Evaluator:
         items = self.arguments(nodes)
         if len(node.rows) not in (1, len(items)) or any(isinstance(x, Cell) for x in items):
             raise InputError("a cell array is read if it is one plain row or column")
-        if any(map(_may_be_a_list, nodes, items)):
-            return items[0]
+        for entry, item in zip(nodes, items, strict=True):
+            # Like c{:}, the field of a struct array stands for any number of items.
+            of_field = isinstance(entry, syntax.Access) and entry.suffixes[-1].bracket == "."
+            if _may_be_a_list(entry, item) or (of_field and isinstance(item, Unknown)):
+                return item
         return Cell(tuple(items), column=len(node.rows) > 1)
 
     def arguments(self, nodes: list[Node]) -> list[Value]:

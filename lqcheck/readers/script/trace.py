@@ -82,15 +82,9 @@ def unpinned(step: Step | None) -> Step | None:
     return step
 
 
-def unnamed(step: Step | None) -> Step | None:
-    """The operation that made a value, before it was given names."""
-    while step and step.kind in ("variable", "pinned") and step.inputs:
-        step = step.inputs[0]
-    return step
-
-
 def is_transposed_variable(step: Step | None) -> bool:
     """Whether a value is X' for a variable X, perhaps under a name of its own."""
-    step = unnamed(step)
+    while step and step.kind in ("variable", "pinned") and step.inputs:
+        step = step.inputs[0]
     source = unpinned(step.inputs[0]) if step and step.kind == "transposed" else None
     return source is not None and source.kind in ("variable", "parameter")

@@ -12,6 +12,7 @@ from lqcheck.readers.script.values import (
     Matrix,
     SizeError,
     Value,
+    constant,
     integers,
     numeric,
     pinned,
@@ -42,9 +43,6 @@ def picked(arithmetic: Arithmetic, matrix: Matrix, indices: Indices) -> Matrix:
 
 def assigned(arithmetic: Arithmetic, old: Matrix, indices: Indices, value: Matrix) -> Matrix:
     """The matrix after old(indices) = value. It grows to fit, and is padded with zeros."""
-    set_to_empty = old.shape == (0, 0) and old.step is not None  # by x = [], and not undefined
-    if (old.logical and not value.logical) or (set_to_empty and value.logical):
-        raise InputError("numbers are mixed with true and false, on which MATLAB and Octave differ")
     if len(indices) == 1:
         places = _positions(arithmetic, indices[0], old.size)
         shape = _grown(old, int(places.max(initial=-1)) + 1)
@@ -65,9 +63,10 @@ def assigned(arithmetic: Arithmetic, old: Matrix, indices: Indices, value: Matri
         raise SizeError("the two sides differ in size")
     if not np.prod(target) and shape != old.shape:
         raise InputError("a matrix is enlarged by an empty index")
-    logical = value.logical and (old.logical or old.shape == (0, 0))
+    if old.logical:  # the matrix keeps its type, so a number becomes true or false
+        value = arithmetic.binary("~=", value, constant(0))
     result = placed(arithmetic, _padded(arithmetic, old, shape), (rows, columns), value, target)
-    result.logical = logical
+    result.logical = old.logical
     return _by(arithmetic, indices, result)
 
 

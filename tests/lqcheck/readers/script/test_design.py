@@ -110,8 +110,6 @@ def test_what_has_no_bearing_on_the_call(read, monkeypatch, between):
         ("sys = ss(A, B, C, 0, 0.1); A = sys.A;", "discrete-time model (Ts is 0.1)"),
         ("[A, B] = tf2ss(1, [1 3 2]);", "transfer function"),
         ("syms k; A = A*k;", "the symbol k has been given no value"),
-        ("m = [true true]; m(2) = 1; A = A(m, :);", "MATLAB and Octave differ"),
-        ("m = []; m(1) = true; A = A(m, :);", "MATLAB and Octave differ"),
         ("load other; A = eps;", "eps is not set in this script, and may come from load"),
         ("A(:, :, 2) = A;", "only arrays of two axes"),
         ("R = 1 +* 2;", "R cannot be read at line 2: '*' is not expected here"),
