@@ -4,6 +4,7 @@ import difflib
 import os
 import re
 from collections.abc import Collection, Mapping
+from contextlib import nullcontext
 from numbers import Integral
 from pathlib import Path
 from typing import Any, Protocol
@@ -174,7 +175,9 @@ def _built_in(text: str) -> str | None:
 
 def _from_file(file: Source, given: Collection[str], line: int | None) -> FoundSystem:
     if (code := script_text(file)) is not None:
-        with blaming_encoding(file):
+        # Letters in comments cannot be the cause of a fault, however they were decoded.
+        plain = all(row.partition("%")[0].isascii() for row in code.split("\n"))
+        with nullcontext() if plain else blaming_encoding(file):
             plant = script_system(code, file.path.name, line, given)
     elif line is not None:
         raise InputError(_NO_SCRIPT)

@@ -14,6 +14,7 @@ from lqcheck.readers.script.values import (
     Matrix,
     Model,
     Struct,
+    StructArray,
     Text,
     Unknown,
     Value,
@@ -62,6 +63,8 @@ class _Update:
                     return pinned(self.field(old, name, rest, f"{label}.{name}"), key.step)
                 case _ if unknown := first_unknown([old, *indices]):
                     new: Value = unknown
+                case "(", [Matrix() as index] if self.sets_a_struct(rest) and not index.logical:
+                    new = self.element(old, index, rest, label)
                 case "(", [_, *_] if not rest:
                     new = self.entries(numeric(old), indices)
                 case "{", [Matrix() as index] if not index.logical:
@@ -74,6 +77,8 @@ class _Update:
         return named(new, label, self.line, assigned=False)
 
     def field(self, old: Value, name: str, rest: list[Suffix], label: str) -> Value:
+        if isinstance(old, Model) and models.is_label(name):
+            return old
         if isinstance(old, Model):
             inner = self.within(models.stored(old, name) if rest else None, rest, label)
             return models.with_property(self.arithmetic, old, name, inner)
@@ -88,6 +93,28 @@ class _Update:
         self.arithmetic.exact.spend(len(old.fields) // 10)
         inner = self.within(old.fields.get(name, old.rest), rest, label)
         return replace(old, fields=old.fields | {name: inner})
+
+    def sets_a_struct(self, rest: list[Suffix]) -> bool:
+        return rest[0].bracket == "." if rest else isinstance(self.value, Struct)
+
+    def element(self, old: Value, index: Matrix, rest: list[Suffix], label: str) -> Value:
+        """`old` after old(index).field = value, or after old(index) = a struct."""
+        match old:
+            case StructArray():
+                items = list(old.items)
+            case Struct(rest=None):
+                items = [old]
+            case Matrix(size=0):
+                items = []
+            case _:
+                raise InputError("it is no struct")
+        if not 1 <= (at := integer(index)) <= MAX_SIZE:
+            raise InputError("an index is outside the array")
+        items += [Struct()] * (at - len(items))
+        self.arithmetic.exact.spend(len(items))
+        items[at - 1] = self.within(items[at - 1], rest, f"{label}({at})")
+        new = StructArray(tuple(items)) if len(items) > 1 else items[0]
+        return pinned(new, old.step, self.arithmetic.fixed("uses it as an index", index))
 
     def entries(self, old: Matrix, indices: indexing.Indices) -> Value:
         if isinstance(self.value, Unknown):

@@ -123,7 +123,8 @@ class Workspace:
                 continue
             first = call.arguments[0]
             unclear = isinstance(first, Unknown) and not self._samples()
-            if unclear or self._is_made_of_dynamics(first):
+            alone = not any(isinstance(self.leaves[path], Matrix) for path in self.dynamics)
+            if unclear or alone or self._is_made_of_dynamics(first):
                 raise InputError(
                     f"this is a discrete-time model (line {call.node.line} gives it to "
                     f"{call.name}), and {models.CONTINUOUS_ONLY}."

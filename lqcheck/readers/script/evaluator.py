@@ -24,6 +24,7 @@ from lqcheck.readers.script.values import (
     Matrix,
     Model,
     Struct,
+    StructArray,
     Symbolic,
     Text,
     Unknown,
@@ -277,11 +278,18 @@ class Evaluator:
             case "(", Model() as model, _:
                 return models.subsystem(arithmetic, model, indices)
             case "{", Cell(items=items), [Matrix() as index] if not index.logical:
-                if not 1 <= integer(index) <= len(items):
-                    raise InputError("an index is outside the cell array")
-                decision = arithmetic.fixed("uses it as an index", index)
-                return pinned(items[integer(index) - 1], value.step, decision)
+                return pinned(self.item(items, index), value.step)
+            case "(", StructArray(items=items), [Matrix() as index] if not index.logical:
+                return pinned(self.item(items, index), value.step)
+            case "(", Struct(rest=None), [Matrix() as index] if not index.logical:
+                return self.item((value,), index)
         raise InputError("this way of indexing is not read")
+
+    def item(self, items: tuple[Value, ...], index: Matrix) -> Value:
+        if not 1 <= integer(index) <= len(items):
+            raise InputError("an index is outside the array")
+        decision = self.arithmetic.fixed("uses it as an index", index)
+        return pinned(items[integer(index) - 1], decision)
 
     def call(self, name: str, arguments: list[Value], count: int, node: Node) -> list[Value]:
         """The outputs of a function that is no variable: at least one."""

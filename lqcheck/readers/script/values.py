@@ -66,6 +66,14 @@ class Struct:
 
 
 @dataclass(eq=False, slots=True)
+class StructArray:
+    """A row of two or more structs, as cases(2).Q = … makes."""
+
+    items: tuple[Value, ...]
+    step: Step | None = None
+
+
+@dataclass(eq=False, slots=True)
 class Model:
     """An ss or dss object. `fields` are A, B, C, D, E and Ts, and a delay if one was set."""
 
@@ -96,7 +104,7 @@ class Unknown:
         return self.story if self.name in ("", name) else f"needs {self.name}, which {self.story}"
 
 
-Value = Matrix | Text | Cell | Struct | Model | Handle | Unknown
+Value = Matrix | Text | Cell | Struct | StructArray | Model | Handle | Unknown
 
 
 class SizeError(InputError):
@@ -119,6 +127,7 @@ def constant(rows: Any, *, logical: bool = False) -> Matrix:
 def numeric(value: Value) -> Matrix:
     if not isinstance(value, Matrix):
         kinds = {Text: "text", Cell: "a cell array", Struct: "a struct", Model: "an ss model"}
+        kinds[StructArray] = "a struct array"
         raise InputError(f"{kinds.get(type(value), 'a function')} stands where numbers are needed")
     return value
 

@@ -25,6 +25,7 @@ from lqcheck.readers.script.values import (
     Matrix,
     SizeError,
     Struct,
+    StructArray,
     Text,
     Value,
     constant,
@@ -69,6 +70,8 @@ def shape_of(value: Value) -> tuple[int, int]:
     if isinstance(value, Cell):
         count = len(value.items)
         return (count, 1) if value.column else (int(count > 0), count)
+    if isinstance(value, StructArray):
+        return 1, len(value.items)
     return numeric(value).shape
 
 
@@ -376,6 +379,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: _of_one(name) for name in _OF_ONE.split()},
     **{name: _of_two(name) for name in ("atan2", "mod", "rem")},
     "sqrt": lambda do, x: do.binary(".^", x, _HALF),
+    "degtorad": _of_one("deg2rad"),
+    "radtodeg": _of_one("rad2deg"),
     "power": _of_two(".^"),
     "logical": lambda do, x: do.binary("~=", rational(x), constant(0)),
     "not": _of_one("~"),

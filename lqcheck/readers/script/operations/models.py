@@ -63,9 +63,14 @@ def with_properties(do: Arithmetic, model: Model, pairs: Sequence[Value]) -> Val
     return model
 
 
+def is_label(name: str) -> bool:
+    """Whether a property only names things. A unit of time only labels the axis of plots."""
+    return name.lower() in (*_LABELS, "timeunit")
+
+
 def with_property(do: Arithmetic, model: Model, name: str, value: Value) -> Model:
     key = name.lower()
-    if key in _LABELS or key == "timeunit":  # a unit of time only labels the axis of plots
+    if is_label(name):
         return model
     if key not in _PROPERTIES and key not in _DELAYS:
         raise InputError(f"the property {name[:40]} of a model is not read")

@@ -25,7 +25,9 @@ from lqcheck.readers.script.values import (
     Unknown,
     Value,
     constant,
+    first_unknown,
     integer,
+    is_zero,
     numeric,
     pinned,
 )
@@ -137,10 +139,12 @@ def to_numbers(do: Arithmetic, value: Value) -> Matrix:
     if not isinstance(value, Symbolic):
         return do.unary("+", value)
 
-    def rule(term: Term, *parts: Matrix) -> Matrix:
+    def rule(term: Term, *parts: Any) -> Matrix | Unknown:
         do.terms.spend(2)
         if term.operation == "symbol":
-            raise InputError(f"the symbol {term.content[:40]} has been given no value")
+            return Unknown(f"the symbol {term.content[:40]} has been given no value")
+        if settled := _vanishing(do, term.operation, parts) or first_unknown(parts):
+            return settled
         if term.operation == "number":
             return constant(term.content)
         if term.operation == "entry":
@@ -151,8 +155,24 @@ def to_numbers(do: Arithmetic, value: Value) -> Matrix:
             return replace(exact, step=do.fixed("takes it for a multiple of pi/2", parts[0]))
         return do.entrywise(term.operation, *parts)
 
-    rows = [do.joined(list(row), 1) for row in do.terms.mapped(value.exact, rule)]
+    entries = do.terms.mapped(value.exact, rule)
+    if unknown := first_unknown(entries.flat):
+        raise InputError(unknown.story)
+    rows = [do.joined(list(row), 1) for row in entries]
     return pinned(replace(do.joined(rows, 0), logical=False), size_of(value))
+
+
+def _vanishing(do: Arithmetic, operation: str, parts: tuple[Any, ...]) -> Matrix | None:
+    """The zero that a product or a quotient is, whatever its other part: F*sin(0) needs no F."""
+    if operation != ".*" and (operation != "./" or is_zero(parts[1])):
+        return None
+    zeros = list(filter(is_zero, parts))
+    for zero in zeros:
+        if not (zero.step and zero.step.varies):
+            return zero
+    if zeros and first_unknown(parts):  # zero only at the present values of the parameters
+        return replace(zeros[0], step=do.fixed("needs its value to cancel a symbol", zeros[0]))
+    return None
 
 
 def _right_angle(angle: Matrix) -> int | None:
