@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from lqcheck.readers.script.frame import Path
-from lqcheck.readers.script.library import ASSUMPTIONS, CLEARS, DECLARATIONS
+from lqcheck.readers.script.library import ASSUMPTIONS, CLEAR_OPTIONS, CLEARS, DECLARATIONS
 from lqcheck.readers.script.parsing import syntax
 from lqcheck.readers.script.parsing.syntax import Node
 
@@ -76,6 +76,6 @@ def listed_variables(command: str, arguments: list[Node]) -> list[str] | None:
     if words and command == "load":
         # Only a MAT-file has variables to choose from.
         words = words[1:] if re.fullmatch(r"[^-.][^.]*(\.mat)?", words[0]) else None
-    if not words or {"all", "variables", "global", "classes"}.intersection(words):
+    if not words or CLEAR_OPTIONS.intersection(words):
         return None
     return words if all(map(str.isidentifier, words)) else None

@@ -309,6 +309,8 @@ class Evaluator:
             case "exist", [Text(text=variable), Text(text="var")]:
                 held = self.frame.get(variable) or self.frame.unseen
                 return [held if isinstance(held, Unknown) else self.existence(variable)]
+            case "order", [Model(fields=fields)]:
+                name, arguments = "rows", [fields["A"]]
             case (("ctrb" | "obsv"), [Model(fields=fields)]):
                 arguments = [fields["A"], fields["B" if name == "ctrb" else "C"]]
         shadowed = name == "eps" and self.frame.unseen  # a common name for a variable, too

@@ -12,6 +12,7 @@ REACH_INTO_CALLER = {"assignin", "evalin"}
 CHANGE_ANYTHING = REACH_INTO_CALLER | {"eval", "evalc", "run", "source", "keyboard", "uiopen"}
 CHANGE_ANYTHING |= {"uiload", "uiimport", "v2struct", "struct2var", "struct2vars", "struct2ws"}
 CLEARS = ("clear", "clearvars")
+CLEAR_OPTIONS = {"all", "variables", "global", "classes"}
 DECLARATIONS = ("global", "persistent", "syms")
 ASSUMPTIONS = ("real", "positive", "complex", "integer", "rational", "clear", "unreal")  # of syms
 
@@ -29,7 +30,7 @@ _COMMANDS = """
     fullfile path savepath dir ls what which mat2str int2str strcat xline yline assume pretty
 """
 _NUMERICAL = """
-    acker bode c2d chol conv damp dcgain eig expm feedback find imag impulse initial kalman lqe
+    acker bode c2d chol conv damp dcgain eig expm feedback imag impulse initial kalman lqe
     lsim lyap margin minreal null nyquist pinv place pole poly pzmap rlocus roots series sigma sort
     sqrtm ss2tf step stepinfo svd tzero zero solve i j Inf inf NaN nan end bodemag nichols isstable
     isctrb isobsv canon cond eigs gram polyval pzplot bandwidth

@@ -1,11 +1,13 @@
 """Statements that hold no others: assignments, commands, and text that could not be parsed."""
 
+from fnmatch import fnmatchcase
+
 from lqcheck.numerics.errors import InputError
 from lqcheck.readers.script.assignment import assign
 from lqcheck.readers.script.effects import listed_variables, words_of
 from lqcheck.readers.script.evaluator import Evaluator
 from lqcheck.readers.script.frame import Frame
-from lqcheck.readers.script.library import CHANGE_ANYTHING, CLEARS, DECLARATIONS
+from lqcheck.readers.script.library import CHANGE_ANYTHING, CLEAR_OPTIONS, CLEARS, DECLARATIONS
 from lqcheck.readers.script.operations import models, toolbox
 from lqcheck.readers.script.parsing import syntax
 from lqcheck.readers.script.parsing.syntax import Node
@@ -72,11 +74,19 @@ def _clear(
                 frame.shared.clear()
         case ["-except", *kept] if name == "clearvars" and all(map(str.isidentifier, kept)):
             listed = [variable for variable in everything if variable not in kept]
+        case [*patterns] if any("*" in word for word in patterns) and _are_patterns(patterns):
+            listed = [x for x in everything if any(fnmatchcase(x, word) for word in patterns)]
     for variable in listed or ():
         frame.remove(variable)
     if listed is None:
         for variable in everything:
             frame.set(variable, Unknown(f"may be cleared on line {line}"))
+
+
+def _are_patterns(words: list[str]) -> bool:
+    """Whether all are names such as Q*, and none is an option."""
+    names = [word.replace("*", "x") for word in words]
+    return all(map(str.isidentifier, names)) and CLEAR_OPTIONS.isdisjoint(words)
 
 
 def _set(evaluator: Evaluator, arguments: list[Node], line: int) -> bool:

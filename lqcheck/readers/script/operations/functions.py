@@ -17,7 +17,7 @@ from flint import fmpq
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.rigorous.rational import as_written
 from lqcheck.readers.script.operations.arithmetic import ROUNDING_DECIDES, Arithmetic, size_of
-from lqcheck.readers.script.operations.indexing import placed
+from lqcheck.readers.script.operations.indexing import picked, placed
 from lqcheck.readers.script.operations.toolbox import TOOLBOX
 from lqcheck.readers.script.parsing.parser import CASE
 from lqcheck.readers.script.values import (
@@ -209,6 +209,13 @@ def _total(do: Arithmetic, matrix: Matrix, name: str = "+") -> Matrix:
     return _reduced(name, do, _reduced(name, do, matrix))
 
 
+def _find(do: Arithmetic, value: Value) -> Matrix:
+    """The linear indices of the entries that are not zero."""
+    matrix = rational(value)
+    places = np.arange(1, matrix.size + 1).reshape(matrix.shape, order="F")
+    return picked(do, constant(places), [do.binary("~=", matrix, constant(0))])
+
+
 def _norm(do: Arithmetic, value: Value, kind: Value | None = None) -> Matrix:
     matrix = numeric(value)
     order = kind.text.lower() if isinstance(kind, Text) else integer(kind) if kind else 2
@@ -367,6 +374,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "max": partial(_extreme, "max"),
     "min": partial(_extreme, "min"),
     "mean": _mean,
+    "find": _find,
+    "nnz": lambda do, x: _total(do, do.binary("~=", rational(x), constant(0))),
     "norm": _norm,
     "dot": _dot,
     "cross": _cross,

@@ -117,3 +117,16 @@ def test_the_encoding_of_a_comment_is_not_blamed(tmp_path, line, blamed):
     with pytest.raises(InputError, match="rand is neither") as refusal:
         load(path)
     assert ("not UTF-8" in str(refusal.value)) == blamed
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "A = nnz(A > 2)*A;",
+        "A = order(ss(A, B, C, 0))*A;",
+        "A = 2*[find([1 0 0 1]); find([0 1; 0 1])'] - [0 4; 0 0];",
+        "tmp1 = [9 9]; clear tmp* other; tmp1(2) = 2; A = sum(tmp1)*A;",
+    ],
+)
+def test_counting_finding_and_clearing(read, code):
+    assert read(PLANT + code + CALL).A.tolist() == DOUBLED
