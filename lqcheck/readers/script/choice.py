@@ -128,11 +128,11 @@ def _is_observer(call: Call) -> bool:
     match written[0]:
         case syntax.Chain(first=first, rest=[("'", None)]):
             return not isinstance(first, syntax.Brackets)
-    first = call.arguments[0]
-    if is_transposed_variable(first.step):
+    plant = call.arguments[0]
+    if is_transposed_variable(plant.step):
         return True
     # A' may also be shifted, as in A' + 2*eye(n), or be inside a model. Then C' has to confirm it.
-    pair = [first.fields[key] for key in "AB"] if isinstance(first, Model) else call.arguments[:2]
+    pair = [plant.fields[key] for key in "AB"] if isinstance(plant, Model) else call.arguments[:2]
     terms = ancestors([pair[0].step], lambda step: step.kind in ("computed", "variable", "pinned"))
     return is_transposed_variable(pair[-1].step) and any(map(is_transposed_variable, terms))
 
