@@ -71,9 +71,14 @@ def run_all(specs: Sequence[Spec[R]], run: R) -> tuple[Check, ...]:
     return tuple(checks)
 
 
+def named(only: str | Iterable[str] | None) -> tuple[str, ...]:
+    """The ids in an `only` argument, which may be an iterator that can be read just once."""
+    return (only,) if isinstance(only, str) else tuple(only or ())
+
+
 def select(specs: Sequence[Spec[R]], only: str | Iterable[str] | None) -> tuple[Spec[R], ...]:
     """The checks whose statement or id is in `only`; all of them if it is None or empty."""
-    wanted = [only] if isinstance(only, str) else list(only or ())
+    wanted = named(only)
     statements = list(dict.fromkeys(spec.statement for spec in specs))
     known = statements + [spec.id for spec in specs]
     for name in wanted:

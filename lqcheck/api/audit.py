@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from lqcheck.api.options import checked_seed
 from lqcheck.checks.context import Run
-from lqcheck.checks.spec import run_all
+from lqcheck.checks.spec import named, run_all
 from lqcheck.checks.universal.catalog import LEVEL, audit_specs
 from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.numerics.types import Progress, silent
@@ -43,5 +43,6 @@ def audit(
     >>> any(check.failed for check in report.checks)
     False
     """
-    seed = checked_seed(seed)
-    return Audit(run_all(audit_specs(only), Run(seed=seed, level=LEVEL, progress=progress)), seed)
+    seed, wanted = checked_seed(seed), named(only)
+    checks = run_all(audit_specs(wanted), Run(seed=seed, level=LEVEL, progress=progress))
+    return Audit(checks, seed, _only=wanted)

@@ -12,7 +12,7 @@ from lqcheck.checks.evidence.second_process import SecondProcess, SplitContext
 from lqcheck.checks.on_system import catalog
 from lqcheck.checks.on_system.lemma3_lipschitz_gain import gain_errors
 from lqcheck.checks.on_system.theorem4_rates import judged_study
-from lqcheck.checks.spec import level_per_check, select
+from lqcheck.checks.spec import level_per_check, named, select
 from lqcheck.numerics import evaluate
 from lqcheck.numerics.bounds.constants import constants, norms
 from lqcheck.numerics.errors import UndecidedError
@@ -31,13 +31,14 @@ def verified(
     progress: Progress,
     second: SecondProcess,
 ) -> Verification:
-    specs, level = select(catalog.SPECS, only), level_per_check(catalog.SPECS)
+    wanted = named(only)
+    specs, level = select(catalog.SPECS, wanted), level_per_check(catalog.SPECS)
     context = SplitContext(system, second, seed=seed, level=level, progress=progress)
     # At these sizes BLAS threads only cost time, and their number would change the last digits.
     with threadpool_limits(1):
         quantities, checks = _quantities(context), context.run_all(specs)
     drawn = gain_errors(context), judged_study(context)
-    return Verification(system, seed, quantities, checks, *drawn)
+    return Verification(system, seed, quantities, checks, *drawn, _only=wanted)
 
 
 def _quantities(context: Context) -> Quantities:

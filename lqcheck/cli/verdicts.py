@@ -13,7 +13,7 @@ only_option = click.option(
     multiple=True,
     metavar="ID",
     callback=lambda _, __, given: tuple(name.strip() for ids in given for name in ids.split(",")),
-    help="Check one statement (such as theorem-2) or run one check. May be repeated.",
+    help="One statement (such as theorem-2) or one check, in full detail. May be repeated.",
 )
 details_option = click.option(
     "--details", is_flag=True, help="Show every measurement, tolerance and witness."

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from lqcheck.checks.results import Check, Verdict
 from lqcheck.theory.derivations.catalog import Derivation, derivations
 from lqcheck.theory.statements import TITLES, statement_name
-from lqcheck.wording.checks import findings
+from lqcheck.wording.overview import standing
 
 # Each standing's sign and words, so that its colour is never the only signal.
 STANDINGS = {
@@ -47,13 +47,7 @@ class Section:
     @property
     def standing(self) -> str:
         """The weakest of this run's verdicts. One measured check is enough to forbid "proved"."""
-        found = {check.verdict for check in self.checks}
-        if any(check.verdict is Verdict.REFUTED and not check.finding for check in self.checks):
-            return "refuted"
-        if kinds := list(findings(self.checks)):
-            return kinds[0]  # the gravest
-        order = (Verdict.INCONCLUSIVE, Verdict.HOLDS, Verdict.PROVED, Verdict.NOT_APPLICABLE)
-        weakest = next((verdict.value for verdict in order if verdict in found), "not-run")
+        weakest = standing(self.checks)
         partial = weakest == "proved" and any(chain.partial for chain in self.derivations)
         return "partial" if partial else weakest
 

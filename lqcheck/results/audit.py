@@ -1,6 +1,6 @@
 """The result of `audit`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from lqcheck.checks.results import Check
@@ -31,6 +31,8 @@ class Audit(Result):
 
     checks: tuple[Check, ...]
     seed: int
+    # The ids that `only` asked for. Their report is given in full.
+    _only: tuple[str, ...] = field(default=(), repr=False, compare=False, kw_only=True)
 
     def _fields(self) -> dict[str, Any]:
         return {"seed": self.seed, "checks": self.checks}

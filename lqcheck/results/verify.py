@@ -63,6 +63,8 @@ class Verification(Result):
         Each claim with its verdict and measurements.
     passed : bool
         Whether no claim that should be true was refuted.
+    false_alarm_rate : float
+        The most that the chance can be of a whole run refuting a true claim by bad luck.
 
     Examples
     --------
@@ -81,6 +83,13 @@ class Verification(Result):
     # What the page draws.
     _gain_errors: Array | None = field(default=None, repr=False, compare=False)
     _study: "Study | None" = field(default=None, repr=False, compare=False)
+    # The ids that `only` asked for. Their report is given in full.
+    _only: tuple[str, ...] = field(default=(), repr=False, compare=False, kw_only=True)
+
+    @property
+    def false_alarm_rate(self) -> float:
+        """The most that the chance can be of a whole run refuting a true claim by bad luck."""
+        return FALSE_ALARM_RATE
 
     @property
     def passed(self) -> bool:
@@ -91,7 +100,7 @@ class Verification(Result):
         return {
             "system": self.system,
             "seed": self.seed,
-            "false_alarm_rate": FALSE_ALARM_RATE,
+            "false_alarm_rate": self.false_alarm_rate,
             "passed": self.passed,
             "quantities": self.quantities,
             "checks": self.checks,

@@ -3,16 +3,19 @@
 from rich.console import Console
 
 from lqcheck.results.audit import Audit
-from lqcheck.terminal.checks import show_checks
+from lqcheck.terminal import overview
+from lqcheck.wording import audit as words
 
 
 def show(console: Console, result: Audit, details: bool = False) -> None:
-    console.print(f"Claims about all systems, with seed {result.seed}", style="bold")
-    console.print(
-        "`holds` is measured, not proved: no counterexample was found, or a test was passed.",
-        style="dim",
-    )
+    details = details or bool(result._only)
+    overview.show_conclusion(console, words.conclusion(result), result.checks)
     console.print()
-    show_checks(console, result.checks, details)
-    if not details and any(check.witness for check in result.checks):
-        console.print("Add --details to see the witnesses.", style="dim")
+    overview.show_rows(console, result.checks, result._only)
+    if details:
+        overview.show_statements(console, result.checks)
+    else:
+        overview.show_open(console, result.checks)
+        overview.show_findings(console, result.checks)
+    hint = "" if details else " --only ID shows a statement's witnesses, and --details all of them."
+    console.print(f"\nSeed {result.seed}.{hint}", style="dim")

@@ -8,7 +8,8 @@ ERRORS = "lqcheck-ascii"  # the name of the handler, for a stream's `errors`
 _PAIRS = (
     "‖ ||  Δ d  − -  – -  — --  ≤ <=  ≥ >=  ≠ !=  ⪯ <=  ⪰ >=  ≻ >  ≺ <  ± +/-  × x  · *  ÷ /  "
     "√ sqrt  ∞ inf  ∫ int  → ->  ⟨ <  ⟩ >  ′ '  • *  ★ *  ½ (1/2)  ⁻ ^-  ¹ 1  ∈ in  "
-    "─ -  ô o  \u0303 ~"
+    '“ "  ” "  '
+    "† +  ✗ x  ─ -  ô o  \u0303 ~"
 )
 _SPELLED = dict(pair.split() for pair in _PAIRS.split("  "))
 

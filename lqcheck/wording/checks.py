@@ -1,13 +1,21 @@
 """What every report says of a list of checks."""
 
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from lqcheck.checks.results import Check, Finding, Kind, Measurement, Verdict
 from lqcheck.text import above, count, nearest
 
 RELATIONS = {"<=": "≤", ">=": "≥", "=": "="}
 NEGATIONS = {"<=": ">", ">=": "<", "=": "≠"}
+_COUNTED = {
+    Verdict.PROVED: "proved",
+    Verdict.HOLDS: "held as measured",
+    Verdict.REFUTED: "refuted",
+    Verdict.INCONCLUSIVE: "inconclusive",
+    Verdict.NOT_APPLICABLE: "not applicable",
+}
 
 # Each kind of finding, the gravest first: its name, and what it means for the paper's result.
 KINDS: dict[Kind, tuple[str, str]] = {
@@ -67,7 +75,46 @@ def key_measurement(check: Check) -> Measurement | None:
     return next((m for m in limited if not m.met), limited[0])
 
 
+def reading(measurement: Measurement) -> str:
+    return f"{measurement.name}: {comparison(measurement)}"
+
+
+def origin(measurement: Measurement) -> str:
+    """Where a tolerance comes from, or why there is none."""
+    return f"{'Tolerance' if measurement.tolerance else 'No tolerance'}: {measurement.reason}"
+
+
+def tightest(measurements: Iterable[Measurement]) -> Measurement | None:
+    """The first measurement that misses its limit, or else the one that comes nearest to it."""
+    limited = [m for m in measurements if m.limit is not None]
+    missed = [m for m in limited if not m.met]
+    return missed[0] if missed else min(limited, key=_room, default=None)
+
+
+def _room(measurement: Measurement) -> tuple[float, float]:
+    """How far a figure is from failing: as a share from 0 to 1, and then in its own units.
+
+    For an equation, the share is of the tolerance. For an inequality, it is of the larger side
+    plus the tolerance. Against a limit of zero that share is always 1, and the units decide.
+    """
+    limit, tolerance = measurement.limit or 0.0, measurement.tolerance or 0.0
+    gap = measurement.observed - limit
+    room = tolerance - {"<=": gap, ">=": -gap, "=": abs(gap)}[measurement.relation]
+    whole = tolerance
+    if measurement.relation != "=":
+        whole += max(abs(measurement.observed), abs(limit))
+    if not 0 < whole < math.inf:
+        return 1.0, math.inf  # exact, so never near to failing
+    return min(room / whole, 1.0), room
+
+
+def outcome(checks: Sequence[Check]) -> str:
+    if any(check.failed for check in checks):
+        return "A claim that should be true was refuted."
+    return "No claim that should be true was refuted."
+
+
 def tally(checks: Sequence[Check]) -> str:
     found = Counter(check.verdict for check in checks)
-    parts = ", ".join(f"{found[verdict]} {verdict}" for verdict in Verdict if found[verdict])
+    parts = ", ".join(f"{found[each]} {_COUNTED[each]}" for each in Verdict if found[each])
     return f"{count(len(checks), 'check')}: {parts}."

@@ -1,11 +1,24 @@
 """What every report of `verify` says."""
 
 from lqcheck.checks import hypotheses
-from lqcheck.checks.spec import FALSE_ALARM_RATE
 from lqcheck.results.verify import Quantities, Verification
 from lqcheck.text import above, below, nearest
+from lqcheck.wording import overview
 
 BASIS = "The margin, ε₀ and β* take the Jordan basis P with unit eigenvectors."
+
+
+def conclusion(result: Verification) -> str:
+    return overview.conclusion(result.checks, result._only, where="on this system")
+
+
+def main_quantities(quantities: Quantities) -> str:
+    parts = [f"Optimal cost {nearest(quantities.optimal_cost)}"]
+    if quantities.decay_rate is not None:
+        parts.append(f"decay rate {nearest(quantities.decay_rate)}")
+    if quantities.margin is not None:
+        parts.append(f"Theorem 2's margin for model error {below(quantities.margin)}")
+    return ", ".join(parts) + "."
 
 
 def quantity_rows(quantities: Quantities) -> list[tuple[str, str]]:
@@ -25,11 +38,11 @@ def beyond_note(result: Verification) -> str | None:
     """What to say if the verdicts were reached outside the paper's hypothesis on Q."""
     if not (shape := hypotheses.shape_of_q(result.system)):
         return None
-    return (
-        f"This Q is {shape}, and the paper assumes Q ≻ 0. So these verdicts go beyond the paper: "
-        "each check asks only for what its own claim needs."
-    )
+    return f"This Q is {shape}, and the paper assumes Q ≻ 0. So these verdicts go beyond the paper."
 
 
 def seed_note(result: Verification) -> str:
-    return f"Seed {result.seed}. False-alarm rate of the whole run: at most {FALSE_ALARM_RATE:.1%}."
+    return (
+        f"Seed {result.seed}. The chance that this run refutes a true claim by bad luck is at most "
+        f"{result.false_alarm_rate:.1%}."
+    )
