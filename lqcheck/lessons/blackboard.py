@@ -8,7 +8,7 @@ checked step that belongs to no move, or to two. So a chain cannot change under 
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -32,11 +32,15 @@ class OutOfDate(LookupError):
 
 @dataclass(frozen=True)
 class Run:
-    """The steps of a chain from `first` to `last`. Without them, from its start or to its end."""
+    """The steps of a chain from `first` to `last`. Without them, from its start or to its end.
+
+    Where the first step reads like another, `after` names the one before it instead.
+    """
 
     chain: str
     first: str | None = None
     last: str | None = None
+    after: str | None = None
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ class Move:
 
     `shows` names the steps of its `runs` whose formulas are written up, and `supposes` the
     hypotheses of their chains that are written above those. `uses` names earlier moves.
+    `abbreviates` names letters of those chains, to be written wherever their meaning occurs.
     """
 
     name: str
@@ -53,6 +58,7 @@ class Move:
     shows: Sequence[str]
     uses: Sequence[str] = ()
     supposes: Sequence[str] = ()
+    abbreviates: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -85,11 +91,7 @@ class Board:
     def _definition(self, letter: str, chains: Sequence[Derivation]) -> str:
         if letter in self.shorthand:
             return f"{letter} = {text(self.shorthand[letter])}"
-        known = (claim for chain in chains for claim in chain.definitions)
-        meanings = {self._formula(claim).text for claim in known if text(claim.left) == letter}
-        if len(meanings) != 1:
-            raise OutOfDate(f"{letter} needs one definition, and has {sorted(meanings)}.")
-        return meanings.pop()
+        return self._formula(_defined(letter, chains)).text
 
     def _step(self, move: Move, earlier: list[str]) -> BoardStep:
         if unknown := [name for name in move.uses if name not in earlier]:
@@ -97,9 +99,11 @@ class Board:
         places = [place for run in move.runs for place in self._places(run)]
         chains = [self.chains[index] for index in dict.fromkeys(index for index, _ in places)]
         covered = [step for place in places if (step := self._taught(*place))]
+        letters = {letter: _defined(letter, chains).right for letter in move.abbreviates}
+        board = replace(self, shorthand={**letters, **self.shorthand})
         supposed = [self._hypothesis(start, chains) for start in move.supposes]
-        lines = [BoardLine(self._formula(claim), None, "supposed", None) for claim, _ in supposed]
-        lines += [self._line(start, places) for start in move.shows]
+        lines = [BoardLine(board._formula(claim), None, "supposed", None) for claim, _ in supposed]
+        lines += [board._line(start, places) for start in move.shows]
         return BoardStep(
             number=len(earlier) + 1,
             name=move.name,
@@ -119,6 +123,8 @@ class Board:
             raise OutOfDate(f"{run.chain!r} must name one of the lesson's chains: {ids}.")
         texts = [step.text for step in self.chains[fitting[0]].steps]
         first = _only(run.first, texts) if run.first else 0
+        if run.after:
+            first = _only(run.after, texts) + 1
         last = first + _only(run.last, texts[first:]) if run.last else len(texts) - 1
         return ((fitting[0], place) for place in range(first, last + 1))
 
@@ -154,6 +160,15 @@ class Board:
         return Formula(short.text, short.latex)
 
 
+def _defined(letter: str, chains: Sequence[Derivation]) -> Assertion:
+    """The definition that the chains give to a letter."""
+    known = (claim for chain in chains for claim in chain.definitions)
+    meanings = {claim.text: claim for claim in known if text(claim.left) == letter}
+    if len(meanings) != 1:
+        raise OutOfDate(f"{letter} needs one definition, and has {sorted(meanings)}.")
+    return next(iter(meanings.values()))
+
+
 def _only(start: str, texts: Sequence[str]) -> int:
     """The place of the one text that starts so. "…" skips anything, and "$" is the text's end."""
     pattern = re.escape(start).replace("…", ".*").replace(r"\$", "$")
@@ -169,11 +184,18 @@ def _shortened(side: Expression, name: str, meaning: Expression) -> Expression:
     if not isinstance(side, Term):
         if isinstance(meaning, Term):
             return side
-        return side.subs(meaning, sp.Symbol(name, real=True, positive=meaning.is_positive))
+        letter = sp.Symbol(name, real=True, positive=meaning.is_positive)
+        return side.subs(meaning, letter).subs(1 / meaning, 1 / letter)
     if side == meaning:
         return named(name, side)
     if side.kind in ("symbol", "named"):
         return side
+    if isinstance(meaning, Term) and side.kind == meaning.kind == "product":
+        size = len(meaning.args)
+        for start in range(len(side.args) - size + 1):
+            if side.args[start : start + size] == meaning.args:
+                factors = (*side.args[:start], named(name, meaning), *side.args[start + size :])
+                return _shortened(Term("product", factors, side.shape), name, meaning)
     parts = (
         _shortened(x, name, meaning) if isinstance(x, Term | sp.Expr) else x for x in side.args
     )

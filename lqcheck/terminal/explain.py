@@ -8,7 +8,6 @@ from rich.text import Text
 from lqcheck.lessons.parts import BOARD_WORDS, STATUS_WORDS, BoardLine, BoardStep, LessonStep
 from lqcheck.results.explain import Lesson
 from lqcheck.terminal.console import show_system
-from lqcheck.text import printable
 from lqcheck.wording import explain as wording
 
 _STYLES = {
@@ -18,7 +17,8 @@ _STYLES = {
     "false": "bold red",
     "unproved": "bold magenta",
 }
-_PLAIN_SPACE = r"(?<= )(?<![=≤<≥⪯≻+−/→] )(?![=≤<≥⪯≻+−/→] )"  # next to no operator
+# Next to no operator, and not between a step's number and its name.
+_PLAIN_SPACE = r"(?<= )(?<![=≤<≥⪯≻+−/→] )(?![=≤<≥⪯≻+−/→] )(?!(?<=\d )\()"
 _BREAKS = (
     r"(?<=[;,]  )(?! )",  # between the items of a list
     r"(?<= )(?=[=≤<⪯] )",  # before a formula's relation
@@ -35,11 +35,9 @@ def show(console: Console, lesson: Lesson, latex: bool = False, details: bool = 
     if latex:
         console.out(lesson.to_latex(), end="")
         return
-    console.print(lesson.heading, style="bold underline")
-    if lesson.system and details:
+    if lesson.system:
         show_system(console, lesson.system)
-    elif lesson.system:
-        _hang(console, "", f"With the numbers of {printable(lesson.system.name)}", "cyan")
+    console.print(lesson.heading, style="bold underline")
     _hang(console, "", lesson.why)
     _section(console, "A scalar example.", f"{wording.SCALAR_LETTERS} {lesson.example}")
     _section(console, "Letters.", f"{wording.shared_letters(lesson)} {lesson.letters}")
@@ -50,7 +48,9 @@ def show(console: Console, lesson: Lesson, latex: bool = False, details: bool = 
     if lesson.erratum:
         _section(console, "As printed.", lesson.erratum)
     _section(console, "The key idea.", lesson.idea)
-    _section(console, "The proof.", wording.proof_standing(lesson))
+    _section(console, "The proof.", _standing(lesson))
+    if warning := wording.unmet(lesson):
+        _hang(console, "", warning, "bold yellow")
     for step in lesson.proof:
         _board_step(console, lesson, step, details)
     for each in () if lesson.proof else lesson.steps:
@@ -67,6 +67,11 @@ def _section(console: Console, title: str, words: str) -> None:
         if number == 0:
             shown.stylize("bold", 0, len(title))
         console.print(shown, soft_wrap=True)
+
+
+def _standing(lesson: Lesson) -> str:
+    values = " It also gives the values behind [here …]." if lesson.system else ""
+    return f"★ is the key step. --details unfolds {lesson.standing}{values}"
 
 
 def _board_step(console: Console, lesson: Lesson, step: BoardStep, details: bool) -> None:

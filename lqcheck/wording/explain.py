@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
+from lqcheck.lessons.numbers import UNMET
 from lqcheck.lessons.parts import Argument, BoardLine, BoardStep, LessonStep
 from lqcheck.results.explain import Lesson
 from lqcheck.text import count
@@ -24,10 +25,13 @@ _NOTATION = {
     "‖": "‖·‖ is the spectral norm.",
     "λmin": "λmin is the least eigenvalue.",
     "abscissa": "The abscissa is the largest real part of an eigenvalue.",
-    "Lyap": "Lyap(D, ·) is ∫exp(Dᵀt) · exp(Dt) dt over t ≥ 0.",
+    "Lyap": "Lyap(D, Q) is ∫exp(Dᵀt) Q exp(Dt) dt over t ≥ 0, and so for other matrices.",
     "⪯": "⪯ says that right minus left is positive semidefinite.",
     "𝔼": "𝔼 is the mean.",
 }
+# What the blackboard leaves out of a step's numbers: a residual at the level of rounding, and how
+# matrices are compared.
+_ASIDE = re.compile(r", residual (0|\S+e−1\d)$|, in the direction of least room")
 LINE_MARKS = {"supposed": "given", "assumed": "cited", "false": "false", "unproved": "open"}
 
 
@@ -39,8 +43,10 @@ def shared_letters(lesson: Lesson) -> str:
     return " ".join([SHARED_LETTERS, *(note for sign, note in _NOTATION.items() if sign in used)])
 
 
-def proof_standing(lesson: Lesson) -> str:
-    return f"★ marks the key step. Folded under these (--details) are {lesson.standing}"
+def unmet(lesson: Lesson) -> str | None:
+    """The first warning that the user's system misses a hypothesis, so that steps may fail."""
+    notes = (note for argument in lesson.derivations for note in argument.notes)
+    return next((note for note in notes if UNMET in note), None)
 
 
 def uses(lesson: Lesson, step: BoardStep) -> str:
@@ -53,7 +59,7 @@ def here(line: BoardLine) -> str:
     """A formula's two sides on the user's system, in short. Empty if it has none."""
     if line.numbers is None or line.numbers.left is None:
         return ""
-    return f"[here {line.numbers.text.replace(', in the direction of least room', '')}]"
+    return f"[here {_ASIDE.sub('', line.numbers.text)}]"
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from lqcheck.lessons import scalar
+from lqcheck.lessons.blackboard import Move, Run
 from lqcheck.lessons.choices import (
     Values,
     costliest_state,
@@ -18,6 +19,7 @@ from lqcheck.lessons.choices import (
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.lessons.paths import integrals
+from lqcheck.lessons.regret_picture import regret_picture
 from lqcheck.numerics.model.policy import Decision
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.regret.expectations import Expectations, expectations, expected_cost
@@ -32,12 +34,11 @@ def _on_integrator(gain: float, end: float) -> Expectations:
 def _example() -> str:
     found = _on_integrator(-2, 5)
     return (
-        "Take dX = U dt + dW with Q = R = 1, so that L = −1, and start at 0. Use the gain −2 up to "
-        f"T = 5. Then V = −X, and the first term of α_T has the mean "
-        f"{num(found.deviation.value, 5)}. The second adds {num(found.terminal.value)}, since the "
-        "high gain has bought a small final state that nobody rewards. The sum is "
-        f"{num(found.alpha.value, 5)}. Subtracting the two policies' mean costs directly gives "
-        f"{num(found.regret.value, 5)}."
+        "Take a = 0 and b = Q = R = 1, so that L = −1, and start at 0. Use the gain −2 up to the "
+        f"time 5. On average that costs {num(found.regret.value, 5)} more than the best input "
+        "would. The squared deviation (U − LX)² integrates to nearly that, "
+        f"{num(found.deviation.value, 5)}. The other {num(found.terminal.value)} bought a small "
+        "final state, which nobody rewards."
     )
 
 
@@ -45,9 +46,40 @@ def _breakage() -> str:
     plant, gain = scalar.plant(0, 1), np.array([[-1.0]])
     gap = expected_cost(plant, gain, 1, np.ones(1)) - expected_cost(plant, gain, 1, np.zeros(1))
     return (
-        "Let the two states start apart: X(0) = 1 and X*(0) = 0, both under the optimal gain. Then "
-        f"V = 0 and α_T = 0, yet by T = 1 the mean costs differ by {num(gap)}. That is "
-        "f(0) = K − E_T, the end term that a common start cancels."
+        "Start apart, at X(0) = 1 and X*(0) = 0, both under the example's best gain. Then V = 0 "
+        f"and α_T = 0, yet by T = 1 the mean costs differ by {num(gap)}. That is f(0), no longer 0."
+    )
+
+
+def _steady_regret() -> Problem:
+    gain = -3
+    K, L, _ = scalar.regulator(0, 1)
+    variance = scalar.integral(lambda t: math.exp(2 * gain * t))
+    rate = (gain - L) ** 2 * variance
+    return Problem(
+        f"On the example's plant, U = {num(gain)}X gives 𝔼X² → 1/{-2 * gain}. In the long run, "
+        "what is its mean regret per unit of time?",
+        f"V = U − LX = {num(gain - L)}X, so 𝔼V² → {num(rate)}. The second term of α_T stays "
+        "bounded, since E_τ = exp(−2τ) dies out, and so it adds nothing per unit of time.",
+        Way(rate, "as the mean of V²"),
+        Way(scalar.gain_cost(0, 1, gain) - K, "as the difference of two average costs"),
+    )
+
+
+def _constant_push() -> Problem:
+    def mean_state(t: float) -> float:
+        return 1 - math.exp(-t)
+
+    alpha = scalar.integral(lambda t: 1 - 2 * mean_state(t) * math.exp(-2 * (1 - t)), 0, 1)
+    # The push shifts X by its mean and U by 1 less that mean, and leaves their variances alone.
+    direct = scalar.integral(lambda t: mean_state(t) ** 2 + (1 - mean_state(t)) ** 2, 0, 1)
+    return Problem(
+        "On the same plant, add a constant push: U = −X + 1, from X(0) = 0. Find the mean regret "
+        "as a function of T, and its value at T = 1.",
+        "V = 1, E_τ = exp(−2τ) and 𝔼X = 1 − exp(−t). So 𝔼R_T = ∫(1 − 2 exp(−2(T − t))(1 − "
+        f"exp(−t))) dt = T − 1 + 2 exp(−T) − exp(−2T), which is {num(alpha)} at T = 1.",
+        Way(alpha, "as 𝔼α_T"),
+        Way(direct, "from the shifts of the mean state and the mean input"),
     )
 
 
@@ -55,9 +87,10 @@ def _problem() -> Problem:
     found = _on_integrator(0, 1)
     direct = scalar.integral(lambda t: t - (1 - math.exp(-2 * t)), 0, 1)
     return Problem(
-        "No policy has a negative mean regret. (Try U = 0 on the plant of the example, up to "
-        "T = 1.)",
-        f"Doing nothing has 𝔼α_T = {num(found.deviation.value)} − {num(-found.terminal.value)} = "
+        "No policy has a negative mean regret. (Try U = 0 on that plant, from X(0) = 0 up to "
+        "T = 1. Then 𝔼X² = t.)",
+        "Doing nothing has V = X and E_τ = exp(−2τ). So 𝔼α_T = ∫t dt − 2∫t exp(−2(1 − t)) dt = "
+        f"{num(found.deviation.value)} − {num(-found.terminal.value)} = "
         f"{num(found.alpha.value)}. The gain L is the best for ever, not the best up to T: it pays "
         "now for a calm that comes after the horizon.",
         Way(found.alpha.value, "as 𝔼α_T"),
@@ -97,40 +130,113 @@ def _without_noise(system: System, name: str) -> Choice:
 
 _ON_A_PATH = ("by-ito", "finite-horizon", "variation", "policy-derivative")
 
+_PROOF = (
+    Move(
+        "The cost to go",
+        "Under the best gain, cost is paid at the rate XᵀMX, with «M=». The Riccati equation says "
+        "DᵀK + KD = −M, so without noise XᵀKX falls at just that rate. In the time τ that is left, "
+        "the state X thus pays XᵀPX, where «P» = K − E_τ lies between 0 and K. Here it is for "
+        "τ = T, as «P_T».",
+        runs=[Run("finite-horizon")],
+        shows=["∫…= P_T"],
+    ),
+    Move(
+        "Itô's formula",
+        "Apply Itô's formula to «f» = XᵀPX − X*ᵀPX*. The second-order terms cancel, and the noise "
+        "gives M_T. X drifts at the rate DX + BV, X* at the rate DX*, and dP/dt + DᵀP + PD = −M. "
+        "So the drift of f is 2VᵀBᵀPX − XᵀMX + X*ᵀMX*.",
+        runs=[Run("by-ito", last="f(T) − f(0) = ∫"), Run("by-ito", "(C dW)ᵀ", "(C dW)ᵀ")],
+        shows=["f(T) − f(0) = ∫"],
+        uses=["The cost to go"],
+        abbreviates=["drift", "M_T"],
+    ),
+    Move(
+        "Add the regret's rate",
+        "With U = LX + V and RL = −BᵀK, your cost has the rate XᵀMX + VᵀRV − 2VᵀBᵀKX. Subtract "
+        "the best policy's, X*ᵀMX*, and add the drift. The terms in M cancel, and K − P is E_τ, or "
+        "«E» for short. What is left is the integrand of α_T.",
+        runs=[Run("by-ito", "Xᵀ Q X", "Vᵀ R V")],
+        shows=["Xᵀ Q X"],
+        uses=["Itô's formula"],
+        abbreviates=["E"],
+    ),
+    Move(
+        "Integrate",
+        "f(0) = 0 as the states start alike, and f(T) = 0 as P ends at 0. So the drift integrates "
+        "to −M_T, and step 3 to R_T − M_T = α_T. Last, an Itô integral has the mean zero.",
+        runs=[Run("by-ito", "f(T) − f(0) = 0", "f(T) − f(0) = 0"), Run("by-ito", "∫(Xᵀ Q X")],
+        shows=["R_T =", "𝔼[R_T] = 𝔼[α_T]$"],
+        uses=["Itô's formula", "Add the regret's rate"],
+    ),
+    Move(
+        "The states stay close",
+        "How large is M_T? The gap «Y=» feels no noise. YᵀKY starts at 0, stays at least 0, and "
+        "has the rate VᵀRV − YᵀQY − (LY + V)ᵀR(LY + V). Integrate, with «S_T=».",
+        runs=[Run("variation", last="∫Yᵀ Q Y dt ≤")],
+        shows=["∫Yᵀ Q Y dt ≤"],
+    ),
+    Move(
+        "The noise is small",
+        "The variance of M_T is the mean of its quadratic variation, «⟨M⟩_T» = 4∫‖CᵀPY‖² dt. Use "
+        "‖P‖ ≤ ‖K‖ and λmin(Q)‖Y‖² ≤ YᵀQY. So M_T is only of the order of √S_T.",
+        runs=[Run("variation", "‖P‖ ≤")],
+        shows=["⟨M⟩_T ≤"],
+        uses=["The cost to go", "The states stay close"],
+    ),
+    Move(
+        "Aside: the paper's route",
+        "The paper follows your gain «L_t» up to some time, and L from then on. Delaying that "
+        "switch adds regret at a rate XᵀF′X, with a matrix «F′» from Lemma 1. That rate is the "
+        "integrand of α_T again, so this too gives 𝔼R_T = 𝔼α_T.",
+        runs=[Run("policy-derivative")],
+        shows=["Xᵀ F′ X ="],
+    ),
+    Move(
+        "Aside: the printed bound",
+        "In place of steps 5 and 6, the paper moves a square inside an integral. For a constant "
+        "vector «y» the sides are T²‖y‖² and T‖y‖², so this fails once T > 1.",
+        runs=[Run("printed-variation")],
+        shows=["(∫y dt)ᵀ"],
+    ),
+)
+
 OUTLINE = Outline(
-    claim="Run your policy and the optimal one on the same noise. The regret R_T, your cost less "
-    "its cost, is α_T plus a martingale. α_T is the integral of the squared deviation from the "
-    "optimal input, and a correction for the state in which you leave the plant. So a gain that is "
-    "wrong by ε costs of the order of ε² per unit of time.",
+    why="A policy that learns must try inputs that are not the best. This theorem prices them: an "
+    "input that is slightly wrong costs only the square of its error.",
+    claim="On every path the regret is «α_T», which is the squared deviation with a correction for "
+    "the final state, plus a noise term «M_T» of mean zero.",
     formula=Formula(
-        "R_T = α_T + M_T,   α_T = ∫(VᵀRV − 2XᵀE_(T−t) BV) dt,   M_T = 2∫(X − X*)ᵀ(K − E_(T−t))C dW",
-        r"R_T = \underbrace{\int_0^T \left(V^\top RV - 2X^\top E_{T-t}BV\right) dt}_{\alpha_T}"
-        r" + \underbrace{2\int_0^T (X - X_\star)^\top (K - E_{T-t})\,C\,dW}_{M_T}",
+        "R_T = α_T + M_T,   α_T = ∫(VᵀRV − 2XᵀE_τ BV) dt,   M_T = 2∫(X − X*)ᵀ(K − E_τ)C dW",
+        r"R_T = \alpha_T + M_T, \qquad "
+        r"\alpha_T = \int_0^T (V^\top RV - 2X^\top E_\tau BV)\,dt, \qquad "
+        r"M_T = 2\int_0^T (X - X_\star)^\top (K - E_\tau)\,C\,dW",
     ),
     erratum="𝔼R_T = 𝔼α_T is true as printed. So is the order √α_T log α_T of R_T − α_T, on any one "
-    "system and for large α_T. Its ω_R is a constant that is not uniform: it changes with the "
-    "units, and the regret does not. The proof has two false steps, one of which takes α_T to be "
-    "positive; in the exercise it is negative. The exact identity here, with a bound on the "
-    "quadratic variation of M_T, repairs all three.",
+    "system and for large α_T. Its factor «ω_R» is a constant that is not uniform: it changes with "
+    "the units, and the regret does not. The proof has two false steps: step 8 below, and taking "
+    "α_T to be positive. The exact identity here, with the bound of step 6, repairs all three.",
     hypotheses=(
         "The plant is stabilizable, and Q and R are positive definite. Beyond the paper, the "
-        "identity holds for any symmetric Q; only the bound on ⟨M⟩_T needs a definite one.",
-        "The input does not look into the future, and is square integrable. The paper's U = L_t X, "
-        "with a bounded gain L_t, is one such input.",
+        "identity holds for any symmetric Q; only steps 5 and 6 need a definite one.",
+        "The input is square integrable, and does not look into the future.",
         "Both policies start from one state and feel one noise.",
     ),
-    idea="With a time τ left, the optimal gain will still pay XᵀPX for the state X, where "
-    "P = K − E_τ. Follow the difference of that quantity between the two policies. It starts at "
-    "zero and ends at zero, so adding its rate to the regret's changes nothing, and the Riccati "
-    "equation reduces the sum to terms in V alone.",
-    letters="X* is the optimal policy's state, V = U − LX the deviation, τ = T − t the time left, "
-    "and E_τ = exp(Dᵀτ) K exp(Dτ) the cost that would come after the horizon.",
+    idea="Compare what the two states would still cost under the best gain. That difference starts "
+    "and ends at zero, so adding its rate to the regret's changes nothing, yet cancels nearly all.",
+    letters="Your input U drives X, and the best policy drives «X*» with the same noise. The "
+    "regret «R_T» is your cost up to the horizon «T», less its cost. «V» = U − LX is your "
+    "deviation, «τ» = T − t the time left, and «E_τ» = exp(Dᵀτ) K exp(Dτ) the part of K that would "
+    "be paid after the horizon.",
     order=("by-ito", "finite-horizon", "variation", "printed-variation", "policy-derivative"),
     key=("by-ito", "Xᵀ Q X + Uᵀ R U − X*ᵀ M X* + drift"),
     slack=("∫Yᵀ Q Y dt ≤", "∫m C"),
+    proof=_PROOF,
     example=_example,
+    picture=regret_picture,
     breakage=_breakage,
+    easy=(_steady_regret,),
     problem=_problem,
+    hard=(_constant_push,),
     choices={
         **{name: partial(_without_noise, name=name) for name in _ON_A_PATH},
         "printed-variation": Choice("The step is about any integrand, and uses no system."),

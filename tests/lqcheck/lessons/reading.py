@@ -9,7 +9,7 @@ GENERAL = {*"ABC"}  # and SHARED_LETTERS
 EVERYDAY = {"I", "π", "e", "d"}  # the identity, two numbers, and the d of dt
 SHORT_WORDS = "am an as at be by do go if in is it me my no of oh on or so to up us we re tr ln dt"
 
-_WORD = re.compile(r"λm(?:in|ax)|[A-Z]?[a-z][a-zô]{2,}|Itô|'s\b|e\.g\.|i\.e\.|Σ_\{[^}]*\}")
+_WORD = re.compile(r"λm(?:in|ax)|[A-Za-z][a-zô]{2,}|'s\b|e\.g\.|i\.e\.|Σ_\{[^}]*\}")
 _SHORT = re.compile(rf"(?<![A-Za-z_])(?i:{'|'.join(SHORT_WORDS.split())})(?![A-Za-z_])")
 _LETTER = re.compile(
     r"(?:⟨[A-Z]⟩|(?:Δ(?=[A-Z]))?[A-Za-zΑ-Ωα-ωℓ][\u0300-\u036f]?)"
