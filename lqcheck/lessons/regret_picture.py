@@ -13,7 +13,7 @@ from lqcheck.numerics.types import Array
 
 HORIZON = 5.0
 STEP = 0.001  # of Euler's method, whose error is then too small to see
-TIMES = np.arange(round(HORIZON / STEP)) * STEP
+TIMES: Array = STEP * np.arange(round(HORIZON / STEP), dtype=np.float64)
 GAINS = np.arange(-12, 0) / 4
 _DRAWN, _DOTTED = slice(None, None, 50), slice(499, None, 500)
 
@@ -21,9 +21,9 @@ _DRAWN, _DOTTED = slice(None, None, 50), slice(499, None, 500)
 def regret_picture() -> Picture:
     noise = np.random.default_rng(0).normal(scale=STEP**0.5, size=len(TIMES))
     return Picture.moving(
-        "The example's plant under a constant gain. On one path of the noise, the regret wanders "
-        "around the theorem's α_T. On average the two agree exactly, and the squared deviation is "
-        "most of both. At the best gain, −1, all of them vanish.",
+        "The example's plant under a constant gain. The regret is your cost up to the time T less "
+        "that of the best gain, and α_T is the theorem's formula for it. On one path of the noise "
+        "the two wander apart. On average they agree exactly. At the best gain, −1, all vanish.",
         "Your gain",
         [_frame(float(gain), noise) for gain in GAINS],
         start=list(GAINS).index(-2),

@@ -36,7 +36,7 @@ def _render(result: Result, frame: str, prefix: str) -> str:
     chains = [chain for part in shown.get("sections", ()) for chain in part.derivations]
     template = _environment().get_template(f"{result._command}.html")
     return template.render(
-        shown,
+        _style_and_script(result._command) | shown,
         command=result._command,
         result=result,
         words=_if_present(f"lqcheck.wording.{result._command}"),
@@ -61,7 +61,6 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    script = _asset("report.js")
     environment.filters |= {
         "above": above,
         "below": below,
@@ -75,9 +74,6 @@ def _environment() -> Environment:
         "chain_standing": sections.chain_standing,
     }
     environment.globals |= {
-        "style": _asset("report.css"),
-        "script": script,
-        "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         "version": __version__,
         "about_checks": checks,
         "standings": sections.STANDINGS,
@@ -87,8 +83,18 @@ def _environment() -> Environment:
     return environment
 
 
-def _asset(name: str) -> Markup:
-    return Markup((resources.files("lqcheck.pages") / "templates" / name).read_text("utf-8"))
+@cache
+def _style_and_script(command: str) -> dict[str, Any]:
+    """Those of every page, followed by the command's own if it has any."""
+    folder = resources.files("lqcheck.pages") / "templates"
+
+    def joined(suffix: str) -> Markup:
+        files = (folder / f"{name}{suffix}" for name in ("report", command))
+        return Markup("".join(file.read_text("utf-8") for file in files if file.is_file()))
+
+    script = joined(".js")
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return {"style": joined(".css"), "script": script, "script_hash": digest}
 
 
 def _visible(value: Any) -> Any:

@@ -1,9 +1,11 @@
-"""A lesson as a Beamer document. TeX breaks a long derivation into slides, between its steps."""
+"""A lesson as a Beamer document. Each step of the blackboard has a slide of its own."""
 
 from collections.abc import Iterable, Iterator
 
-from lqcheck.lessons.parts import STATUS_WORDS, Argument, LessonStep
+from lqcheck.lessons import catalog
+from lqcheck.lessons.parts import BOARD_WORDS, BoardStep
 from lqcheck.results.explain import Lesson
+from lqcheck.slides.drawing import drawn
 from lqcheck.slides.tex import formula, literal, prose, wrapped
 from lqcheck.wording import explain as wording
 
@@ -15,6 +17,7 @@ _PREAMBLE = r"""\documentclass[aspectratio=169,10pt,t]{beamer}
 \setbeamerfont{frametitle}{size=\large}
 \setlength{\parskip}{1.2ex}
 \definecolor{checked}{rgb}{0,0.42,0.2}
+\definecolor{cited}{rgb}{0.6,0.36,0}
 \definecolor{assumed}{rgb}{0.6,0.36,0}
 \definecolor{false}{rgb}{0.75,0,0}
 \definecolor{unproved}{rgb}{0.55,0,0.55}
@@ -26,33 +29,27 @@ _PREAMBLE = r"""\documentclass[aspectratio=169,10pt,t]{beamer}
   \ifdim\wd\piecebox>\linewidth\resizebox{\linewidth}{!}{\usebox{\piecebox}}%
   \else\usebox{\piecebox}\fi\penalty500\relax}
 \newcommand{\turn}{\penalty0\relax}
-% A label in the margin, and text that is kept on one slide.
-\newcommand{\entry}[2]{\par\noindent\vbox{\hbox to\textwidth{%
-  \parbox[t]{0.14\textwidth}{\raggedright\small\leavevmode #1}\hfill
-  \parbox[t]{0.85\textwidth}{\raggedright\lineskip0.6ex\lineskiplimit0.3ex #2}}\kern0pt}\par}
 \newcommand{\remark}[2]{\par{\footnotesize\color{#1}#2\par}}
 """
 
 
 def slides(lesson: Lesson) -> str:
-    exercise = lesson.exercise
-    key = "".join(f" The key step is {step.label}." for step in lesson.steps if step.key)
-    claim = [prose(lesson.claim), rf"{{\centering{formula(lesson.formula.latex)}\par}}"]
-    if lesson.erratum:
-        claim.append(rf"\structure{{As printed.}} {prose(lesson.erratum)}")
     hypotheses = [rf"\item{{}} {prose(hypothesis)}" for hypothesis in lesson.hypotheses]
+    claim = [prose(lesson.claim), _display(lesson.formula.latex)]
     frames = [
         _title(lesson),
-        _frame("The claim", claim),
-        _frame("Hypotheses", [r"\begin{itemize}", *hypotheses, r"\end{itemize}"]),
-        _frame("The key idea", [prose(lesson.idea + key)]),
-        _frame("Letters", map(prose, (wording.SHARED_LETTERS, lesson.letters))),
-        _frame("The steps", [prose(lesson.standing), *_contents(lesson)]),
-        *(_frame(_name(*entry), _argument(entry[1])) for entry in enumerate(lesson.derivations, 1)),
-        _frame("A scalar example", [prose(lesson.example)]),
+        _frame(
+            "A scalar example", map(prose, (lesson.why, wording.SCALAR_LETTERS, lesson.example))
+        ),
+        *_picture(lesson),
+        _frame("Letters", map(prose, (wording.shared_letters(lesson), lesson.letters))),
+        _frame("The claim", [*claim, r"\begin{itemize}", *hypotheses, r"\end{itemize}"]),
+        *([_frame("As printed", [prose(lesson.erratum)])] if lesson.erratum else []),
+        _frame("The key idea", _plan(lesson)),
+        *(_frame(f"Step {step.number}: {step.name}", _step(lesson, step)) for step in lesson.proof),
+        *([_frame("On this system", _notes(lesson))] if lesson.system else []),
         _frame("Without a hypothesis", [prose(lesson.breakage)]),
-        _frame("Exercise", [prose(exercise.question)]),
-        _frame("Answer", [prose(exercise.answer), _remark("how", exercise.confirmation)]),
+        *_exercises(lesson),
     ]
     return "\n".join([_PREAMBLE, "\\begin{document}\n", *frames, "\\end{document}\n"])
 
@@ -73,43 +70,51 @@ def _title(lesson: Lesson) -> str:
     return f"\\begin{{frame}}[c,plain]\n\\centering\n{body}\n\\end{{frame}}\n"
 
 
-def _name(index: int, argument: Argument) -> str:
-    return f"{index}. {argument.title}{' (corrected)' * (argument.form == 'corrected')}"
+def _picture(lesson: Lesson) -> Iterator[str]:
+    if draw := catalog.outline(lesson.id).picture:
+        picture = draw()
+        caption = picture.caption
+        if picture.frames:
+            caption = f"{picture.slider}: {picture.frames[picture.start].setting}. {caption}"
+        plots = rf"{{\centering{drawn(picture)}\par}}"
+        yield _frame("A picture", [plots, _remark("black", caption)])
 
 
-def _contents(lesson: Lesson) -> Iterator[str]:
-    return (prose(_name(*entry)) for entry in enumerate(lesson.derivations, 1))
+def _plan(lesson: Lesson) -> Iterator[str]:
+    yield prose(lesson.idea)
+    yield prose("; ".join(f"{step.number}. {step.name}" for step in lesson.proof) + ".")
+    yield _remark("how", f"These stand for {lesson.standing} {wording.status_key(lesson)}")
 
 
-def _argument(argument: Argument) -> Iterator[str]:
-    for label, text in wording.preamble(argument):
-        body = prose(text)
-        if label == "Where":
-            body = r"\turn\quad ".join(
-                rf"\piece{{{known.latex};}}" for known in argument.definitions
-            )
-        colour = r"\color{here}" * (label == "Here")
-        yield rf"\entry{{\structure{{{label}}}}}{{\small\leavevmode{colour}{{}}{body}}}"
-    yield from map(_step, argument.steps)
-    if closing := wording.closing(argument):
-        yield rf"\entry{{}}{{\structure{{{prose(closing)}}}}}"
+def _step(lesson: Lesson, step: BoardStep) -> Iterator[str]:
+    yield prose(step.words)
+    for line in step.lines:
+        mark = wording.LINE_MARKS.get(line.status)
+        yield _display(line.formula.latex, f"{mark}:\\quad " if mark else "")
+        if here := wording.here(line):
+            yield _remark("here", f"Here: {here}")
+    for each in lesson.steps:
+        if each.counterexample and each.label in step.covers:
+            yield _remark("false", wording.counterexample(each))
+    status = rf"\textcolor{{{step.status}}}{{{BOARD_WORDS[step.status].capitalize()}.}}"
+    key = r" \structure{$\bigstar$ The key step.}" * step.key
+    yield rf"\remark{{how}}{{{status}{key} {prose(wording.uses(lesson, step))}}}"
 
 
-def _step(step: LessonStep) -> str:
-    status = rf"\textcolor{{{step.status}}}{{{STATUS_WORDS[step.status]}}}"
-    lead = f"{step.label} {status}" + r"\\ \structure{$\bigstar$ key step}" * step.key
-    body = [formula(step.latex) if step.latex else prose(step.text)]
-    if step.same_as:
-        body.append(rf"{{\footnotesize\color{{how}}\quad(as {step.same_as})}}")
-    else:
-        if step.latex:
-            body.append(_remark("black", step.reason))
-        body.append(_remark("how", wording.checking(step)))
-        if step.counterexample:
-            body.append(_remark("false", wording.counterexample(step)))
-        if step.numbers:
-            body.append(_remark("here", f"Here: {step.numbers.text}"))
-    return rf"\entry{{{lead}}}{{{' '.join(body)}}}"
+def _notes(lesson: Lesson) -> Iterator[str]:
+    for argument in lesson.derivations:
+        yield _remark("black", f"{argument.title}. {' '.join(argument.notes)}")
+
+
+def _exercises(lesson: Lesson) -> Iterator[str]:
+    for number, exercise in enumerate(lesson.exercises, 1):
+        yield _frame(f"Exercise {number} ({exercise.grade})", [prose(exercise.question)])
+        answer = [prose(exercise.answer), _remark("how", exercise.confirmation)]
+        yield _frame(f"Answer {number}", answer)
+
+
+def _display(latex: str, lead: str = "") -> str:
+    return rf"{{\centering\lineskip0.6ex\lineskiplimit0.3ex {lead}{formula(latex)}\par}}"
 
 
 def _remark(colour: str, text: str) -> str:

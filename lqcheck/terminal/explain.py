@@ -94,7 +94,7 @@ def _board_step(console: Console, lesson: Lesson, step: BoardStep, details: bool
 def _board_line(console: Console, line: BoardLine) -> None:
     """A formula, with the system's numbers beside it if they fit."""
     lead = Text(f"    {wording.LINE_MARKS.get(line.status, ''):8}", _STYLES.get(line.status, "dim"))
-    here = wording.here(line)
+    here = wording.here(line) and f"[here {wording.here(line)}]"
     if here and len(lead) + len(line.formula.text) + len(here) + 3 <= console.width:
         shown = Text.assemble(lead, (line.formula.text, "bold"), "   ", (here, "cyan"))
         console.print(shown, soft_wrap=True)

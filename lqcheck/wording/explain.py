@@ -43,6 +43,16 @@ def shared_letters(lesson: Lesson) -> str:
     return " ".join([SHARED_LETTERS, *(note for sign, note in _NOTATION.items() if sign in used)])
 
 
+def status_key(lesson: Lesson) -> str:
+    """What the statuses in this lesson mean, where that is not plain."""
+    meanings = {
+        "cited": "“Cited” means checked but for a textbook theorem, which the fold names.",
+        "assumed": "“Assumed” marks a hypothesis that nothing here proves.",
+    }
+    found = {step.status for step in lesson.proof}
+    return " ".join(words for status, words in meanings.items() if status in found)
+
+
 def unmet(lesson: Lesson) -> str | None:
     """The first warning that the user's system misses a hypothesis, so that steps may fail."""
     notes = (note for argument in lesson.derivations for note in argument.notes)
@@ -59,7 +69,7 @@ def here(line: BoardLine) -> str:
     """A formula's two sides on the user's system, in short. Empty if it has none."""
     if line.numbers is None or line.numbers.left is None:
         return ""
-    return f"[here {_ASIDE.sub('', line.numbers.text)}]"
+    return _ASIDE.sub("", line.numbers.text)
 
 
 @dataclass(frozen=True)

@@ -111,8 +111,8 @@ def _printed_step() -> Problem:
     by_formula = scalar.integral(lambda t: math.exp(-2 * t) * (t + math.hypot(1, t)) ** 2)
     by_matrix = scalar.integral(lambda t: float(np.linalg.norm(expm(D * t), 2)) ** 2)
     return Problem(
-        "Step 9 holds for A = [−1 2; 0 −1], B = 0 and Q = I. (Write ‖K‖ as the largest "
-        "∫‖exp(Dt)x‖² dt over unit vectors x. Is one x the worst at all times?)",
+        "Step 9 holds if A has the rows (−1, 2) and (0, −1), B = 0 and Q = I. (Write ‖K‖ as the "
+        "largest ∫‖exp(Dt)x‖² dt over unit vectors x. Is one x the worst at all times?)",
         "Here D = A, M = I and q = 1. For the best x, ‖K‖ = ∫‖exp(Dt)x‖² dt ≤ ∫‖exp(Dt)‖² dt, with "
         "equality only if that x is stretched most at every t. But exp(Dt) = exp(−t) [1 2t; 0 1] "
         "stretches most a direction that turns from (1, 1) to (0, 1) as t grows. So the inequality "
@@ -271,9 +271,9 @@ OUTLINE = Outline(
     claim="Near the truth, the best gain moves at most in proportion to the model's error, with a "
     "factor «β*» that depends on the truth alone.",
     formula=Formula(
-        "‖L₁ − L‖ ≤ β*E,   β* = (2‖K‖/r)(1 + (4‖B‖‖K‖/q) max(1, 2(‖B‖ + κ*)‖K‖/r))",
-        r"\|L_1 - L\| \le \beta_\star E, \quad \beta_\star = \frac{2\|K\|}{r}\left(1 + "
-        r"\frac{4\|B\|\|K\|}{q}\max\left(1, \frac{2(\|B\| + \kappa_\star)\|K\|}{r}\right)\right)",
+        "‖L₁ − L‖ ≤ β*E,   β* = 2‖K‖/r + (8‖B‖‖K‖²/(qr)) max(1, 2(‖B‖ + κ*)‖K‖/r)",
+        r"\|L_1 - L\| \le \beta_\star E, \qquad \beta_\star = \frac{2\|K\|}{r} + "
+        r"\frac{8\|B\|\|K\|^2}{qr}\max\left(1, \frac{2(\|B\| + \kappa_\star)\|K\|}{r}\right)",
     ),
     erratum="The lemma is true as printed. Its proof has a false step (9 below), which step 2 "
     "replaces. The constant stands.",

@@ -75,8 +75,8 @@ def _breakage() -> str:
     return (
         "Forget that a block can be larger than 1 × 1, and you would expect an eigenvalue to move "
         f"no further than the error. Put {num(error)} in the empty corner of [{num(-decay)} 1; "
-        f"0 {num(-decay)}]. One eigenvalue moves by the error's square root, to {num(moved)}: the "
-        "loop is unstable. That root is why the margin has (ρ − δ)^μ."
+        f"0 {num(-decay)}] (a semicolon ends a row). One eigenvalue moves by the error's square "
+        f"root, to {num(moved)}: the loop is unstable. That root is why the margin has (ρ − δ)^μ."
     )
 
 

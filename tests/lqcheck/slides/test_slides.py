@@ -28,11 +28,13 @@ def test_slides_are_ascii_and_hold_every_step(statement):
     assert "U+" not in source
     bare = re.sub(r"\\.|%.*", "", source)
     assert bare.count("{") == bare.count("}")
-    labels = re.findall(r"\\entry\{(\d+\.\d+)\s\\textcolor\{(\w+)\}", source)
-    assert labels == [(step.label, step.status) for step in lesson.steps]
+    assert re.findall(r"\\textcolor\{(\w+)\}", source) == [step.status for step in lesson.proof]
+    unwrapped = " ".join(source.split())
+    for step in lesson.proof:
+        assert all(formula(line.formula.latex) in unwrapped for line in step.lines)
     titles = re.findall(r"\\frametitle\{(.*)\}", source)
-    assert titles[:3] == ["The claim", "Hypotheses", "The key idea"]
-    assert titles[-4:] == ["A scalar example", "Without a hypothesis", "Exercise", "Answer"]
+    assert titles[0] == "A scalar example"
+    assert titles[-1] == f"Answer {len(lesson.exercises)}"
 
 
 def test_the_flag_prints_only_the_document():
