@@ -80,8 +80,8 @@ def _tally(
     kinds = Counter(step.kind for chain in foundations for step in chain.steps)
     checked = kinds["identity"] + kinds["inequality"]
     own = sum(step.kind != "cited" for chain in chains for step in chain.steps)
-    inherited = f", {checked - own} of them inherited" if checked > own else ""
-    how = f"in exact algebra{inherited}; results assumed: {len(assumes) or 'none'}"
+    inherited = f", {checked - own} of them in the proofs that it uses" if checked > own else ""
+    how = f"in exact algebra{inherited}"
     names = "; ".join(assumes) or "no outside theorem is cited"
     return (
         Measurement("steps checked", checked, None, None, how),

@@ -26,7 +26,7 @@ def mean_equals(name: str, samples: Array, expected: float, level: float) -> Mea
     if error > 0:
         skew = float((((samples - samples.mean()) / samples.std()) ** 3).mean())
         quantile += abs(skew) * (2 * quantile**2 + 1) / (6 * math.sqrt(count))
-    reason = f"{quantile:.1f} standard errors, n = {count}, level {level:.0e}"
+    reason = f"{quantile:.1f} standard errors of {count} samples, false-alarm chance {level:.0e}"
     return Measurement(name, float(samples.mean()), expected, quantile * error, reason, "=")
 
 
@@ -47,7 +47,9 @@ def enclosed(name: str, observed: arb, relation: Relation, limit: arb | float) -
     middle, bound = float(observed.mid()), float(limit.mid())
     width = float(observed.rad() + limit.rad())
     tolerance = width + 2 * EPS * (width + abs(middle) + abs(bound))
-    return Measurement(name, middle, bound, tolerance, "ball radii, and rounding", relation)
+    return Measurement(
+        name, middle, bound, tolerance, "rounding, as bounded by ball arithmetic", relation
+    )
 
 
 def judge_enclosed(

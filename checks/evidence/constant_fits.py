@@ -38,7 +38,11 @@ def judge_kappa(study: Study, kappa: float, level: float) -> Outcome:
     projected = float(study.table(lambda run: run.projected).mean())
     bias = FIT_DOUBT * float(fit.mean()) + kappa * (PROJECTION_LOSS * projected + CURVATURE)
     test = _mean_in_units("κ, from the episodes' regrets", samples.ravel(), kappa, level)
-    test = study.marked(widened(test, bias, "least squares, projection and curvature"))
+    test = study.marked(
+        widened(
+            test, bias, "the terms that the law leaves out: least squares, projection and curvature"
+        )
+    )
 
     mean = float(np.mean([run.regret[-1] for run in study.replicates]))
     by_law = evaluate.scalar(law.MEAN_REGRET, _values(study) | {law.kappa: kappa})
@@ -78,9 +82,7 @@ def judge_bound(name: str, study: Study, values: Array, bound: sp.Expr, level: f
     share, doubt = test.observed, test.tolerance or 0.0
     measurements = (
         study.marked(replace(test, relation="<=")),
-        Measurement(
-            "room: the bound over what it bounds", 1 / share, None, None, "mean of the runs"
-        ),
+        Measurement("the bound over what it bounds", 1 / share, None, None, "mean of the runs"),
         Measurement(
             "the bound at the horizon", limits[-1], None, None, f"T = {study.times[-1]:.0e}"
         ),

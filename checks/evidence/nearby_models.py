@@ -20,7 +20,7 @@ from lqcheck.numerics.types import EPS, Array
 
 # A witness must be proved to lie within a radius whose enclosure has two or three digits.
 INSIDE = 0.99
-SOLVER_ERROR = "10 × the solver's error at the truth"
+SOLVER_ERROR = "10 times the Riccati solver's error on this system"
 
 
 @dataclass(frozen=True)

@@ -43,28 +43,34 @@ def judge_rate(
     times = study.times
     fit, limit = median_slope(times, values, level), claim.slope(times)
     near, far = (fit.low, fit.high) if claim.relation == "<=" else (fit.high, fit.low)
-    reason = f"sign test on {len(values)} runs' slopes, level {level:.1e}"
+    reason = f"sign test on the slopes of {len(values)} runs, false-alarm chance {level:.1e}"
     exponent = Measurement(
-        f"exponent of {name}", fit.value, limit, abs(fit.value - near), reason, claim.relation
+        f"power of T in {name}", fit.value, limit, abs(fit.value - near), reason, claim.relation
     )
     chosen = f"in {'balanced' if study.design.setting.is_balanced else 'your'} coordinates"
     measurements = (
         study.marked(exponent),
-        Measurement("exponent, lower end", fit.low, None, None, reason),
-        Measurement("exponent, upper end", fit.high, None, None, reason),
-        Measurement("window opens at T", times[0], None, None, "chosen before these runs"),
-        Measurement("horizon T", times[-1], None, None, "within the reach of doubles"),
+        Measurement("lower confidence limit of that power", fit.low, None, None, reason),
+        Measurement("upper confidence limit of that power", fit.high, None, None, reason),
+        Measurement("the fit starts at T", times[0], None, None, "chosen before these runs"),
+        Measurement(
+            "the runs end at T", times[-1], None, None, "within the reach of floating point"
+        ),
         Measurement("σ₀", study.design.schedule.sigma0, None, None, chosen),
-        Measurement("radius of the oracle", study.design.setting.oracle.radius, None, None, chosen),
+        Measurement(
+            "radius of the oracle's set S₀", study.design.setting.oracle.radius, None, None, chosen
+        ),
         *reported,
     )
     found = (
-        f"Exponent {fit.value:.2f} ({np.floor(100 * fit.low) / 100:.2f} to "
-        f"{np.ceil(100 * fit.high) / 100:.2f}) for T from {times[0]:.0e} to {times[-1]:.0e}, "
-        f"{study.conditions}"
+        f"In simulation, {name} goes as T^{fit.value:.2f} (a power between "
+        f"{np.floor(100 * fit.low) / 100:.2f} and {np.ceil(100 * fit.high) / 100:.2f}) "
+        f"for T from {times[0]:.0e} to {times[-1]:.0e}, {study.conditions}"
     )
     resolved = Measurement(name, far, limit, RESOLUTION, reason, claim.relation).met
     if not math.isfinite(near) or (exponent.met and not resolved):
         summary = f"{found}: too wide to decide. More runs or a longer window would."
         return Outcome(Verdict.INCONCLUSIVE, summary, measurements)
-    return judge_statistical(measurements, f"{found}; the claim's is {limit:.2f} there.")
+    side = "at most" if claim.relation == "<=" else "at least"
+    claimed = f"With its logarithm, the claim amounts to a power of {side} {limit:.2f} there."
+    return judge_statistical(measurements, f"{found}. {claimed}")

@@ -55,19 +55,37 @@ def strays(sample: Sample, level: float) -> Measurement:
     count = len(sample.tolerance)
     outside = int((~(np.abs(sample.parts.residual) <= sample.tolerance)).sum())
     allowed = most_by_chance(level, count, STRAY_SHARE)
-    reason = f"of {count}; binomial, if {STRAY_SHARE:.0%} may stray, level {level:.1e}"
-    return Measurement("paths off R = α + M", outside, 0.0, allowed, reason)
+    reason = (
+        f"finite time steps may spoil {STRAY_SHARE:.0%} of the {count} paths; "
+        f"binomial test, false-alarm chance {level:.1e}"
+    )
+    return Measurement("paths on which R ≠ α + M", outside, 0.0, allowed, reason)
+
+
+def agreement(stray: Measurement, total: int, what: str) -> str:
+    """What `strays` found, in a sentence. `what` names the paths."""
+    kept = total - int(stray.observed)
+    which = f"all {total}" if kept == total else f"{kept} of {total}"
+    return f"R = α + M on {which} {what}, to within the error of the time steps."
 
 
 def sizes(sample: Sample) -> list[Measurement]:
     """The residual beside its tolerance and the terms."""
     parts = sample.parts
     figures = (
-        ("residual, rms", parts.residual, "R_T − α_T − M_T"),
-        ("its tolerance, rms", sample.tolerance, "from the change when the step is doubled"),
-        ("squared deviation, rms", parts.deviation, "the first integral of α_T"),
-        ("terminal correction, rms", parts.terminal, "the second integral of α_T"),
-        ("martingale, rms", parts.martingale, "M_T, as a left-point sum"),
+        ("typical size of R − α − M", parts.residual, "R_T − α_T − M_T"),
+        (
+            "typical size allowed for it",
+            sample.tolerance,
+            "from the change when the step is doubled",
+        ),
+        ("typical squared deviation", parts.deviation, "the first integral of α_T"),
+        ("typical terminal correction", parts.terminal, "the second integral of α_T"),
+        (
+            "typical martingale",
+            parts.martingale,
+            "M_T; each typical size is a root mean square over the paths",
+        ),
     )
     return [Measurement(name, rms(values), None, None, why) for name, values, why in figures]
 
@@ -98,9 +116,9 @@ def order(sample: Sample, level: float) -> Measurement | None:
     if np.median(residuals[0]) <= np.median(sample.rounding) or not residuals.all():
         return None
     slopes = np.diff(np.log2(residuals), axis=0)
-    fit = mean_equals("order of the residual in the step", slopes.mean(axis=0), 1.0, level)
+    fit = mean_equals("order at which R − α − M falls to 0", slopes.mean(axis=0), 1.0, level)
     curvature = float(np.ptp(slopes.mean(axis=1)))
-    why = "the change of slope from one doubling to the next"
+    why = "the change in the order when the step is doubled"
     return replace(widened(fit, curvature, why), relation=">=")
 
 
@@ -113,4 +131,6 @@ def sampled_mean(
     the change from `fine` to `coarse`, where the step is doubled. The whole change is allowed.
     """
     bias = abs(float((coarse - fine).mean())) + rounding
-    return widened(mean_equals(name, fine, expected, level), bias, "the step's bias")
+    return widened(
+        mean_equals(name, fine, expected, level), bias, "the error from finite time steps"
+    )

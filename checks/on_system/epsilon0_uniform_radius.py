@@ -36,7 +36,7 @@ from lqcheck.numerics.rigorous import arb_balls
 from lqcheck.numerics.types import EPS, Array
 from lqcheck.theory import formulas as f
 
-EIGENVALUE_ERROR = "eigenvalue condition × the loop's error"
+EIGENVALUE_ERROR = "the error in the loop's matrix, times the sensitivity of its eigenvalues"
 
 
 def riccati_bound(context: Context, bound: sp.Expr = f.UNIFORM_RICCATI_NORM) -> Outcome:
@@ -50,13 +50,17 @@ def riccati_bound(context: Context, bound: sp.Expr = f.UNIFORM_RICCATI_NORM) -> 
     blur = context.shared(solver_errors)[0]
     tolerances.require_resolution(blur / largest, "K at the nearby models")
     measurements = (
-        Measurement("largest ‖K‖", largest, known.of(bound), blur, SOLVER_ERROR),
-        Measurement("ε₀", known.epsilon_0, None, None, "P has unit eigenvectors"),
+        Measurement("largest ‖K‖ of a nearby model", largest, known.of(bound), blur, SOLVER_ERROR),
+        Measurement(
+            "ε₀", known.epsilon_0, None, None, "with eigenvectors of length 1 in the Jordan basis P"
+        ),
     )
     confirm = confirmation(
         context, model, f.radius, lambda at, exact, _: arb_balls.norm(at.K) > exact.of(bound)
     )
-    return tolerances.judge_rounded(measurements, "‖K‖ stays within its bound.", confirm)
+    return tolerances.judge_rounded(
+        measurements, "‖K‖ is within its bound at the worst model that a search found.", confirm
+    )
 
 
 def decay_bound(context: Context, rate: sp.Expr = f.UNIFORM_DECAY) -> Outcome:
@@ -70,7 +74,12 @@ def decay_bound(context: Context, rate: sp.Expr = f.UNIFORM_DECAY) -> Outcome:
     abscissa, model = worst_within(context, own_abscissa, known.epsilon_0, "slowest loop")
     blur = _eigenvalue_error(context, model.D, model.B)
     measurement = Measurement(
-        "least decay rate", -abscissa, known.of(rate), blur, EIGENVALUE_ERROR, ">="
+        "least decay rate of a nearby model",
+        -abscissa,
+        known.of(rate),
+        blur,
+        EIGENVALUE_ERROR,
+        ">=",
     )
     confirm = confirmation(
         context,
@@ -78,7 +87,9 @@ def decay_bound(context: Context, rate: sp.Expr = f.UNIFORM_DECAY) -> Outcome:
         f.radius,
         lambda at, exact, _: arb_balls.proves_unstable(at.D, -exact.of(rate).lower() * (1 - EPS)),
     )
-    return tolerances.judge_rounded([measurement], "Each model's own loop decays in time.", confirm)
+    return tolerances.judge_rounded(
+        [measurement], "The slowest model that a search found decays fast enough.", confirm
+    )
 
 
 def stabilization(context: Context, radius: sp.Expr = f.radius) -> Outcome:
@@ -93,8 +104,10 @@ def stabilization(context: Context, radius: sp.Expr = f.radius) -> Outcome:
     abscissa, model = max(found, key=lambda pair: pair[0])
     blur = _eigenvalue_error(context, system.A + system.B @ model.L, system.B)
     measurements = (
-        Measurement("true loop's abscissa", abscissa, 0.0, blur, EIGENVALUE_ERROR),
-        Measurement("radius", reach, None, None, "P has unit eigenvectors"),
+        Measurement("growth rate of the true loop", abscissa, 0.0, blur, EIGENVALUE_ERROR),
+        Measurement(
+            "radius", reach, None, None, "with eigenvectors of length 1 in the Jordan basis P"
+        ),
     )
     truth = context.shared(optimum)
     confirm = confirmation(

@@ -33,11 +33,11 @@ def difference(context: Context, claim: tuple[Integrands, Integrands]) -> Outcom
     regret, claimed, rounding = switch.sample(claim, PATHS, context.rng("lemma-1"))
     worst = int(np.argmax(np.abs(claimed - regret) - rounding))
     measurement = Measurement(
-        "xᵀFx + 2xᵀg + β, on the worst path",
+        "formula against true regret",
         float(claimed[worst]),
         float(regret[worst]),
         float(rounding[worst]),
-        "rounding, times the two costs before they cancel",
+        "rounding in the two costs that are subtracted; this is the worst path",
         "=",
     )
     summary = f"It equals the difference of regrets on {PATHS} paths, with t₂ = {switch.time:g}."

@@ -53,10 +53,14 @@ def coverage(context: Context, formula: sp.Expr = EXPLICIT_BOUND) -> Outcome:
             _crossings(regressors, noise, formula),
         )
     allowed = most_by_chance(context.level / 2, PATHS, PROBABILITY) / PATHS
-    reason = f"binomial on {PATHS} paths, level {context.level / 2:.1e}"
+    reason = f"a share of {PATHS} paths; binomial test, false-alarm chance {context.level / 2:.1e}"
     measurements = [
         Measurement(
-            f"share crossing, {name}", count / PATHS, PROBABILITY, allowed - PROBABILITY, reason
+            f"paths over the bound, {name}",
+            count / PATHS,
+            PROBABILITY,
+            allowed - PROBABILITY,
+            reason,
         )
         for name, count in zip(("scalar Y", "Y = X"), crossed.tolist(), strict=True)
     ]

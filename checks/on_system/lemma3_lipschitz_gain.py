@@ -49,10 +49,21 @@ def worst_case(context: Context, beta: sp.Expr = f.BETA_STAR) -> Outcome:
     models = [_steepest_model(context, known.epsilon_0 * share) for share in (1, 0.1)]
     slope = local_lipschitz(context.system, context.rng("local Lipschitz constant"))
     extras = (
-        Measurement("β*", known.of(beta), None, None, "P has unit eigenvectors"),
-        Measurement("local Lipschitz constant", slope, None, None, "the largest ‖dL‖ found"),
+        Measurement(
+            "β*", known.of(beta), None, None, "with eigenvectors of length 1 in the Jordan basis P"
+        ),
+        Measurement(
+            "local Lipschitz constant",
+            slope,
+            None,
+            None,
+            "the steepest slope of the gain that was found",
+        ),
     )
-    summary = f"β* = {known.of(beta):.5g}, where the gain's steepest slope is {slope:.3g}."
+    summary = (
+        f"The lemma lets the gain move by about {known.of(beta):.5g} times the model error. "
+        f"The steepest slope that a search found is {slope:.3g}."
+    )
     return _judge(context, models, beta, extras, summary)
 
 

@@ -34,7 +34,9 @@ def extra_cost(context: Context, integrand: sp.Expr = f.DEVIATION) -> Outcome:
             (x.transpose() * P * x)[0, 0] for P in (best.cost_to_go(gain) - best.K, claimed)
         )
         tolerances.require_resolution(float(paid.rad() / abs(paid.mid())), "the extra cost")
-        measurements.append(tolerances.enclosed("cost above xᵀKx", paid, "=", promised))
+        measurements.append(
+            tolerances.enclosed("extra cost against the formula", paid, "=", promised)
+        )
         cases.append({"offset": offset.tolist(), "x": np.ravel(start).tolist()})
     summary = "Two stabilizing gains cost what the lemma says, to the radius of the balls."
     return tolerances.judge_enclosed(measurements, summary, describe(system) | {"cases": cases})

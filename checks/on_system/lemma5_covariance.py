@@ -76,7 +76,7 @@ def _limits(
 ) -> list[Measurement]:
     """The variance of all coordinates together, and along a few random directions."""
     size = len(claimed)
-    weights = {"mean variance, standardized": np.eye(size) / size}
+    weights = {"mean variance over its prediction": np.eye(size) / size}
     for i, direction in enumerate(rng.standard_normal((DIRECTIONS, size)), 1):
         projector = np.outer(direction, direction) / dot(direction, direction)
         weights[f"variance along direction {i}"] = projector
@@ -97,7 +97,7 @@ def _rate(errors: Array, exponent: float, level: float) -> Measurement:
     """
     span = math.log(WINDOWS[-1] / WINDOWS[0])
     slopes = np.log(errors[-1] / errors[0]) / span
-    test = mean_equals("exponent of the error", slopes, exponent, level)
+    test = mean_equals("power of T in the average's error", slopes, exponent, level)
     return widened(test, 1.5 / WINDOWS[0] / span, "O(1/T)")
 
 

@@ -49,7 +49,7 @@ def dimension(context: Context, claimed: Callable[[int, int], int] = lambda n, m
         if singular:
             return Outcome(Verdict.NOT_APPLICABLE, singular)
         raise UndecidedError(f"{BITS} bits do not show the derivative of L to have full rank.")
-    found, reason = n * (n + m) - n * m, "parameters less the rank, proved in balls"
+    found, reason = n * (n + m) - n * m, "parameters less the rank, which is proved"
     measurements = (Measurement("dimension", found, claimed(n, m), 0, reason, "="),)
     summary = f"The derivative of L has rank {n * m} here, so the dimension is {found}."
     if not measurements[0].met:
@@ -104,9 +104,9 @@ def walk(
     change, size = arb_balls.norm(reached.L - best.L), frobenius(best.L)
     tolerance = float(10 * slope * radius + change.rad()) * (1 + 2**-20)
     tolerances.require_resolution(tolerance / float(size), "the gain")
-    reason = "the gain's derivative × the model's radius"
+    reason = "the model's rounding, times the gain's sensitivity to it"
     measurements = (
-        Measurement("change in L", float(change), 0.0, tolerance, reason, "="),
+        Measurement("change in L along the manifold", float(change), 0.0, tolerance, reason, "="),
         Measurement("change in A + BL", float(np.linalg.norm(move, 2)), None, None, "the step"),
     )
     summary = "A model a finite step along the manifold has the same optimal gain."

@@ -26,8 +26,10 @@ def error_rate(context: Context, claim: Rate = SQUARED_ERROR) -> Outcome:
     study = context.shared(runs.persistent_study)
     errors = study.table(lambda run: run.fit_error**2)
     reported = {
-        "exponent of the regret S_T": study.table(lambda run: np.diff(run.deviation, prepend=0.0)),
-        "exponent of λmin(V_T)": study.table(lambda run: run.excitation),
+        "power of T in the squared deviation S_T": study.table(
+            lambda run: np.diff(run.deviation, prepend=0.0)
+        ),
+        "power of T in λmin(V_T)": study.table(lambda run: run.excitation),
     }
     with np.errstate(divide="ignore", invalid="ignore"):
         beside = [

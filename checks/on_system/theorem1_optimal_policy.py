@@ -51,8 +51,15 @@ def riccati_equation(context: Context, equation: sp.Expr = f.RICCATI) -> Outcome
     allowed = float(error * (2 * frobenius(best.D) + curvature * error)) * (1 + 4 * EPS)
     residual = max(abs(entry).lower() for entry in best.value(equation, K=rounded).entries())
     measurements = (
-        Measurement("residual", float(residual), 0.0, allowed, "2‖D‖ × the rounding of K", "="),
-        Measurement("relative error of K", lqr.error, None, None, "from its enclosure"),
+        Measurement(
+            "residual of the Riccati equation",
+            float(residual),
+            0.0,
+            allowed,
+            "the rounding of K, times 2‖A + BL‖",
+            "=",
+        ),
+        Measurement("relative error of K", lqr.error, None, None, "bounded in ball arithmetic"),
     )
     outcome = tolerances.judge_enclosed(measurements, "", describe(context.system))
     if outcome.verdict is Verdict.REFUTED:
@@ -68,7 +75,7 @@ def stability(context: Context, gain: sp.Expr = f.GAIN) -> Outcome:
     D = best.A + best.B * best.value(gain)
     abscissa = float(np.linalg.eigvals(arb_balls.midpoint(D)).real.max())
     reason = "the sign is proved in ball arithmetic"
-    measurements = (Measurement("abscissa", abscissa, 0.0, 0.0, reason),)
+    measurements = (Measurement("growth rate of the closed loop", abscissa, 0.0, 0.0, reason),)
     if abscissa >= 0 and arb_balls.proves_unstable(D):
         summary = "The closed loop has an eigenvalue in the closed right half-plane."
         return Outcome(Verdict.REFUTED, summary, measurements, describe(context.system))
@@ -85,8 +92,8 @@ def riccati_flow(context: Context, limit: sp.Expr = f.K) -> Outcome:
     identity, root = np.eye(system.states), rng.standard_normal(lqr.K.shape)
     starts = (0 * identity, scale * identity / 100, 100 * scale * identity, scale * root @ root.T)
     distance = max(_distance(context, flow.advance(start, horizon), limit) for start in starts)
-    reason = "condition number × rounding"
-    measurement = Measurement("distance from K", distance, 0.0, rounding, reason, "=")
+    reason = "rounding, times the condition number of the equation"
+    measurement = Measurement("relative distance from K", distance, 0.0, rounding, reason, "=")
     summary = f"From {len(starts)} starts, the flow is at K after a time of about {horizon:.2g}."
     return tolerances.judge_rounded([measurement], summary, lambda: _not_at_rest(context, limit))
 
@@ -105,12 +112,16 @@ def sampled_data_limit(context: Context, limit: sp.Expr = f.K) -> Outcome:
     first, last = np.linalg.norm(np.diff(costs, axis=0), 2, axis=(1, 2)) / scale
     rounding *= 2**4
     tolerances.require_resolution(last + rounding, "the sampled cost-to-go")
-    reason = "the last change on halving h, and rounding"
+    reason = "the change when the step was last halved, and rounding"
     distance = _distance(context, costs[-1], limit)
-    measurements = [Measurement("distance from K", distance, 0.0, last + rounding, reason, "=")]
+    measurements = [
+        Measurement("relative distance from K", distance, 0.0, last + rounding, reason, "=")
+    ]
     if last > 10 * rounding:
         order, blur = math.log2(first / last), 3 * rounding / last
-        measurements.append(Measurement("order in h", order, 1.0, blur, "rounding", ">="))
+        measurements.append(
+            Measurement("order of convergence in the step", order, 1.0, blur, "rounding", ">=")
+        )
     summary = f"The sampled-data cost-to-go nears K as the step falls to {step / 2**4:.3g}."
     return tolerances.judge_rounded(measurements, summary, lambda: _not_at_rest(context, limit))
 
@@ -159,7 +170,7 @@ def nearby_gains(context: Context, gain: sp.Expr = f.GAIN) -> Outcome:
     least, offset = min(excesses, key=lambda pair: float(pair[0]))
     if least.contains(0):
         raise UndecidedError("Nearby gains cost the same, to within the radius of the balls.")
-    measurement = tolerances.enclosed("least extra cost", least, ">=", arb(0))
+    measurement = tolerances.enclosed("least extra cost of a nearby gain", least, ">=", arb(0))
     witness = describe(system) | {"offset": rational.to_entries(rational.from_floats(offset))}
     summary = f"Each of {len(excesses)} stabilizing gains around L costs more."
     return tolerances.judge_enclosed([measurement], summary, witness)

@@ -76,12 +76,17 @@ def worst_case(context: Context, margin: sp.Expr = f.MARGIN["corrected"]) -> Out
     tolerances.require_resolution(min(used, 1) * blur, "its stability radius")
     at = f"at δ = {demand.delta:g}"
     measurements = (
-        Measurement(USED, used, 1.0, used * blur, "rounding of D, and of the radius"),
+        Measurement(
+            USED, used, 1.0, used * blur, "rounding of A + BL, and of the stability radius"
+        ),
         Measurement("margin", claimed, None, None, f"{at}; P has {basis.description}"),
         Measurement("stability radius", radius, None, None, f"{at}; no real error is smaller"),
         Measurement("largest Jordan block", basis.block_size, None, None, "exact"),
     )
-    summary = f"The worst error is {1 / used:.3g} times the margin, at the tightest δ tried."
+    summary = (
+        f"At the tightest δ tried, a model error must be about {1 / used:.3g} times the margin "
+        "to break the promised decay."
+    )
     confirm = partial(_worst_truth, system, basis, margin, demand, claimed)
     return tolerances.judge_rounded(measurements, summary, confirm)
 
@@ -97,7 +102,7 @@ def at_estimates(context: Context, margin: sp.Expr = f.MARGIN["corrected"]) -> O
         raise UndecidedError("Rounding blurs the eigenvalues at every estimate of Algorithm 1.")
     used, blur, delta, estimate = max(cases, key=lambda case: case[0])
     measurements = (
-        Measurement(USED, used, 1.0, blur, "eigenvalue condition × rounding"),
+        Measurement(USED, used, 1.0, blur, "rounding, times the sensitivity of the eigenvalues"),
         Measurement("estimates", len(cases), None, None, "of simulated runs of Algorithm 1"),
     )
 

@@ -72,11 +72,13 @@ def compare_expectations(exact: Expectations, horizon: float, negligible: float 
     """The comparison in doubles, which can pass or be undecided, but cannot refute."""
     regret, alpha, deviation, terminal = exact.regret, exact.alpha, exact.deviation, exact.terminal
     tolerance, size = regret.error + alpha.error, abs(deviation.value) + abs(terminal.value)
-    reason = "rounding and the error of K, times the terms before they cancel"
+    reason = "rounding and the error of K, in the terms that are subtracted"
     measurements = (
         Measurement("E α_T against E R_T", alpha.value, regret.value, tolerance, reason, "="),
-        Measurement("E of the squared deviation", deviation.value, None, None, "in closed form"),
-        Measurement("E of the terminal correction", terminal.value, None, None, "by Gauss's rule"),
+        Measurement("mean squared deviation", deviation.value, None, None, "in closed form"),
+        Measurement(
+            "mean terminal correction", terminal.value, None, None, "by Gaussian quadrature"
+        ),
     )
     if size and tolerance > max(regret_residuals.BLUNT * size, negligible):
         summary = f"E R_T is lost in the rounding of the two costs that it compares. {_RESCALE}"
@@ -113,9 +115,10 @@ def pathwise(context: Context, terms: Terms = THEOREM_3) -> Outcome:
     sample = context.shared(_fine_sample) if terms == THEOREM_3 else _fine_sample(context, terms)
     order = regret_residuals.order(sample, context.level / 2)
     tests = [regret_residuals.strays(sample, context.level / 2), *filter(None, [order])]
-    fall = f"falls as h^{order.observed:.2f}" if order else "is down to rounding"
+    fall = f"falls as the step to the power {order.observed:.2f}" if order else "is only rounding"
     horizon, _ = _fine_grid(context)
-    summary = f"At T = {horizon:g} the residual {fall}."
+    agreed = regret_residuals.agreement(tests[0], len(sample.tolerance), "simulated paths")
+    summary = f"{agreed} At T = {horizon:g}, that error {fall}."
     return regret_residuals.judge_paths(sample, tests, summary, _RESCALE)
 
 
@@ -124,9 +127,9 @@ def pathwise_adaptive(context: Context, terms: Terms = THEOREM_3) -> Outcome:
     sample = (
         context.shared(adaptive_sample) if terms == THEOREM_3 else adaptive_sample(context, terms)
     )
-    runs = f"{ALGORITHM_RUNS} runs of Algorithm 1 to T = {ALGORITHM_HORIZON:.2f}"
-    summary = f"The identity holds on {runs}."
+    runs = f"runs of Algorithm 1 to T = {ALGORITHM_HORIZON:.2f}"
     tests = [regret_residuals.strays(sample, context.level)]
+    summary = regret_residuals.agreement(tests[0], ALGORITHM_RUNS, runs)
     remedy = "Shorter steps would settle it, and `theorem-3/pathwise` has them."
     return regret_residuals.judge_paths(sample, tests, summary, remedy)
 
@@ -173,7 +176,7 @@ def variation(context: Context, ratio: sp.Expr = formulas.VARIATION_RATIO) -> Ou
         int((used > 1 + error).sum()),
         0.0,
         most_by_chance(context.level, len(used), regret_residuals.STRAY_SHARE),
-        f"of {len(used)}; binomial, level {context.level:.1e}",
+        f"of {len(used)} paths; binomial test, false-alarm chance {context.level:.1e}",
     )
     summary = f"The worst of {len(used)} paths uses {used.max():.2g} of the bound."
     judge = judge_rounded if beyond.met else judge_statistical

@@ -44,7 +44,13 @@ def regret_rate(context: Context, claim: Rate = REGRET) -> Outcome:
     study = context.shared(runs.fading_study)
     shares = study.table(lambda run: np.abs(np.diff(run.regret, prepend=0.0)))
     ratio = np.median([run.regret[-1] / run.deviation[-1] for run in study.replicates])
-    same = Measurement("R_T / S_T at the horizon", float(ratio), None, None, "median of the runs")
+    same = Measurement(
+        "regret R_T over squared deviation S_T, at the end",
+        float(ratio),
+        None,
+        None,
+        "median of the runs",
+    )
     return _judge(context, "the regret R_T", shares, claim, same)
 
 
@@ -92,8 +98,8 @@ def _judge(context: Context, name: str, values: Array, claim: Rate, *more: Measu
     overall = float(np.mean([run.projected for run in study.replicates]))
     reason = "share of the episodes"
     shares = (
-        Measurement("projected within the window", within, None, None, reason),
-        Measurement("projected over the whole run", overall, None, None, reason),
+        Measurement("estimates projected on S₀ during the fit", within, None, None, reason),
+        Measurement("estimates projected on S₀ in all", overall, None, None, reason),
     )
     return judge_rate(name, study, values, claim, context.level, *shares, *more)
 

@@ -121,7 +121,7 @@ def _self_normalized(
     combine = np.max if apart else np.linalg.norm
     observed, allowance = (combine(half) for half in np.split(np.linalg.norm(ratios, axis=0), 2))
     limit = math.sqrt(bound(log_det * (1 if apart else noise.shape[1]), level))
-    reason = f"Lemma 2's bound at level {level:.1e}; plus the step's bias"
+    reason = f"Lemma 2's bound, false-alarm chance {level:.1e}; plus the error from finite steps"
     return Measurement(name, float(observed), limit, 2 * float(allowance), reason)
 
 

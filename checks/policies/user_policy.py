@@ -64,20 +64,19 @@ def monte_carlo_check(drawn: Drawn, exact: Expectations) -> Check:
 def pathwise_check(drawn: Drawn, negligible: float) -> Check:
     def decide() -> Outcome:
         sample = _resolved(drawn)
-        summary = "The residual is within the error of the quadrature."
-        if len(sample.tolerance) >= LEAST_FOR_COUNTS:
-            return regret_residuals.judge_paths(
-                sample, [regret_residuals.strays(sample, LEVEL)], summary, _FINER, negligible
-            )
+        if (count := len(sample.tolerance)) >= LEAST_FOR_COUNTS:
+            strays = regret_residuals.strays(sample, LEVEL)
+            summary = regret_residuals.agreement(strays, count, "simulated paths")
+            return regret_residuals.judge_paths(sample, [strays], summary, _FINER, negligible)
         worst = int(np.argmax(np.abs(sample.parts.residual) - sample.tolerance))
         residual, tolerance = float(sample.parts.residual[worst]), float(sample.tolerance[worst])
         reason = "from the change when the step is doubled"
         measurement = Measurement("R_T − α_T − M_T", residual, 0.0, tolerance, reason, "=")
         regret_residuals.require_power(sample, _FINER, negligible)
         if not measurement.met:
-            summary = f"The residual exceeds the estimated error of the quadrature. {_FINER}"
+            summary = f"R and α + M differ by more than the time steps explain. {_FINER}"
             return Outcome(Verdict.INCONCLUSIVE, summary, (measurement,))
-        return judge_rounded([measurement], summary)
+        return judge_rounded([measurement], "R = α + M, to within the error of the time steps.")
 
     return _check("pathwise", "corrected", "R_T = α_T + M_T on every path.", decide)
 

@@ -31,7 +31,7 @@ def refutation(referee: Referee, found: Refuted) -> tuple[Outcome, Coverage]:
         error, radius = float(sides.distance[0].upper()), float(sides.distance[1].lower())
         measurements += [replace(measurements[0], name="model error", observed=error, limit=radius)]
     summary = (
-        f"A counterexample, found among the {found.family} systems in {referee.trials} trials and "
+        f"A counterexample, found among the {found.family} systems at trial {referee.trials} and "
         "confirmed in ball arithmetic."
     )
     measurements.append(_trials(referee.trials))
@@ -143,17 +143,24 @@ def _warnings(referee: Referee) -> Iterator[str]:
 def _survived(referee: Referee, tightest: Reading, coverage: Coverage) -> Outcome:
     trials, alarms = referee.record.admitted, referee.alarms.total()
     tolerance = max(2 * RESOLUTION, 2 * float(tightest.slack.rad()))
-    reason = f"{trials} trials; in balls, with 2√ε left to rounding"
+    reason = f"rounding in the search; this is the tightest of {trials} trials"
     if tolerance > 2 * RESOLUTION:
-        reason = f"{trials} trials; in balls, as wide as this"
-    slack = Measurement("least slack", float(tightest.slack.lower()), 0.0, tolerance, reason, ">=")
+        reason = f"the width of the ball; this is the tightest of {trials} trials"
+    slack = Measurement(
+        "least relative room under the bound",
+        float(tightest.slack.lower()),
+        0.0,
+        tolerance,
+        reason,
+        ">=",
+    )
     sentences = [f"No counterexample in {trials} trials. That is evidence, not a proof."]
     if coverage.attained:
         sentences.append("The bound is tight: on some systems it is an equality, to 7 digits.")
     if alarms:
         sentences.append(
-            f"Doubles showed a violation in {alarms} of the trials, as rounding can. Balls read "
-            f"{referee.judged} of those, and confirmed none."
+            f"Floating point showed a violation in {alarms} of the trials, as rounding can. "
+            f"Ball arithmetic rechecked {referee.judged} of those, and confirmed none."
         )
     sentences += coverage.warnings
     return Outcome(Verdict.HOLDS, " ".join(sentences), (slack, _trials(trials)))

@@ -78,7 +78,7 @@ SPECS: tuple[Spec[Run], ...] = (
         "printed",
         PRINTED,
         names=OTHER_IS_MODEL,
-        sides="ρ* + the true abscissa, against ρ*",
+        sides="ρ* − true decay rate, against ρ*",
         finding=findings.STABILIZING_RADIUS,
     ),
     searched("epsilon-0/corrected-stabilization", "corrected", CORRECTED, names=OTHER_IS_MODEL),

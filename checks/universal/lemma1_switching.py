@@ -60,7 +60,7 @@ def difference_of_regrets(run: Run, formulas: dict[str, Variant]) -> Outcome:
     for name, formula in formulas.items():
         claimed = path.claimed_difference(formula)
         tolerances.require_resolution(float(claimed.rad() / abs(true)), "the difference")
-        measurements.append(tolerances.enclosed(f"difference, {name}", claimed, "=", true))
+        measurements.append(tolerances.enclosed(f"formula, {name}", claimed, "=", true))
     summary = "The formula gives the difference of the regrets on a generated system and path."
     return tolerances.judge_enclosed(measurements, summary, path.witness)
 

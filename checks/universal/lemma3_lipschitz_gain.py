@@ -95,7 +95,7 @@ SPECS: tuple[Spec[Run], ...] = (
         "lemma-3/transient-step",
         "printed",
         transient_claim(),
-        sides="the integral against ‖K‖ / λmin(Q)",
+        sides="the integral against its bound",
         finding=findings.TRANSIENT_BOUND,
     ),
     searched("lemma-3/gramian-step", "corrected", gramian_claim(), trials=1000),

@@ -24,7 +24,9 @@ def error_floor(run: Run, others: int = 0) -> Outcome:
     """`others` is the number of models in S₀ beside the truth."""
     oracle = oracles.finite_oracle(run, others)
     floor = max(((oracle.truth * v).norm() ** 2 / v.dot(v) for v in oracle.unexcited), default=0)
-    measurement = Measurement("floor of the squared error", float(floor), 0.0, 0.0, "exact", "=")
+    measurement = Measurement(
+        "least that the squared error can be", float(floor), 0.0, 0.0, "exact", "="
+    )
     if floor == 0:
         return Outcome(Verdict.HOLDS, "This S₀ puts no floor under the error.", (measurement,))
     summary = "S₀ = {truth} meets Definition 3, and under it the error never tends to zero."

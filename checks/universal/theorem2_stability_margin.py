@@ -106,7 +106,7 @@ SPECS: tuple[Spec[Run], ...] = (
         "printed",
         PRINTED,
         names=OTHER_IS_TRUTH,
-        sides="ρ + the true abscissa, against ρ − δ",
+        sides="ρ − true decay rate, against ρ − δ",
         trials=TRIALS,
         finding=findings.BLOCK_CONSTANT,
     ),

@@ -85,7 +85,7 @@ SPECS: tuple[Spec[Run], ...] = (
         "theorem-3/positive-alpha",
         "printed",
         POSITIVE_ALPHA,
-        sides="−(second part) against first part",
+        sides="minus the second part of E α_T, against the first",
         finding=findings.NEGATIVE_ALPHA,
     ),
     Spec(

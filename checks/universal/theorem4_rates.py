@@ -118,7 +118,7 @@ SPECS: tuple[Spec[Run], ...] = (
         "printed",
         oracle_claim(f.MARGIN["printed"]),
         names=OTHER_IS_TRUTH,
-        sides="ρ + the true abscissa, against ρ",
+        sides="ρ − true decay rate, against ρ",
         trials=theorem2.TRIALS,
         finding=findings.UNSTABLE_ORACLE,
     ),

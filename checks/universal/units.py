@@ -61,7 +61,9 @@ def same_units(run: Run, constant: sp.Expr, quantity: Quantity) -> Outcome:
         after = _logarithms(system, units, constant, quantity)
         claimed, true = (_centred(new - old) for new, old in zip(after, before, strict=True))
         tolerances.require_resolution(float(claimed.rad() + true.rad()), "an exponent")
-        measurements.append(tolerances.enclosed(f"power of the {name} unit", claimed, "=", true))
+        measurements.append(
+            tolerances.enclosed(f"scaling with the {name} unit", claimed, "=", true)
+        )
         powers[name] = f"constant {_fraction(claimed)}, quantity {_fraction(true)}"
     summary = "The constant scales as its quantity does in the units of U, cost, time and X."
     return tolerances.judge_enclosed(measurements, summary, describe(system) | powers)

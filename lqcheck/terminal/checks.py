@@ -32,7 +32,11 @@ def show_checks(console: Console, checks: Sequence[Check], details: bool = False
         console.print(indented(plain(check.summary)))
         if nearest := words.tightest(check.measurements):
             console.print(indented(plain(words.reading(nearest), "dim")))
-    console.print(f"{words.tally(checks)} {words.outcome(checks)}", style="bold")
+
+
+def show_outcome(console: Console, checks: Sequence[Check]) -> None:
+    style = STYLES[Verdict.REFUTED] if any(check.failed for check in checks) else "bold"
+    console.print(Text.assemble((words.outcome(checks), style), " ", words.tally(checks)))
 
 
 def show_details(console: Console, check: Check) -> None:

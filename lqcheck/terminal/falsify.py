@@ -11,7 +11,7 @@ from lqcheck.terminal.checks import STYLES
 from lqcheck.terminal.console import table
 from lqcheck.text import printable
 from lqcheck.wording import falsify as words
-from lqcheck.wording.checks import comparison
+from lqcheck.wording.checks import origin, reading
 
 
 def show(console: Console, result: Falsification) -> None:
@@ -20,7 +20,8 @@ def show(console: Console, result: Falsification) -> None:
     console.print(printable(f"{check.verdict}: {check.summary}"), style=STYLES[check.verdict])
     for measurement in check.measurements:
         if measurement.limit is not None:
-            console.print(f"• {measurement.name}: {comparison(measurement)} ({measurement.reason})")
+            console.print(f"• {reading(measurement)}")
+            console.print(f"  {origin(measurement)}", style="dim")
     if result.largest_ratio is not None:
         console.print(f"• {words.ratio(result)}")
     _show_system(console, "Witness", result.witness)

@@ -3,7 +3,7 @@
 from rich.console import Console
 
 from lqcheck.results.regret import Regret
-from lqcheck.terminal.checks import show_checks
+from lqcheck.terminal.checks import show_checks, show_outcome
 from lqcheck.terminal.console import show_system, table
 from lqcheck.text import printable
 from lqcheck.wording import regret as words
@@ -21,4 +21,5 @@ def show(console: Console, result: Regret, details: bool = False) -> None:
         console.print(table(words.departures_table(result), show_edge=False, collapse_padding=True))
         console.print(words.departures_note(result))
     console.print()
+    show_outcome(console, result.checks)
     show_checks(console, result.checks, details)

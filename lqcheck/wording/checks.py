@@ -5,10 +5,28 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from lqcheck.checks.results import Check, Finding, Kind, Measurement, Verdict
-from lqcheck.text import above, count, nearest
+from lqcheck.text import above, below, count, nearest
 
 RELATIONS = {"<=": "≤", ">=": "≥", "=": "="}
 NEGATIONS = {"<=": ">", ">=": "<", "=": "≠"}
+DIGITS = 4
+
+# Reported figures that are bounds, by name. Each is rounded so that it stays one.
+LOWER_BOUNDS = (
+    "margin",
+    "stability radius",
+    "ε₀",
+    "radius",
+    "lower confidence limit of that power",
+)
+UPPER_BOUNDS = (
+    "β*",
+    "relative error of K",
+    "the bound on ⟨M⟩_T / S_T",
+    "the bound at the horizon",
+    "upper confidence limit of that power",
+)
+
 _COUNTED = {
     Verdict.PROVED: "proved",
     Verdict.HOLDS: "held as measured",
@@ -55,10 +73,15 @@ def finding_parts(finding: Finding) -> list[tuple[str, str]]:
 
 def comparison(measurement: Measurement) -> str:
     """A measurement against its limit, such as "3.251 = 3.253 ± 0.04", or with ≠ if missed."""
-    text = nearest(measurement.observed, 4)
+    if measurement.name in LOWER_BOUNDS:
+        text = below(measurement.observed, DIGITS)
+    elif measurement.name in UPPER_BOUNDS:
+        text = above(measurement.observed, DIGITS)
+    else:
+        text = nearest(measurement.observed, _digits(measurement))
     if measurement.limit is not None:
         relation = (RELATIONS if measurement.met else NEGATIONS)[measurement.relation]
-        text += f" {relation} {nearest(measurement.limit, 4)}"
+        text += f" {relation} {nearest(measurement.limit, _digits(measurement))}"
     if measurement.tolerance:
         sign = {"<=": "+", ">=": "−", "=": "±"}[measurement.relation]
         text += f" {sign} {above(measurement.tolerance, 2)}"
@@ -73,6 +96,15 @@ def key_measurement(check: Check) -> Measurement | None:
     if check.verdict in (Verdict.INCONCLUSIVE, Verdict.NOT_APPLICABLE) or not limited:
         return None
     return next((m for m in limited if not m.met), limited[0])
+
+
+def _digits(measurement: Measurement) -> int:
+    """Enough digits that a miss never reads as "1 > 1"."""
+    for digits in range(DIGITS, 17):
+        sides = nearest(measurement.observed, digits), nearest(measurement.limit, digits)
+        if measurement.met or sides[0] != sides[1]:
+            return digits
+    return 17  # these tell any two doubles apart
 
 
 def reading(measurement: Measurement) -> str:
@@ -109,8 +141,11 @@ def _room(measurement: Measurement) -> tuple[float, float]:
 
 
 def outcome(checks: Sequence[Check]) -> str:
+    """The first thing to say of a short list of checks."""
     if any(check.failed for check in checks):
         return "A claim that should be true was refuted."
+    if all(check.verdict in (Verdict.PROVED, Verdict.HOLDS) for check in checks):
+        return "Every check passed."
     return "No claim that should be true was refuted."
 
 

@@ -21,7 +21,7 @@ def test_the_steps_checked_and_the_results_assumed_include_inherited_ones():
     assert (assumed.name, assumed.observed) == ("results assumed", 3)
     assert "the mean value inequality" in assumed.reason
     assert (checked.name, checked.limit) == ("steps checked", None)
-    assert f"{checked.observed - len(chain.steps)} of them inherited" in checked.reason
+    assert f"{checked.observed - len(chain.steps)} of them in the proofs" in checked.reason
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ def x29a():
 def test_it_holds_at_the_rate_of_a_square_root(x29a):
     check = SPECS[0].run(x29a)
     assert check.verdict == "holds"
-    rate = next(m for m in check.measurements if m.name == "exponent of the error")
+    rate = next(m for m in check.measurements if m.name == "power of T in the average's error")
     assert rate.tolerance < 0.1
 
 
@@ -39,7 +39,9 @@ def test_a_wrong_limit_is_refuted(x29a, limit):
 
 @pytest.mark.parametrize("exponent", [-1, -2 / 3, -1 / 3])
 def test_a_wrong_rate_is_refuted(x29a, exponent):
-    assert list(convergence(x29a, exponent=exponent).witness) == ["exponent of the error"]
+    assert list(convergence(x29a, exponent=exponent).witness) == [
+        "power of T in the average's error"
+    ]
 
 
 def test_a_state_that_no_noise_reaches_is_left_out():

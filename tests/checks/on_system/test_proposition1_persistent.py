@@ -16,8 +16,8 @@ def test_it_holds_at_the_price_of_linear_regret(x29a):
     check = SPECS[0].run(x29a)
     reported = {m.name: m.observed for m in check.measurements}
     assert check.verdict is Verdict.HOLDS
-    assert reported["exponent of the squared error"] == pytest.approx(-1, abs=0.06)
-    assert reported["exponent of the regret S_T"] == pytest.approx(1, abs=0.06)
+    assert reported["power of T in the squared error"] == pytest.approx(-1, abs=0.06)
+    assert reported["power of T in the squared deviation S_T"] == pytest.approx(1, abs=0.06)
 
 
 def test_a_faster_rate_is_refuted(x29a):

@@ -42,7 +42,7 @@ def test_the_simulated_cost_is_the_scalar_closed_form():
 
 def test_sampling_has_second_order():
     outcome = theorem.sampled_data_limit(context_of("x29a"))
-    assert observed(outcome, "order in h") == pytest.approx(2, abs=0.01)
+    assert observed(outcome, "order of convergence in the step") == pytest.approx(2, abs=0.01)
 
 
 def test_an_indefinite_q_leaves_only_the_limits_out():

@@ -37,9 +37,11 @@ def test_the_rates_hold_on_the_x29a(x29a):
     exponents = [check.measurements[0].observed for check in checks[:3]]
     assert exponents == pytest.approx([0.5, -0.5, 0.5], abs=0.05)
     reported = {m.name: m.observed for m in checks[0].measurements}
-    assert reported["projected within the window"] < 0.01
-    assert reported["projected over the whole run"] > 0.3
-    assert reported["R_T / S_T at the horizon"] == pytest.approx(1, abs=1e-3)
+    assert reported["estimates projected on S₀ during the fit"] < 0.01
+    assert reported["estimates projected on S₀ in all"] > 0.3
+    assert reported["regret R_T over squared deviation S_T, at the end"] == pytest.approx(
+        1, abs=1e-3
+    )
 
 
 @pytest.mark.parametrize(
@@ -85,7 +87,7 @@ def test_the_paper_s_constants_leave_room_and_smaller_ones_are_refuted(x29a):
         outcome = decide(x29a)
         found = observed(outcome, "the bound at the horizon")
         assert found == pytest.approx(by_hand * np.log(horizon), rel=1e-5)
-        room = round(observed(outcome, "room: the bound over what it bounds"))
+        room = round(observed(outcome, "the bound over what it bounds"))
         assert room > 10
         assert decide(x29a, bound / (2 * room)).verdict is Verdict.REFUTED
         assert decide(x29a, bound / room).verdict is Verdict.INCONCLUSIVE

@@ -65,7 +65,7 @@ def test_rounding_refutes_no_identity():
 def test_a_violation_in_doubles_alone_is_no_refutation():
     found = outcome(lambda c: (0.5 if isinstance(c.A[0, 0], BallNumber) else 2, 1), 100, states=[1])
     assert found.verdict == "holds"
-    assert "Doubles showed a violation" in found.summary
+    assert "Floating point showed a violation" in found.summary
 
 
 def test_nor_is_a_violation_in_balls_alone():
