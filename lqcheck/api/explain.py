@@ -15,7 +15,7 @@ from lqcheck.theory.statements import TITLES
 
 @precision()
 def explain(id: str, *, system: SystemLike | None = None) -> Lesson:
-    """Teach one statement of the paper: its claim, key idea, checked steps and an exercise.
+    """Teach one statement of the paper: an example, the claim, its proof and exercises.
 
     Parameters
     ----------
@@ -44,8 +44,8 @@ def explain(id: str, *, system: SystemLike | None = None) -> Lesson:
     --------
     >>> import lqcheck
     >>> lesson = lqcheck.explain("lemma-4", system="integrator")
-    >>> lesson.hypotheses[0]
-    'Q and R are positive definite.'
+    >>> lesson.heading
+    'Lemma 4: Cost of a suboptimal gain'
     """
     require_statement(id)
     outline = catalog.outline(id)

@@ -124,8 +124,8 @@ class Board:
         texts = [step.text for step in self.chains[fitting[0]].steps]
         first = _only(run.first, texts) if run.first else 0
         if run.after:
-            first = _only(run.after, texts) + 1
-        last = first + _only(run.last, texts[first:]) if run.last else len(texts) - 1
+            first = _only(run.after, texts, last=True) + 1
+        last = first + _only(run.last, texts[first:], last=True) if run.last else len(texts) - 1
         return ((fitting[0], place) for place in range(first, last + 1))
 
     def _taught(self, index: int, place: int) -> LessonStep | None:
@@ -169,14 +169,18 @@ def _defined(letter: str, chains: Sequence[Derivation]) -> Assertion:
     return next(iter(meanings.values()))
 
 
-def _only(start: str, texts: Sequence[str]) -> int:
-    """The place of the one text that starts so. "…" skips anything, and "$" is the text's end."""
+def _only(start: str, texts: Sequence[str], *, last: bool = False) -> int:
+    """The place of the one text that starts so. "…" skips anything, and "$" is the text's end.
+
+    Neighbours that read alike count as one, and the place is that of their first, or `last`.
+    """
     pattern = re.escape(start).replace("…", ".*").replace(r"\$", "$")
     fitting = [place for place, each in enumerate(texts) if re.match(pattern, each)]
-    if len(fitting) != 1:
+    alike = len({texts[place] for place in fitting}) == 1
+    if not alike or fitting[-1] - fitting[0] >= len(fitting):
         listed = "\n  ".join([texts[place] for place in fitting] or texts)
         raise OutOfDate(f"{start!r} must fit one step, and fits {len(fitting)} of:\n  {listed}")
-    return fitting[0]
+    return fitting[-1] if last else fitting[0]
 
 
 def _shortened(side: Expression, name: str, meaning: Expression) -> Expression:

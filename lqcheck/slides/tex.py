@@ -18,7 +18,7 @@ _MATH = {letter: f"\\{name}" for letter, name in _GREEK.items()} | {
     "𝔼": r"\mathbb{E}", "★": r"\bigstar", "½": "1/2", "<": "<", ">": ">", "|": "|",
     "{": r"\{", "}": r"\}", "\\": r"\backslash",
 }  # fmt: skip
-_RAISED = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻ⁿᵏᵗᵀ", [*"0123456789-nkt", r"\top "], strict=True))
+_RAISED = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻ⁿʲᵏᵗᵀ", [*"0123456789-njkt", r"\top "], strict=True))
 _LOWERED = dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True))
 _ACCENTS = {
     "\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030a": "r",
