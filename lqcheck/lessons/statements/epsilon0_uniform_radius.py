@@ -4,14 +4,19 @@ import mpmath
 import numpy as np
 
 from lqcheck.lessons import scalar
+from lqcheck.lessons.blackboard import Move, Run
 from lqcheck.lessons.choices import Nearby, moving_gain, radius_values, raising_riccati
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
+from lqcheck.lessons.picture import Curve, Picture, Plot
 from lqcheck.numerics.bounds.constants import constants
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati import enclosure as riccati
 from lqcheck.numerics.rigorous import rational
 from lqcheck.theory import formulas as f
+from lqcheck.theory.derivations.lemma3_lipschitz_gain import beta_star
+from lqcheck.theory.derivations.notation import SYSTEM
+from lqcheck.theory.proof_formulas import model_error
 
 
 def _example() -> str:
@@ -21,11 +26,10 @@ def _example() -> str:
         scalar.regulator(*x) for x in ((0, 1 - radius), (radius, 1))
     )
     return (
-        f"The truth is dX = U dt + dW with Q = R = 1. Then ρ = {num(known.values[f.rho])} and "
-        f"∫exp(2Dt) dt = {num(known.values[f.transient])}, so ε₀ = {num(radius)}. It promises "
-        f"K₁ ≤ {num(known.of(f.UNIFORM_RICCATI_NORM))} and a decay rate of at least "
-        f"{num(known.of(f.UNIFORM_DECAY))}. The model with A = {num(radius)} has "
-        f"K₁ = {num(drifting)}. The model with B = {num(1 - radius)} has K₁ = {num(weak)}, so that "
+        f"Take the truth a = 0 and b = Q = R = 1, which has ε₀ = {num(radius)}. Within it, a "
+        f"model is promised a cost «K₁» ≤ {num(known.of(f.UNIFORM_RICCATI_NORM))} and a decay rate "
+        f"of at least {num(known.of(f.UNIFORM_DECAY))}. The model a = {num(radius)} has "
+        f"K₁ = {num(drifting)}. The model b = {num(1 - radius)} has K₁ = {num(weak)}, so that "
         f"bound is sharp; its decay rate is {num(-slow)}."
     )
 
@@ -34,9 +38,9 @@ def _breakage() -> str:
     weak = 0.1
     K, _, D = scalar.regulator(0, weak)
     return (
-        f"Step outside the radius: the model with B = {weak} is {num(1 - weak)} from that truth. "
-        f"It has K₁ = {num(K)} and decays at the rate {num(-D)}, so both promises fail. As B → 0, "
-        "K₁ grows without bound, and at B = 0 the model is not stabilizable."
+        f"Step outside the radius: the model b = {weak} is {num(1 - weak)} from that truth. "
+        f"It has K₁ = {num(K)} and decays at the rate {num(-D)}, so both promises fail. As b → 0, "
+        "K₁ grows without bound, and at b = 0 the model is not stabilizable."
     )
 
 
@@ -100,34 +104,118 @@ def _inside_both(system: System) -> Choice:
     )
 
 
+def _picture() -> Picture:
+    known = constants(scalar.plant(0, 1))
+    radius, bound, far = known.epsilon_0, known.of(f.UNIFORM_RICCATI_NORM), 0.75
+    errors = np.linspace(0, far, 16)
+    curves = [
+        Curve("b = 1 − E", errors, [scalar.regulator(0, 1 - error)[0] for error in errors]),
+        Curve("a = E", errors, [scalar.regulator(error, 1)[0] for error in errors]),
+        Curve("promised up to ε₀", [0, radius, radius], [bound, bound, 1], "dashed"),
+    ]
+    return Picture(
+        "The least cost of a model of the example, as its error grows in a or in b. Up to ε₀ both "
+        "stay under the promise. The weak input meets it at the corner, and then runs away.",
+        [Plot("error E", "model's cost K₁", curves)],
+    )
+
+
+_FIRST, _SECOND = "stabilizable", "uniform-bounds"
+_BETA_STAR = beta_star().conclusions[0].right / model_error  # in the form that Lemma 3 arrives at
+
+_PROOF = (
+    Move(
+        "A small change of loop",
+        "On the model, the true gain gives the loop «D₂» = D + «Δ», with «Δ=». So "
+        "‖Δ‖ ≤ E·max(1, ‖L‖). The norm of «G=» is at most ∫‖exp(Dt)‖²dt. Now use the second term "
+        "of ε₀; the first is never needed.",
+        runs=[Run(_FIRST, last="‖Lyap(D, I)‖·‖Δ‖")],
+        shows=["‖Lyap(D, I)‖·‖Δ‖"],
+    ),
+    Move(
+        "The true gain works on the model",
+        "DᵀG + GD = −I, and Δ adds at most 2‖G‖‖Δ‖ ≤ 1/2 to that. So XᵀGX still falls, and D₂ is "
+        "stable.",
+        runs=[Run(_FIRST, "Dᵀ Lyap(D, I) +")],
+        shows=["D₂ᵀ"],
+        uses=["A small change of loop"],
+    ),
+    Move(
+        "The model's own gain is cheaper",
+        "So the model is stabilizable, and K₁ exists. On it the true gain costs "
+        "«P» = Lyap(D₂, Q + LᵀRL). By Lemma 4, its own gain costs no more.",
+        runs=[Run(_SECOND, last="‖K₁‖ ≤ ‖P‖")],
+        shows=["K₁ ⪯ P"],
+        uses=["The true gain works on the model"],
+    ),
+    Move(
+        "A cost that bounds itself",
+        "P and K are the costs of one gain in the loops D + Δ and D. Subtract their Lyapunov "
+        "equations, and take norms: Lyap(D, ·) stretches a norm by at most ‖G‖.",
+        runs=[Run(_SECOND, "D₂ᵀ P", "‖P‖ ≤ ‖K‖ +")],
+        shows=["P − K =", "‖P‖ ≤ ‖K‖ +"],
+        uses=["The model's own gain is cheaper"],
+    ),
+    Move(
+        "The first bound",
+        "The last term is at most ‖P‖/2. Move it to the left, and ‖P‖ ≤ 2‖K‖.",
+        runs=[Run(_SECOND, "‖K₁‖ ≤ 2", "2·‖K‖ =")],
+        shows=["‖K₁‖ ≤ 2"],
+        uses=[
+            "A small change of loop",
+            "The model's own gain is cheaper",
+            "A cost that bounds itself",
+        ],
+    ),
+    Move(
+        "The second bound",
+        "In the model's own loop «D₁», XᵀK₁X is at most ‖K₁‖‖X‖² and falls at least at the rate "
+        "λmin(Q)‖X‖². So X decays at the rate λmin(Q)/(2‖K₁‖) or faster.",
+        runs=[Run(_SECOND, "D₁ᵀ K₁ + K₁ D₁ =")],
+        shows=["abscissa(D₁) ≤ −λmin(Q)/(4"],
+        uses=["The first bound"],
+    ),
+    Move(
+        "A radius that stabilizes",
+        "Run L₁ on the truth. By Lemma 3, ‖L₁ − L‖ ≤ β*E. That takes at most 2‖K‖‖B‖β*E from the "
+        "rate λmin(Q) at which XᵀKX falls. Within the second radius some is left, so the loop is "
+        "stable.",
+        runs=[Run("stabilizing-radius")],
+        shows=["0 < λmin(Q)"],
+    ),
+)
+
 OUTLINE = Outline(
-    claim="Theorem 2's margin depends on the model, and an algorithm tries many models. ε₀ is one "
-    "radius around the truth within which all models are alike: each has a Riccati solution at "
-    "most twice the true one in norm, and a closed loop of its own that decays at a known rate.",
+    why="Theorem 2's margin changes with the model, and a learning algorithm tries many models. "
+    "«ε₀» is one radius around the truth within which they are all alike.",
+    claim="Within ε₀, a model's Riccati solution is at most twice the true one in norm, and its "
+    "own closed loop decays at a known rate.",
     formula=Formula(
         "E ≤ ε₀  implies  ‖K₁‖ ≤ 2‖K‖  and  abscissa(A₁ + B₁L₁) ≤ −λmin(Q)/(4‖K‖)",
         r"E \le \varepsilon_0 \;\Longrightarrow\; \|K_1\| \le 2\|K\|, \quad "
         r"\operatorname{abscissa}(A_1 + B_1L_1) \le -\frac{\lambda_{\min}(Q)}{4\|K\|}",
     ),
     erratum="Both bounds are true. The paper adds that E ≤ ε₀ is sufficient for stabilization, and "
-    "that is a false statement: the true gain stabilizes each such model, but the model's gain "
-    "need not stabilize the truth. The exercise has a counterexample. The claim is restored if E "
-    "is also below λmin(Q)/(2‖K‖‖B‖β*), with Lemma 3's β*, as the third derivation shows.",
+    "that is a false statement: a model's gain need not stabilize the truth (see the exercise). It "
+    "does if E is also below a second radius, λmin(Q)/(2‖K‖‖B‖β*), where «β*» is Lemma 3's "
+    "constant.",
     hypotheses=(
         "The truth is stabilizable, and Q and R are positive definite.",
-        "E = ‖ΔA‖ + ‖ΔB‖ is at most ε₀, the smaller of Theorem 2's printed margin at δ = 0 and "
-        "1/(4 max(1, ‖L‖) ∫‖exp(Dt)‖²dt), both taken at the truth.",
+        "ε₀ is the smaller of two terms, both taken at the truth: Theorem 2's printed margin for "
+        "bare stability, and 1/(4 max(1, ‖L‖) ∫‖exp(Dt)‖²dt).",
     ),
-    idea="Do not solve the model's Riccati equation. Run the true gain on the model, and call its "
-    "cost P. The model's optimum K₁ can only be cheaper. And P is K plus a correction that is "
-    "linear in P itself, with a factor that ε₀ holds to 1/2. So ‖P‖ ≤ ‖K‖ + ‖P‖/2.",
-    letters="A and B are the truth, and the index 1 marks the model. In ε₀, ρ and μ are the "
-    "decay rate and the largest Jordan block of the true loop, and κ_P is the condition number of "
-    "its Jordan basis. The paper calls its bounds on the model's ‖K₁‖ and decay rate ζ and ρ.",
+    idea="Do not solve the model's Riccati equation. Run the true gain on the model: the model's "
+    "optimum can only be cheaper. That cost is K plus a correction, which ε₀ holds to half of the "
+    "cost itself.",
+    letters="A and B are the truth. The model is «A₁» = A + «ΔA» and «B₁» = B + «ΔB», with its own "
+    "K₁ and «L₁». Its error is «E» = ‖ΔA‖ + ‖ΔB‖.",
     order=("stabilizable", "uniform-bounds", "stabilizing-radius"),
     key=("uniform-bounds", "‖P‖ ≤ ‖K‖ +"),
     slack=("min(1/", "‖Lyap(D, I)‖ ≤", "‖Δ‖ ≤ E", "abscissa(D₁) ≤ −λmin(Q)/(2"),
+    proof=_PROOF,
+    shorthand={"G": SYSTEM.G, "β*": _BETA_STAR},
     example=_example,
+    picture=_picture,
     breakage=_breakage,
     problem=_problem,
     choices={

@@ -1,41 +1,40 @@
 """The lesson on Theorem 1: the Riccati gain is stable, and no policy costs less."""
 
-import math
-
 import numpy as np
 from scipy.optimize import minimize_scalar
 
 from lqcheck.lessons import scalar
+from lqcheck.lessons.blackboard import Move, Run
 from lqcheck.lessons.choices import costliest_state, doubled_gain, horizon, optimum, plain
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.lessons.paths import mean_gram
+from lqcheck.lessons.picture import Curve, Picture, Plot, graph
 from lqcheck.numerics import evaluate
 from lqcheck.numerics.errors import UndecidedError, UnsolvableError
 from lqcheck.numerics.linear.van_loan import transition
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati import enclosure as riccati
 from lqcheck.theory import formulas as f
+from lqcheck.theory.derivations.theorem1_optimal_policy import PRICE
 
 
 def _example() -> str:
     K, L, D = scalar.regulator(1, 1)
     costs = ", ".join(f"{num(scalar.gain_cost(1, 1, x))} at ℓ = {num(x)}" for x in (-2, L, -3))
-    other = 1 - math.sqrt(2)
     return (
-        "Take dX = (X + U) dt + dW with Q = R = 1. The Riccati equation is 2K − K² + 1 = 0, and "
-        f"its positive root is K = {num(K)}. So L = {num(L)} and D = {num(D)}. Under a gain ℓ the "
-        f"average cost is (1 + ℓ²)/(2|1 + ℓ|): {costs}. The other root, {num(other)}, would "
-        f"give the unstable loop {num(1 - other)}."
+        "Take a = b = Q = R = 1. A gain «ℓ» < −1 costs (1 + ℓ²)/(2|1 + ℓ|) on average: "
+        f"{costs}. The least cost is the positive root of 2K − K² + 1 = 0, K = {num(K)}, with "
+        f"L = −K and D = {num(D)}."
     )
 
 
 def _breakage() -> str:
-    costs = ", ".join(f"{num(scalar.regulator(1, b)[0])} at b = {b}" for b in (1, 0.1, 0.01))
+    costs = ", ".join(f"{num(scalar.regulator(1, b)[0])} at b = {b}" for b in (0.1, 0.01))
     return (
-        "Weaken the input of that plant: dX = (X + bU) dt + dW. The least average cost is "
-        f"{costs}. At b = 0 the plant is not stabilizable. The equation 2K + 1 = 0 still has a "
-        "root, but it is negative and is the cost of nothing: every policy's cost is infinite."
+        f"Weaken the example's input, and the least cost is {costs}. At b = 0 no gain stabilizes, "
+        "and every cost is infinite. Or keep b = 1 and take Q = 0, which is not detectable. The "
+        "stable loop then has K = 2, yet U = 0 costs nothing."
     )
 
 
@@ -87,32 +86,131 @@ def _doubled(system: System) -> Choice:
 
 _FIXED = Choice("These steps compare formulas on the double integrator, whatever the system.")
 
+
+def _picture() -> Picture:
+    K, L, _ = scalar.regulator(1, 1)
+    low, high = -6.0, -1.2
+    curves = [
+        graph("cost of the gain", lambda gain: scalar.gain_cost(1, 1, gain), low, high),
+        Curve("least cost K", [low, high], [K, K], "dashed"),
+        Curve("Riccati gain L", [L], [K], "dots"),
+    ]
+    return Picture(
+        "The example's average cost under each constant gain. A strong gain wastes input, and a "
+        "weak one lets the state wander. The theorem says that no policy of any kind gets below "
+        "the dashed line.",
+        [Plot("gain", "average cost", curves)],
+    )
+
+
+_COST = "average-cost"
+
+_PROOF = (
+    Move(
+        "A stable loop",
+        "That a solution K exists is cited. With «M=», the Riccati equation reads DᵀK + KD = −M. "
+        "So under L and without noise, the debt falls at the rate XᵀMX. For a definite Q that is "
+        "at least λmin(Q)XᵀX, while the debt is at most ‖K‖XᵀX. So it decays exponentially.",
+        runs=[Run("stability")],
+        shows=["abscissa(D) ≤"],
+    ),
+    Move(
+        "The cost sees the state",
+        "Now let Q be only detectable. That a semidefinite K exists is again cited. Take «P=». "
+        "Without noise, XᵀPX changes at the rate −XᵀX − 2XᵀPFQX + 2XᵀPBU. Let "
+        "«k» = 2‖P(FQFᵀ + BR⁻¹Bᵀ)P‖ + 1, and complete two squares. Whatever the input, the last "
+        "two terms are at most k·c + XᵀX/2. Below, U = LX.",
+        runs=[Run("detectable", last="P (A + B L)")],
+        shows=["P (A + B L)"],
+    ),
+    Move(
+        "Stable all the same",
+        "Add k times the debt, which falls at the rate k·c. With «Z» = kK + P, the sum XᵀZX falls "
+        "wherever X is not zero. So D is stable for such a Q too.",
+        runs=[Run("detectable", "0 ⪯ Z")],
+        shows=["Dᵀ Z"],
+        uses=["The cost sees the state"],
+    ),
+    Move(
+        "One solution",
+        "Another semidefinite solution «K₁» has a gain «L₁» and a stable loop «D₁». Subtract the "
+        "two equations, and a sum of squares is left. So K ⪯ K₁, and by symmetry K₁ ⪯ K.",
+        runs=[Run("uniqueness")],
+        shows=["K₁ − K ="],
+        uses=["Stable all the same"],
+    ),
+    Move(
+        "Complete the square",
+        "By Itô's formula, the debt f drifts at the rate 2XᵀK(AX + BU) + tr(CCᵀK). Add c, and put "
+        "U = LX + V. The Riccati equation cancels the terms in X alone, and RL = −BᵀK cancels "
+        "those in both X and V.",
+        runs=[Run(_COST, last="tr(C Cᵀ K) = tr")],
+        shows=["c + drift ="],
+    ),
+    Move(
+        "Any policy's cost",
+        "Integrate and take means. The noise in f has mean zero, and the last term below is never "
+        "negative.",
+        runs=[Run(_COST, "∫(c + drift)", "𝔼[f(0)] + T")],
+        shows=["J_T + 𝔼[f(T)] ="],
+        uses=["Complete the square"],
+    ),
+    Move(
+        "No debt is left unpaid",
+        "Could a policy hide its cost in 𝔼f(T)? Integrate the bound on the rate of XᵀPX, and use "
+        "f ≤ ‖K‖XᵀX. If J_T grows no faster than T, then neither does ∫𝔼f dt. So 𝔼f(T) stays "
+        "bounded along some horizons T → ∞. Divide the last formula by T along those.",
+        runs=[Run(_COST, "(A + F Q)ᵀ P", "tr(C Cᵀ K) ≤ limsup")],
+        shows=["tr(C Cᵀ K) ≤ limsup"],
+        uses=["The cost sees the state", "Any policy's cost"],
+    ),
+    Move(
+        "The gain attains it",
+        "Write «J*» for the J_T of U = LX. There V is zero, and 𝔼f(T) ≥ 0 can be dropped.",
+        runs=[Run(_COST, "f*(T) − f*(0) =")],
+        shows=["limsup J*"],
+        uses=["Any policy's cost"],
+    ),
+    Move(
+        "Aside: the printed weights",
+        "The paper holds the input for a time «ε», and gives weights for that input and for the "
+        "noise. On the double integrator, the true costs are on the left and the printed weights "
+        "on the right. They agree to first order in ε, which is all that the limit needs. The "
+        "folded steps derive the repaired weights.",
+        runs=[Run("printed-input-weight"), Run("printed-noise-weight"), Run("sampled-weights")],
+        shows=["ε^5/20…= ε^4", "ε^4/12…= ε^4/12 + ε^3/3"],
+    ),
+)
+
 OUTLINE = Outline(
-    claim="If you know A and B, the best policy is a constant linear feedback. Solve one quadratic "
-    "matrix equation for K and apply U = LX. The loop is stable, and no policy, however clever, "
-    "has a lower long-run average cost than its tr(KCCᵀ).",
+    why="Regret is measured against the best policy for a known plant. This theorem finds that "
+    "policy.",
+    claim="The best policy is U = LX. Just one semidefinite K solves the equation, its loop is "
+    "stable, and no policy, however clever, has a lower long-run average cost than tr(KCCᵀ).",
     formula=Formula(
         "AᵀK + KA − KBR⁻¹BᵀK + Q = 0,   L = −R⁻¹BᵀK,   least average cost = tr(KCCᵀ)",
         r"A^\top K + KA - KBR^{-1}B^\top K + Q = 0, \quad L = -R^{-1}B^\top K, \quad "
         r"J_\star = \operatorname{tr}(KCC^\top)",
     ),
-    erratum="The theorem is true as printed. Its proof has two false steps: it goes through a "
-    "sampled-data problem, two of whose weights are misstated. The limit, and so the theorem, is "
-    "unaffected. The proof here takes a shorter road, and the last three derivations repair the "
-    "weights.",
+    erratum="The theorem is true as printed. Its proof goes through a sampled-data problem, and "
+    "has two false steps that the limit does not feel (step 9). The proof here takes another road.",
     hypotheses=(
-        "The plant is stabilizable: some gain makes A + BL stable.",
-        "Q and R are positive definite. Beyond the paper, a semidefinite Q serves if (Q, A) is "
-        "detectable: some F makes A + FQ stable, so no unstable mode is free of cost.",
+        "The plant is stabilizable: some gain makes its loop stable.",
+        "A policy does not look ahead, and its state and input have finite mean squares.",
+        "Q and R are positive definite. Beyond the paper, a semidefinite Q serves if it is "
+        "detectable: some «F» makes A + FQ stable. A definite Q always is.",
     ),
-    idea="Treat XᵀKX as a debt: the cost that the present state has already committed you to. Add "
-    "its rate of change to the running cost. The Riccati equation is exactly what makes the sum "
-    "a constant plus a square in U − LX, and you can do no better than make the square zero.",
-    letters="V = U − LX is a policy's deviation, c its running cost, and f = XᵀKX the debt. "
-    "J_T is the mean cost up to T, and a star marks the optimal policy.",
+    idea="Treat «f» = XᵀKX as a debt: the cost that the present state has committed you to. Its "
+    "rate of change plus the running cost is a constant plus a square in V. At best that square is "
+    "zero.",
+    letters="A policy deviates by «V» = U − LX. Its running cost is «c», and «J_T» is the mean of "
+    "∫c dt up to the time «T». Its long-run average cost is limsup J_T/T, as T → ∞.",
     order=("average-cost", "stability", "detectable", "uniqueness"),
     key=("average-cost", "c + drift ="),
+    proof=_PROOF,
+    shorthand={"k": PRICE},
     example=_example,
+    picture=_picture,
     breakage=_breakage,
     problem=_problem,
     choices={
