@@ -3,8 +3,10 @@
 import numpy as np
 
 from lqcheck.lessons import exploration, scalar
+from lqcheck.lessons.blackboard import Move, Run
 from lqcheck.lessons.outline import Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
+from lqcheck.lessons.picture import Curve, Picture, Plot, Values
 from lqcheck.numerics.regret.expectations import expected_cost
 
 SPREAD = 0.5
@@ -13,8 +15,10 @@ SPREAD = 0.5
 def _example() -> str:
     rate = exploration.dither(SPREAD)[0]
     return (
-        f"On dX = U dt + dW with Q = R = 1, alternate between the gains −1 ± {SPREAD} for ever, "
-        f"and let the state be stationary under each. Then λmin(V) = {num(rate)} T. The fit's "
+        f"Take a = 0 and b = Q = R = 1, so that L = −1. Alternate between the gains −1 ± {SPREAD} "
+        "for ever, and let the state be stationary under each. Fit a and b to the signal "
+        "«Y» = (X, U), whose information by the time «T» is the Gram matrix «V» = ∫YYᵀdt. "
+        f"Its least eigenvalue is λmin(V) = {num(rate)} T. The fit's "
         f"variance in its worst direction is about 1/λmin(V): {num(1 / (rate * 1e4))} at T = 10⁴ "
         f"and {num(1 / (rate * 1e8))} at T = 10⁸."
     )
@@ -46,7 +50,77 @@ def _problem() -> Problem:
     )
 
 
+def _picture() -> Picture:
+    ends = np.geomspace(1e2, 1e8, 7)
+    # Each row is λmin(V) and the regret, at one horizon.
+    steady = np.outer(ends, exploration.dither(SPREAD))
+    fading = np.array([end * np.array(exploration.dither(end**-0.25)) for end in ends])
+
+    def plot(label: str, first: Values, second: Values) -> Plot:
+        curves = [
+            Curve("constant spread", ends, first),
+            Curve("fading spread", ends, second, "dashed"),
+        ]
+        return Plot("time T", label, curves, log_x=True, log_y=True)
+
+    return Picture(
+        "The example, beside a spread of T^(−1/4) as in Theorem 4. A constant spread makes the "
+        "variance fall like 1/T and not 1/√T, but the regret grow like T and not √T.",
+        [
+            plot("variance 1/λmin(V)", 1 / steady[:, 0], 1 / fading[:, 0]),
+            plot("regret", steady[:, 1], fading[:, 1]),
+        ],
+    )
+
+
+_FIT = "least-squares"
+
+_PROOF = (
+    Move(
+        "The error of least squares",
+        "Take one row «θ» of [A B]. Its state moves by θᵀY dt plus noise. Multiply by Y and "
+        "integrate: the data are Vθ + N. The fit is V⁻¹ times the data, so it is off by «e=».",
+        runs=[Run(_FIT, last="V⁻¹ (V θ")],
+        shows=["V⁻¹ (V θ"],
+    ),
+    Move(
+        "Enough data",
+        "Lemma 2 speaks of «H» = I + V and not of V. Suppose that λmin(V) is at least a number "
+        "«v» ≥ 1. Then adding I at most doubles V.",
+        runs=[Run(_FIT, "H ⪯", "H ⪯")],
+        shows=["H ⪯"],
+    ),
+    Move(
+        "The error, weighted by the data",
+        "Inverting reverses that order, so V⁻¹ ⪯ 2H⁻¹. And eᵀVe is NᵀV⁻¹N.",
+        runs=[Run(_FIT, "eᵀ V e", "eᵀ V e")],
+        shows=["eᵀ V e"],
+        uses=["The error of least squares", "Enough data"],
+    ),
+    Move(
+        "Noise over information",
+        "V weighs every direction by at least v, so divide by v. Up to here nothing depends on "
+        "how the inputs were chosen.",
+        runs=[Run(_FIT, "eᵀ e ≤")],
+        shows=["eᵀ e ≤"],
+        uses=["The error, weighted by the data"],
+    ),
+    Move(
+        "The hard step, and the rate",
+        "Write «e_fit» for eᵀe, «s» for NᵀH⁻¹N, and «c₁», «c₂» for constants. While V grows no "
+        "faster than a power of T, Lemma 2 keeps s below a multiple of log T, and so of n. That v "
+        "grows like T/n is the hard step. The paper argues that Gaussian models seldom give gains "
+        "that are nearly alike. Both bounds are assumed here, and only the arithmetic is checked.",
+        runs=[Run("error-if-excited")],
+        supposes=["s ≤", "c₂"],
+        shows=["e_fit ≤"],
+        uses=["Noise over information"],
+    ),
+)
+
 OUTLINE = Outline(
+    why="Sometimes a good model matters more than a low cost, as in an identification experiment. "
+    "This proposition says how much faster you learn if you never stop exploring.",
     claim="If Algorithm 1 keeps its randomization from fading, its least-squares fit converges at "
     "the usual statistical rate: up to logarithms, the squared error falls like 1/T and not like "
     "1/√T. The price is a regret that grows linearly.",
@@ -55,24 +129,29 @@ OUTLINE = Outline(
         r"\|[\hat A\ \hat B] - [A\ B]\|^2 = O\left(\frac{n^2}{\gamma^n}\right)"
         r" = O\left(\frac{\log^2 T}{T}\right), \qquad T = \gamma^n",
     ),
-    erratum="Nothing here refutes the proposition. It shares Theorem 4's ambiguous definition of "
-    "the safe set S₀. Its proof has a false step that leaves the rate as it is: four episodes may "
-    "be too few. Its hard step, that λmin(V) grows like T/log T, is not derived here; lqcheck "
-    "verify measures the rate on a system.",
+    erratum="Nothing here refutes the proposition, and lqcheck proves it only in part. Its hard "
+    "step, that λmin(V) grows like T/log T, is assumed; lqcheck verify measures the rate on a "
+    "system. The printed argument for it has a false step that leaves the rate as it is: four "
+    "episodes may be too few. It also shares Theorem 4's ambiguous definition of S₀.",
     hypotheses=(
-        "The plant and S₀ are as in Theorem 4.",
-        "The spread σ_n of the randomization stays above a positive constant.",
+        "The plant is stabilizable, and Q, R and CCᵀ are positive definite.",
+        "S₀ is a ball around the truth, and its models' gains stabilize the truth uniformly.",
+        "The spread of the random matrix stays above a positive constant.",
     ),
     idea="A least-squares error is noise divided by information. Lemma 2 keeps the normalized "
     "noise down to log T as long as the loop is stable, so the rate is set by λmin(V) alone. No "
     "single gain excites every direction of (X, U). With a constant spread, a few gains in a row "
     "differ enough to do so, and λmin(V) keeps pace with T, up to a logarithm.",
-    letters="Y = (X, U) is the regressor, V = ∫YYᵀdt its Gram matrix and N = ∫Y dW its noise. "
-    "e_fit is the squared error of the fit, and s is what Lemma 2 bounds.",
+    letters="Algorithm 1 works in episodes, and episode «n» ends at T = «γ»ⁿ, with γ > 1. It then "
+    "fits [A B] by least squares, adds a Gaussian random matrix, projects onto a safe set «S₀», "
+    "and uses that model's optimal gain. «N» is the noise in one row of the fit: the integral of Y "
+    "against that row of C dW. «O»(·) means at most a constant times, in the long run.",
     order=("theorem-4/least-squares", "error-if-excited"),
     key=("least-squares", "eᵀ e ≤"),
     slack=("eᵀ V e ≤",),
+    proof=_PROOF,
     example=_example,
+    picture=_picture,
     breakage=_breakage,
     problem=_problem,
     choices={
