@@ -1,18 +1,25 @@
 """The lesson on Lemma 1: the price of switching to the optimal gain a little later."""
 
 import math
+from collections.abc import Callable
 
+import numpy as np
 import sympy as sp
 from scipy.linalg import expm
 
 from lqcheck.lessons import scalar
+from lqcheck.lessons.blackboard import Move, Run
 from lqcheck.lessons.choices import costliest_state, doubled_gain, gauss, horizon, weights
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
+from lqcheck.lessons.picture import Curve, Picture, Plot
 from lqcheck.numerics import evaluate
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.riccati import enclosure as riccati
 from lqcheck.theory import proof_formulas as lemma
+from lqcheck.theory.algebra.terms import named
+from lqcheck.theory.derivations.lemma1_switching import BEST, GAIN, Q
+from lqcheck.theory.derivations.notation import R
 
 
 def _integrand(formula: sp.Expr, time: float) -> float:
@@ -39,11 +46,11 @@ def _example() -> str:
     late = 1 + scalar.integral(lambda t: 2 * math.exp(-2 * t), 0, 1)
     early = scalar.integral(lambda t: 2 * math.exp(-2 * t), 0, 2)
     return (
-        "Take dX = U dt with Q = R = 1, so that L* = −1, and start at x = 1. One policy switches "
-        "at once. The other uses L = 0 until t₂ = 1. Without noise only F is left. Up to T = 2 "
-        f"its first integral is {num(during)} and its second {num(after)}, in all "
-        f"{num(during + after)}. Directly: the late policy costs {num(late)} and the early one "
-        f"{num(early)}, which is {num(late - early)} less."
+        "Take a = 0 and b = Q = R = 1, with no noise, and start at X = 1. One policy uses the best "
+        "gain, −1, at once. The other uses the gain 0 until t = 1, and then switches. Up to t = 2 "
+        f"they cost {num(early)} and {num(late)}. The lemma splits the difference into "
+        f"{num(during)} before the switch and {num(after)} after it. From X = 2, both would be "
+        "four times as large."
     )
 
 
@@ -99,33 +106,114 @@ def _noise_term(system: System) -> Choice:
     return _delayed(system).remarking("S is semidefinite for this L, so the slip does not show.")
 
 
+def _picture() -> Picture:
+    def both(label: str, early: Callable[[float], float], late: Callable[[float], float]) -> Plot:
+        times = np.sort([*np.linspace(0, 2, 41), 1 - 1e-9])  # the cost jumps at the switch
+        curves = [
+            Curve("switch at 1", times, [late(t) for t in times]),
+            Curve("switch at once", times, [early(t) for t in times], "dashed"),
+        ]
+        return Plot("time t", label, curves)
+
+    return Picture(
+        "The example's two policies. The late one saves on input at first, and then pays for a "
+        "larger state. The lemma gives the area between the two costs, counted with its sign.",
+        [
+            both("state X", lambda t: math.exp(-t), lambda t: math.exp(min(0, 1 - t))),
+            both(
+                "running cost",
+                lambda t: 2 * math.exp(-2 * t),
+                lambda t: 1 if t < 1 else 2 * math.exp(2 - 2 * t),
+            ),
+        ],
+    )
+
+
+_M, _M_STAR = (
+    named(name, lemma.stage_weight("corrected", Q, R, gain))
+    for name, gain in (("M", GAIN), ("M*", BEST))
+)
+_CHAIN = "expansion"
+
+_PROOF = (
+    Move(
+        "The running cost",
+        "Under L, a state costs a quadratic with the weight «M=». Under L* the weight is «M*», and "
+        "«S» = M − M*. Up to t₁ the two policies agree, so their costs cancel.",
+        runs=[Run(_CHAIN, last="xᵀ Q x")],
+        shows=["xᵀ Q x"],
+    ),
+    Move(
+        "Two states",
+        "At t = t₁ + «s₁», the early policy is at «X₁» and the late one at «X₂». Each is its "
+        "loop's response to x, plus the noise that it has gathered: «N» = ∫exp(D*(t − «s»)) C dW "
+        "over s from t₁ to t, and «N₂» likewise with D.",
+        runs=[Run(_CHAIN, "X₁ =", "X₂ =")],
+        shows=["X₁ =", "X₂ ="],
+    ),
+    Move(
+        "Sort by degree",
+        "So X₁ = «Φ₁»x + N and X₂ = X₁ + «Δ»x + «Z», with «Φ₁=», «Δ=» and «Z=». Multiply out the "
+        "two costs. The terms with x twice give «F₁=». Those with x once give «g₁=». The rest is "
+        "«β₁=».",
+        runs=[Run(_CHAIN, "X₂ᵀ M X₂", "X₂ᵀ M X₂")],
+        shows=["X₂ᵀ M X₂"],
+        uses=["The running cost", "Two states"],
+    ),
+    Move(
+        "The gap fades",
+        "Now hold s₁ at t₂ − t₁. A time «s₂» after t₂ the states are «Y₁» and «Y₂». Both policies "
+        "use L* and gather one noise «N₃», so their gap is exp(D*s₂)(Δx + Z).",
+        runs=[Run(_CHAIN, "Y₁ =", "Y₂ =")],
+        shows=["Y₁ =", "Y₂ ="],
+        uses=["Sort by degree"],
+    ),
+    Move(
+        "Sort again, and integrate",
+        "Write «Φ₂=» and «Φ=». The same sorting gives «F₂=», and a «g₂» and a «β₂» that hold the "
+        "noise. Then F is the integral of F₁ from t₁ to t₂, plus that of F₂ from t₂ to T, and "
+        "likewise g and β. No noise enters F₁ or F₂.",
+        runs=[Run(_CHAIN, "Y₂ᵀ M*")],
+        shows=["Y₂ᵀ M*"],
+        uses=["Sort by degree", "The gap fades"],
+    ),
+    Move(
+        "Aside: three slips",
+        "The printed M lacks a transpose, as below. The printed g₁ has SN for Φ₁ᵀSN. And the "
+        "printed β₁ writes NᵀSN as the squared norm of √S N, though S may be indefinite. With "
+        "either of those two, step 3 fails.",
+        runs=[Run("printed-weight"), Run("printed-linear-term"), Run("printed-noise-term")],
+        shows=["xᵀ Q x"],
+    ),
+)
+
 OUTLINE = Outline(
-    claim="Two policies use a gain L and then switch to the optimal gain L* for good, one at t₁ "
-    "and one at t₂. The difference of their regrets is a quadratic in the state x at t₁, with a "
-    "matrix F that does not depend on the noise. Letting t₂ → t₁ differentiates regret, which is "
-    "the paper's road to Theorem 3.",
+    why="What does it cost to keep a wrong gain a little longer? This lemma gives the exact price. "
+    "As the delay shrinks it gives the derivative of regret, the paper's road to Theorem 3.",
+    claim="The difference of the two regrets is a quadratic in x. Its matrix «F» does not depend "
+    "on the noise; the vector «g» and the number «β» do.",
     formula=Formula(
         "R_T(switch at t₂) − R_T(switch at t₁) = xᵀFx + 2xᵀg + β",
         r"R_T(\pi_2) - R_T(\pi_1) = x^\top F x + 2x^\top g + \beta",
     ),
     erratum="The form of the result is right, but three slips in its formulas make it a false "
-    "statement as printed: a transpose in M, a missing factor in g, and a square root in β of S = "
-    "M − M*, which may be indefinite. Each has a derivation of its own below. Theorem 3's use of "
-    "the lemma is unaffected.",
+    "statement as printed. Step 6 names them. Theorem 3's use of the lemma is unaffected.",
     hypotheses=(
-        "0 ≤ t₁ ≤ t₂ ≤ T. The gain L need not stabilize.",
+        "0 ≤ t₁ ≤ t₂ ≤ T. The gain L need not stabilize. Beyond the paper, any symmetric Q serves.",
         "Both policies start from one state and feel one noise.",
     ),
     idea="The plant is linear, so the late policy's state is the early one's plus a gap, and the "
     "gap is linear in x and in the noise. Put that into two quadratic costs, subtract, and sort "
     "the terms by their degree in x.",
-    letters="In this lesson L* and D* are optimal, and L is any gain. s₁ is the time since t₁, "
-    "stopped at t₂, and s₂ the time since t₂. F, g and β integrate F₁, g₁, β₁ up to t₂, and "
-    "F₂, g₂, β₂ from there to T. X₁ and X₂ are the two policies' states up to t₂, and Y₁ "
-    "and Y₂ after it.",
+    letters="In this lesson, though, L is any gain and D its loop, and the best ones are «L*» and "
+    "«D*». Two policies use L and then switch to L* for good, one at «t₁» and one at «t₂». Their "
+    "state at t₁ is «x». The regret «R_T» is the cost up to «T», less that of the best policy.",
     order=("expansion",),
     key=("expansion", "X₂ᵀ M X₂"),
+    proof=_PROOF,
+    shorthand={"S": -_M_STAR + _M},
     example=_example,
+    picture=_picture,
     breakage=_breakage,
     problem=_problem,
     choices={

@@ -1,14 +1,17 @@
 """The lesson on Lemma 5: one long path shows the stationary covariance."""
 
 import math
+from itertools import accumulate
 
 import numpy as np
 
 from lqcheck.lessons import scalar
+from lqcheck.lessons.blackboard import Move, Run
 from lqcheck.lessons.choices import horizon, stationary_covariance
 from lqcheck.lessons.outline import Choice, Outline, Problem, Way, num
 from lqcheck.lessons.parts import Formula
 from lqcheck.lessons.paths import mean_gram
+from lqcheck.lessons.picture import Curve, Picture, Plot
 from lqcheck.numerics.linear.van_loan import transition
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.regret.expectations import expected_cost
@@ -24,9 +27,10 @@ def _averages(loop: float) -> str:
 def _example() -> str:
     limit = stationary_covariance(scalar.plant(-2, 1), np.array([[-2.0]])).item()
     return (
-        f"For dX = −2X dt + dW, the balance is −4Σ + 1 = 0, so Σ = {num(limit)}. From X(0) = 0, "
-        f"the mean of V/T is {_averages(-2)}. The start is forgotten like 1/T, and a single path "
-        "scatters around that mean like 1/√T."
+        "Take the loop D = −2. The noise adds variance at the rate 1, and the loop takes it out at "
+        f"4 times the variance. They balance at the variance «Σ» = {num(limit)}. Let «V» = ∫X² dt "
+        f"up to the time «T». From X(0) = 0, the mean of V/T is {_averages(-2)}. The start is "
+        "forgotten like 1/T, and a single path scatters around that mean like 1/√T."
     )
 
 
@@ -63,7 +67,81 @@ def _means(system: System) -> Choice:
     )
 
 
+def _picture() -> Picture:
+    loop, step, count = -2.0, 0.02, 10_000
+    limit, decay = 1 / (-2 * loop), math.exp(loop * step)
+    kicks = np.random.default_rng(0).normal(0, math.sqrt(limit * (1 - decay**2)), (2, count))
+    paths = [np.array([*accumulate(row, lambda x, kick: decay * x + kick)]) for row in kicks]
+    shown = np.unique(np.geomspace(5, count, 120).astype(int))
+    times = step * shown
+    averages = [np.cumsum(path**2)[shown - 1] / shown for path in paths]
+    mean = limit * (1 - np.expm1(2 * loop * times) / (2 * loop * times))
+    curves = [
+        Curve("one path", times, averages[0]),
+        Curve("another path", times, averages[1]),
+        Curve("mean of all paths", times, mean, "dotted"),
+        Curve("limit Σ", times[[0, -1]], [limit, limit], "dashed"),
+    ]
+    return Picture(
+        "The example's time average, on two simulated paths. They differ at first, and then each "
+        "settles at Σ by itself, with no averaging over paths.",
+        [Plot("time T", "time average V/T", curves, log_x=True)],
+    )
+
+
+_CHAIN = "covariance"
+
+_PROOF = (
+    Move(
+        "Follow the square",
+        "Apply Itô's formula to XXᵀ. It is the product rule, plus a term CCᵀ dt by which the noise "
+        "spreads the state. The first integral is DV + VDᵀ + T CCᵀ.",
+        runs=[Run(_CHAIN, last="X(T) X(T)ᵀ −")],
+        shows=["X(T) X(T)ᵀ −"],
+    ),
+    Move(
+        "The balance",
+        "The integral that defines Σ is Lyap(Dᵀ, CCᵀ), which converges as D is stable. So Σ is the "
+        "covariance at which the loop takes out just what the noise puts in.",
+        runs=[Run(_CHAIN, "D Σ", "D Σ")],
+        shows=["D Σ"],
+    ),
+    Move(
+        "Subtract",
+        "Take T times the balance from the first equation, and CCᵀ cancels. This leaves "
+        "D(V − TΣ) + (V − TΣ)Dᵀ + «Z» = 0, where Z is the integral against dW, less the change in "
+        "XXᵀ. A stable D gives that equation one solution, on every path.",
+        runs=[Run(_CHAIN, "V − T Σ =", "V − T Σ =")],
+        shows=["V − T Σ ="],
+        uses=["Follow the square", "The balance"],
+    ),
+    Move(
+        "Only the remainder matters",
+        "Take norms. The factor beside ‖Z‖ depends on the loop alone, and not on T.",
+        runs=[Run(_CHAIN, "‖V − T Σ‖", "‖V − T Σ‖")],
+        shows=["‖V − T Σ‖"],
+        uses=["Subtract"],
+    ),
+    Move(
+        "The remainder is small",
+        "Two standard results are cited, and they are all the probability that is needed. Under a "
+        "stable loop, ‖X(T)‖² grows no faster than log T. And by the strong law for martingales, "
+        "the integral against dW grows more slowly than T. Both hold almost surely.",
+        runs=[Run(_CHAIN, "lim X(T)", "lim ∫")],
+        shows=["lim X(T)", "lim ∫"],
+    ),
+    Move(
+        "Divide by the time",
+        "So Z/T tends to zero, and V/T − Σ goes with it.",
+        runs=[Run(_CHAIN, "V = T Σ")],
+        shows=["lim V/T"],
+        uses=["Only the remainder matters", "The remainder is small"],
+    ),
+)
+
 OUTLINE = Outline(
+    why="A learner sees one path, and never an average over many. This lemma says that one long "
+    "path is as good: under a fixed gain, its time average is the stationary mean.",
     claim="Under a fixed stabilizing gain, the time average of XXᵀ along one path tends to the "
     "stationary covariance Σ, almost surely. So a long episode gathers a predictable amount of "
     "information, and of cost.",
@@ -72,14 +150,21 @@ OUTLINE = Outline(
         r"\frac{1}{T}\int_0^T XX^\top dt \;\longrightarrow\; \Sigma"
         r" = \int_0^\infty e^{Dt}CC^\top e^{D^\top t}\,dt",
     ),
-    hypotheses=("The gain is constant, and its loop D is stable.",),
-    idea="Apply Itô's formula to XXᵀ and integrate. The Gram matrix V = ∫XXᵀdt turns out to solve "
-    "the very Lyapunov equation that defines TΣ, except for two end terms and a martingale. Those "
-    "grow more slowly than T.",
-    letters="In this lesson D is the loop of any stabilizing gain, not only the optimal one.",
+    hypotheses=(
+        "The gain is constant, and its loop D is stable.",
+        "Q and R play no part, so the lemma also holds where the paper's definite Q is missing.",
+    ),
+    idea="Apply Itô's formula to XXᵀ and integrate. V turns out to solve the very Lyapunov "
+    "equation that defines TΣ, except for two end terms and an integral of the noise. Those grow "
+    "more slowly than T.",
+    letters="In this lesson D is the loop of any stabilizing gain, so that dX = DX dt + C dW. "
+    "«V=», from 0 to T, is called the Gram matrix. Every limit is for T → ∞, and “almost surely” "
+    "means with probability 1.",
     order=("covariance",),
     key=("covariance", "V − T Σ ="),
+    proof=_PROOF,
     example=_example,
+    picture=_picture,
     breakage=_breakage,
     problem=_problem,
     choices={"covariance": _means},
