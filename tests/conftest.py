@@ -14,6 +14,11 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--slow", action="store_true", help="also run the tests marked slow")
+    parser.addoption(
+        "--rewrite-output",
+        action="store_true",
+        help="replace the manual's stale output by what its samples print",
+    )
 
 
 def pytest_collection_modifyitems(config, items):

@@ -1,4 +1,4 @@
-"""The README and the manual: samples run, links lead somewhere, public names are listed."""
+"""The README and the manual: samples run and print what is shown, and nothing is left out."""
 
 import re
 import subprocess
@@ -10,19 +10,46 @@ import pytest
 import lqcheck
 from lqcheck.cli.main import COMMANDS, cli
 from tests.samples import BLOCK, run_samples
+from tests.shown_output import rewritten, shown_blocks, stale_blocks
 from tests.support import ROOT, run_cli
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 ERRATA = (ROOT / "docs" / "errata.md").read_text()
+SLOW_PAGES = {"claims.md", "gallery.md", "policies.md", "simulation.md", "tutorial.md"}
+# A `text` block is output. These other kinds are not, and no further kind may hide any.
+NOT_OUTPUT = {"bash", "python", "sh", "matlab", "math", "bibtex", "diagram"}
 
 
 def name_of(page):
     return str(page.relative_to(ROOT))
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=name_of)
-def test_every_sample_runs(page, tmp_path, monkeypatch):
-    run_samples(page, tmp_path, monkeypatch)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=[pytest.mark.slow] if page.name in SLOW_PAGES else [])
+        for page in PAGES
+        if BLOCK.search(page.read_text())
+    ],
+    ids=name_of,
+)
+def test_samples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, pytestconfig):
+    printed = run_samples(page, tmp_path, monkeypatch)
+    if pytestconfig.getoption("--rewrite-output"):
+        page.write_text(rewritten(page.read_text(), printed))
+    stale = stale_blocks(page.read_text(), printed)
+    report = "\n".join(f"Shown:\n{block.text}\nPrinted:\n{text}" for block, text in stale)
+    assert not stale, f"{report}\nIf the program is right, run again with --rewrite-output."
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_no_output_escapes_the_comparison(page):
+    text = page.read_text()
+    assert [block.text for block in shown_blocks(text) if block.sample is None] == []
+    # The errata are generated whole, with their witnesses in JSON, and have a test of their own.
+    allowed = NOT_OUTPUT | ({"text", "json"} if page.name == "errata.md" else {"text"})
+    opening_fences = re.findall(r"^ *(?:```|~~~).*", text, flags=re.MULTILINE)[::2]
+    assert [fence for fence in opening_fences if fence.removeprefix("```") not in allowed] == []
 
 
 @pytest.mark.parametrize("command", re.findall(r"Reproduce it with `lqcheck (.*)`", ERRATA))
