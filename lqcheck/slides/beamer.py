@@ -35,7 +35,7 @@ _PREAMBLE = r"""\documentclass[aspectratio=169,10pt,t]{beamer}
 
 def slides(lesson: Lesson) -> str:
     hypotheses = [rf"\item{{}} {prose(hypothesis)}" for hypothesis in lesson.hypotheses]
-    claim = [prose(lesson.claim), _display(lesson.formula.latex)]
+    claim = [prose(lesson.claim), *map(_display, wording.claims(lesson))]
     frames = [
         _title(lesson),
         _frame(
@@ -98,12 +98,16 @@ def _step(lesson: Lesson, step: BoardStep) -> Iterator[str]:
             yield _remark("false", wording.counterexample(each))
     status = rf"\textcolor{{{step.status}}}{{{BOARD_WORDS[step.status].capitalize()}.}}"
     key = r" \structure{$\bigstar$ The key step.}" * step.key
-    yield rf"\remark{{how}}{{{status}{key} {prose(wording.uses(lesson, step))}}}"
+    sources = prose(f"{wording.uses(lesson, step)} {wording.cites(lesson, step)}")
+    yield rf"\remark{{how}}{{{status}{key} {sources}}}"
 
 
 def _notes(lesson: Lesson) -> Iterator[str]:
+    """The values of the letters. Later notes speak of checked steps, which slides leave out."""
+    if warning := wording.unmet(lesson):
+        yield _remark("false", warning)
     for argument in lesson.derivations:
-        yield _remark("black", f"{argument.title}. {' '.join(argument.notes)}")
+        yield _remark("black", f"{argument.title}. {argument.notes[0]}")
 
 
 def _exercises(lesson: Lesson) -> Iterator[str]:

@@ -6,7 +6,7 @@ from lqcheck.lessons.picture import Picture, Style
 from lqcheck.plots.line_drawing import Drawing, Point, drawings
 from lqcheck.slides.tex import prose
 
-WIDTH, HEIGHT = 5.0, 2.9  # of the axes, in centimetres: two plots and a caption fit on a slide
+WIDTH, HEIGHT = 5.4, 3.6  # of the axes, in centimetres: two plots and a caption fit on a slide
 _DASHES: dict[Style, str] = {"dashed": "{4pt}{2.5pt}", "dotted": "{1pt}{1.5pt}"}
 
 

@@ -30,7 +30,8 @@ _TEXT = {
     **{letter: f"\\ensuremath{{_{{{code}}}}}" for letter, code in _LOWERED.items()},
     **{letter: f"\\{letter}" for letter in "%&#_"},
     **{letter: f"\\texttt{{\\char{ord(letter)}}}" for letter in '$^~"`'},
-    "-": "-{}", "–": "--", "—": "---", "…": r"\dots{}", "ß": r"\ss{}", "ø": r"\o{}",
+    "-": "-{}", "–": "--", "—": "---", "…": r"\dots{}",
+    "“": "``", "”": "''", "ß": r"\ss{}", "ø": r"\o{}",
 }  # fmt: skip
 _LETTER = re.compile(r".[\u0300-\u036f]*", re.DOTALL)
 _SCRIPT = re.compile(r"([_^])(?:\(([^()]*)\)|\{([^{}]*)\}|([A-Za-z]+|\d+|\S))")

@@ -32,6 +32,7 @@ _NOTATION = {
 # What the blackboard leaves out of a step's numbers: a residual at the level of rounding, and how
 # matrices are compared.
 _ASIDE = re.compile(r", residual (0|\S+e−1\d)$|, in the direction of least room")
+_CITATION = re.compile(r"Assumed, not checked: (.+?)\. Checked:")
 LINE_MARKS = {"supposed": "given", "assumed": "cited", "false": "false", "unproved": "open"}
 
 
@@ -46,7 +47,7 @@ def shared_letters(lesson: Lesson) -> str:
 def status_key(lesson: Lesson) -> str:
     """What the statuses in this lesson mean, where that is not plain."""
     meanings = {
-        "cited": "“Cited” means checked but for a textbook theorem, which the fold names.",
+        "cited": "“Cited” means checked but for a textbook theorem, which the step names.",
         "assumed": "“Assumed” marks a hypothesis that nothing here proves.",
     }
     found = {step.status for step in lesson.proof}
@@ -63,6 +64,18 @@ def uses(lesson: Lesson, step: BoardStep) -> str:
     """The earlier steps that a step uses, by number and name."""
     names = [f"{number} ({lesson.proof[number - 1].name})" for number in step.uses]
     return f"Uses {', '.join(names)}." if names else ""
+
+
+def cites(lesson: Lesson, step: BoardStep) -> str:
+    """The textbook theorems that a step takes on trust."""
+    under = (each for each in lesson.steps if each.label in step.covers)
+    titles = [found[1] for each in under if (found := _CITATION.match(each.how))]
+    return f"Cites {'; '.join(dict.fromkeys(titles))}." if titles else ""
+
+
+def claims(lesson: Lesson) -> list[str]:
+    """The claim's LaTeX, cut into its separate formulas."""
+    return re.split(r"(?<=,) *\\q?quad", lesson.formula.latex)
 
 
 def here(line: BoardLine) -> str:

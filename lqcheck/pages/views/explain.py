@@ -55,7 +55,6 @@ def view(lesson: Lesson) -> dict[str, Any]:
         "area": AREA,
         "frames": [_frame(frame, drawn) for frame in picture.frames] if picture else [],
         "board_words": BOARD_WORDS,
-        "claims": re.split(r"(?<=,) *\\q?quad", lesson.formula.latex),
         "paragraph": paragraph,
     }
 

@@ -11,6 +11,7 @@ import lqcheck
 from lqcheck.lessons import catalog
 from lqcheck.lessons.blackboard import OutOfDate, Run
 from lqcheck.theory.statements import TITLES
+from lqcheck.wording import explain as wording
 from tests.lqcheck.lessons import reading
 from tests.lqcheck.lessons.test_explain import lesson
 from tests.support import run_cli
@@ -85,6 +86,7 @@ def test_statuses_come_from_the_checked_steps():
         "cited",
         "false",
     ]
+    assert "Itô" in wording.cites(lesson("theorem-3"), lesson("theorem-3").proof[1])
     assumed = [x for x in TITLES if any(step.status == "assumed" for step in lesson(x).proof)]
     assert assumed == ["theorem-4", "proposition-1"]
 
