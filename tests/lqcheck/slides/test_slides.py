@@ -31,7 +31,8 @@ def test_slides_are_ascii_and_hold_every_step(statement):
     assert re.findall(r"\\textcolor\{(\w+)\}", source) == [step.status for step in lesson.proof]
     unwrapped = " ".join(source.split())
     for step in lesson.proof:
-        assert all(formula(line.formula.latex) in unwrapped for line in step.lines)
+        for line in step.lines:
+            assert " ".join(formula(line.formula.latex).split()) in unwrapped
     titles = re.findall(r"\\frametitle\{(.*)\}", source)
     assert titles[0] == "A scalar example"
     assert titles[-1] == f"Answer {len(lesson.exercises)}"
