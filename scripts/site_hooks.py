@@ -13,8 +13,11 @@ ROOT = Path(__file__).parent.parent
 # The pages that live outside docs/, and their names on the site.
 OUTSIDE = {"README.md": "index.md", "CONTRIBUTING.md": "contributing.md", "LICENSE": "licence.md"}
 MATH = re.compile(r"^```math\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-# The star of L* or β*, which Markdown would take for emphasis. Code is matched so as to skip it.
-CODE_OR_STAR = re.compile(r"(```.*?```|`[^`]*`)|(?<=[ABDKLXβκ])\*(?!\*)", re.DOTALL)
+CODE = re.compile(r"(```.*?```|`[^`]*`)", re.DOTALL)
+# The star of L* or β*, which Markdown would take for emphasis.
+STAR = re.compile(r"(?<=[ABDKLXβκ])\*(?!\*)")
+# The subscript of R_T, ⟨M⟩_T or E_{T−t}. A longer name, such as real_lower, has none.
+SUBSCRIPT = re.compile(r"((?<![A-Za-z])[A-Za-z]|[α-ω‖⟩])_(?:\{(.*?)\}|([A-Za-zα-ω])(?![A-Za-z]))")
 API_MARK = "<!-- The site lists every public name here. -->"
 
 
@@ -28,8 +31,13 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 def on_page_markdown(markdown: str, **_: object) -> str:
     for source, name in OUTSIDE.items():
         markdown = re.sub(rf"\]\((\.\./)?{re.escape(source)}", f"]({name}", markdown)
-    markdown = CODE_OR_STAR.sub(lambda found: found[1] or r"\*", markdown)
-    return MATH.sub(typeset, markdown).replace(API_MARK, api_reference())
+    parts = CODE.split(markdown)  # prose and code, in turns
+    parts[::2] = [typeset_letters(prose) for prose in parts[::2]]
+    return MATH.sub(typeset, "".join(parts)).replace(API_MARK, api_reference())
+
+
+def typeset_letters(prose: str) -> str:
+    return SUBSCRIPT.sub(r"\1<sub>\2\3</sub>", STAR.sub(r"\\*", prose))
 
 
 def typeset(block: re.Match[str]) -> str:
