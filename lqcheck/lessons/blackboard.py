@@ -15,7 +15,7 @@ import sympy as sp
 from lqcheck.lessons.parts import Argument, BoardLine, BoardStatus, BoardStep, Formula, LessonStep
 from lqcheck.theory.algebra.claims import Assertion
 from lqcheck.theory.algebra.printing import text
-from lqcheck.theory.algebra.quantities import Expression
+from lqcheck.theory.algebra.quantities import Expression, norm
 from lqcheck.theory.algebra.terms import Term, named
 from lqcheck.theory.algebra.tidying import tidied
 from lqcheck.theory.derivations.catalog import Derivation
@@ -187,7 +187,7 @@ def _shortened(side: Expression, name: str, meaning: Expression) -> Expression:
     """The same quantity, with a letter wherever its meaning occurs."""
     if not isinstance(side, Term):
         if isinstance(meaning, Term):
-            return side
+            return side.xreplace({norm(meaning): norm(named(name, meaning))})
         letter = sp.Symbol(name, real=True, positive=meaning.is_positive)
         return side.subs(meaning, letter).subs(1 / meaning, 1 / letter)
     if side == meaning:

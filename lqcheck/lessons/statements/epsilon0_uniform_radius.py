@@ -151,7 +151,7 @@ _PROOF = (
     Move(
         "A cost that bounds itself",
         "P and K are the costs of one gain in the loops D + Δ and D. Subtract their Lyapunov "
-        "equations, and take norms: Lyap(D, ·) stretches a norm by at most ‖G‖.",
+        "equations, and take norms: Lyap(D, ·) stretches a symmetric matrix by at most ‖G‖.",
         runs=[Run(_SECOND, "D₂ᵀ P", "‖P‖ ≤ ‖K‖ +")],
         shows=["P − K =", "‖P‖ ≤ ‖K‖ +"],
         uses=["The model's own gain is cheaper"],
@@ -198,7 +198,7 @@ OUTLINE = Outline(
     erratum="Both bounds are true. The paper adds that E ≤ ε₀ is sufficient for stabilization, and "
     "that is a false statement: a model's gain need not stabilize the truth (see the exercise). It "
     "does if E is also below a second radius, λmin(Q)/(2‖K‖‖B‖β*), where «β*» is Lemma 3's "
-    "constant.",
+    "constant for the radius ε₀.",
     hypotheses=(
         "The truth is stabilizable, and Q and R are positive definite.",
         "ε₀ is the smaller of two terms, both taken at the truth: Theorem 2's printed margin for "

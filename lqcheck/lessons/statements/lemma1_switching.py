@@ -194,7 +194,8 @@ OUTLINE = Outline(
     "on the noise; the vector «g» and the number «β» do.",
     formula=Formula(
         "R_T(switch at t₂) − R_T(switch at t₁) = xᵀFx + 2xᵀg + β",
-        r"R_T(\pi_2) - R_T(\pi_1) = x^\top F x + 2x^\top g + \beta",
+        r"R_T(\text{switch at } t_2) - R_T(\text{switch at } t_1)"
+        r" = x^\top F x + 2x^\top g + \beta",
     ),
     erratum="The form of the result is right, but three slips in its formulas make it a false "
     "statement as printed. Step 6 names them. Theorem 3's use of the lemma is unaffected.",

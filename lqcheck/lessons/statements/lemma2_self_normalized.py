@@ -136,8 +136,8 @@ _PROOF = (
     Move(
         "Nobody gets rich",
         "Ville's inequality is Markov's, for all times at once. A supermartingale that starts at 1 "
-        "and is never negative has a chance of at most p of ever passing 1/p. On every other "
-        "path the following holds at all times.",
+        "and is never negative has a chance of at most p of ever passing 1/p. On all the "
+        "remaining paths, the following holds at all times.",
         runs=[Run(_CHAIN, "M(N, V) ≤", "M(N, V) ≤")],
         shows=["M(N, V) ≤"],
         uses=["A fair game"],

@@ -124,7 +124,8 @@ OUTLINE = Outline(
     "optimum, the cost is flat.",
     formula=Formula(
         "cost of L₁ from x = xᵀKx + ∫‖R^(1/2) (L₁ − L) exp(D₁t) x‖² dt",
-        r"x^\top P x = x^\top K x + \int_0^\infty \left\|R^{1/2}(L_1 - L)\,e^{D_1 t}x\right\|^2 dt",
+        r"\text{cost of } L_1 \text{ from } x = x^\top K x"
+        r" + \int_0^\infty \left\|R^{1/2}(L_1 - L)\,e^{D_1 t}x\right\|^2 dt",
     ),
     hypotheses=(
         "R is positive definite. The paper asks that of Q too. Beyond the paper, any symmetric Q "

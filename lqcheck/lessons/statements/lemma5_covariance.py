@@ -68,11 +68,12 @@ def _means(system: System) -> Choice:
 
 
 def _picture() -> Picture:
-    loop, step, count = -2.0, 0.02, 10_000
+    loop, step, count = -2.0, 0.1, 50_000
     limit, decay = 1 / (-2 * loop), math.exp(loop * step)
+    # Each step is an exact transition of the state.
     kicks = np.random.default_rng(0).normal(0, math.sqrt(limit * (1 - decay**2)), (2, count))
     paths = [np.array([*accumulate(row, lambda x, kick: decay * x + kick)]) for row in kicks]
-    shown = np.unique(np.geomspace(5, count, 120).astype(int))
+    shown = np.unique(np.geomspace(10, count, 120).astype(int))
     times = step * shown
     averages = [np.cumsum(path**2)[shown - 1] / shown for path in paths]
     mean = limit * (1 - np.expm1(2 * loop * times) / (2 * loop * times))
@@ -108,7 +109,7 @@ _PROOF = (
     ),
     Move(
         "Subtract",
-        "Take T times the balance from the first equation, and CCᵀ cancels. This leaves "
+        "Subtract T times the balance from the first equation: CCᵀ cancels. This leaves "
         "D(V − TΣ) + (V − TΣ)Dᵀ + «Z» = 0, where Z is the integral against dW, less the change in "
         "XXᵀ. A stable D gives that equation one solution, on every path.",
         runs=[Run(_CHAIN, "V − T Σ =", "V − T Σ =")],
@@ -124,9 +125,9 @@ _PROOF = (
     ),
     Move(
         "The remainder is small",
-        "Two standard results are cited, and they are all the probability that is needed. Under a "
-        "stable loop, ‖X(T)‖² grows no faster than log T. And by the strong law for martingales, "
-        "the integral against dW grows more slowly than T. Both hold almost surely.",
+        "Two standard results are cited. Under a stable loop, ‖X(T)‖² grows no faster than log T. "
+        "And by the strong law for martingales, the integral against dW grows more slowly than T. "
+        "Both hold almost surely.",
         runs=[Run(_CHAIN, "lim X(T)", "lim ∫")],
         shows=["lim X(T)", "lim ∫"],
     ),
@@ -152,7 +153,7 @@ OUTLINE = Outline(
     ),
     hypotheses=(
         "The gain is constant, and its loop D is stable.",
-        "Q and R play no part, so the lemma also holds where the paper's definite Q is missing.",
+        "Q and R play no part. So, beyond the paper, Q need not be positive definite.",
     ),
     idea="Apply Itô's formula to XXᵀ and integrate. V turns out to solve the very Lyapunov "
     "equation that defines TΣ, except for two end terms and an integral of the noise. Those grow "

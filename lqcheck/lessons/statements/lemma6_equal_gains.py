@@ -94,7 +94,7 @@ def _picture() -> Picture:
     return Picture(
         "Each point is a plant, and all plants on one ray have the same optimal gain. Further out "
         "the loop is faster. To know the gain is to know the ray, but not the place on it.",
-        [Plot("a", "b", curves)],
+        [Plot("drift coefficient a", "input coefficient b", curves)],
     )
 
 
@@ -119,8 +119,9 @@ _PROOF = (
     ),
     Move(
         "Build a plant",
-        "Now go backwards. Choose any stable D₀, and let the same three formulas define K, B and "
-        "A. The gain L = −R⁻¹BᵀK and its loop are then the ones that we asked for.",
+        "Now go backwards. Choose any stable D₀ whose K is invertible, which for a definite Q is "
+        "every one. Let the same formulas define B and A. The gain L = −R⁻¹BᵀK and its loop are "
+        "then the ones that we asked for.",
         runs=[Run(_BACK, last="A + B L₀")],
         shows=["L = L₀", "A + B L₀"],
         uses=["The loop fixes the cost", "The cost fixes the plant"],

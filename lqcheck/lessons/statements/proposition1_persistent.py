@@ -123,10 +123,10 @@ OUTLINE = Outline(
     "This proposition says how much faster you learn if you never stop exploring.",
     claim="If Algorithm 1 keeps its randomization from fading, its least-squares fit converges at "
     "the usual statistical rate: up to logarithms, the squared error falls like 1/T and not like "
-    "1/√T. The price is a regret that grows linearly.",
+    "1/√T. The paper remarks that the price is a regret that grows linearly.",
     formula=Formula(
         "‖fit − [A B]‖² = O(n²/γⁿ) = O((log T)²/T)   after n episodes, at T = γⁿ",
-        r"\|[\hat A\ \hat B] - [A\ B]\|^2 = O\left(\frac{n^2}{\gamma^n}\right)"
+        r"\|\text{fit} - [A\ B]\|^2 = O\left(\frac{n^2}{\gamma^n}\right)"
         r" = O\left(\frac{\log^2 T}{T}\right), \qquad T = \gamma^n",
     ),
     erratum="Nothing here refutes the proposition, and lqcheck proves it only in part. Its hard "
@@ -140,12 +140,13 @@ OUTLINE = Outline(
     ),
     idea="A least-squares error is noise divided by information. Lemma 2 keeps the normalized "
     "noise down to log T as long as the loop is stable, so the rate is set by λmin(V) alone. No "
-    "single gain excites every direction of (X, U). With a constant spread, a few gains in a row "
-    "differ enough to do so, and λmin(V) keeps pace with T, up to a logarithm.",
+    "single gain excites every direction of (X, U). The paper argues that with a constant spread, "
+    "a few gains in a row differ enough to do so, and λmin(V) keeps pace with T, up to a "
+    "logarithm.",
     letters="Algorithm 1 works in episodes, and episode «n» ends at T = «γ»ⁿ, with γ > 1. It then "
     "fits [A B] by least squares, adds a Gaussian random matrix, projects onto a safe set «S₀», "
     "and uses that model's optimal gain. «N» is the noise in one row of the fit: the integral of Y "
-    "against that row of C dW. «O»(·) means at most a constant times, in the long run.",
+    "against that row of C dW. «O»(·) hides a constant factor.",
     order=("theorem-4/least-squares", "error-if-excited"),
     key=("least-squares", "eᵀ e ≤"),
     slack=("eᵀ V e ≤",),

@@ -190,7 +190,7 @@ OUTLINE = Outline(
     formula=Formula(
         "AᵀK + KA − KBR⁻¹BᵀK + Q = 0,   L = −R⁻¹BᵀK,   least average cost = tr(KCCᵀ)",
         r"A^\top K + KA - KBR^{-1}B^\top K + Q = 0, \quad L = -R^{-1}B^\top K, \quad "
-        r"J_\star = \operatorname{tr}(KCC^\top)",
+        r"\text{least average cost} = \operatorname{tr}(KCC^\top)",
     ),
     erratum="The theorem is true as printed. Its proof goes through a sampled-data problem, and "
     "has two false steps that the limit does not feel (step 9). The proof here takes another road.",

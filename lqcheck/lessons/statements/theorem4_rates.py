@@ -141,9 +141,10 @@ _PROOF = (
     ),
     Move(
         "The balance",
-        "Projection on S₀ takes a model no further from the truth. So its squared error «e_n» is "
-        "at most 2e_fit + 2«e_Θ», with e_Θ = ‖Θ‖². Assume a Gaussian tail bound for that. The two "
-        "parts are then of one size, log T / √T: the noise added is as large as the error left.",
+        "Projection on a ball around the truth does no harm. So take the model's squared error "
+        "«e_n» to be at most 2e_fit + 2«e_Θ», with e_Θ = ‖Θ‖², and assume a Gaussian tail bound "
+        "for Θ. The two parts are then of one size, log T / √T: the noise added is as large as the "
+        "error left.",
         runs=[Run("error-if-excited", "e_n ≤")],
         supposes=["e_Θ ≤"],
         shows=["e_n ≤"],
