@@ -169,7 +169,7 @@ def nearby_gains(context: Context, gain: sp.Expr = f.GAIN) -> Outcome:
         excesses.append((other - cost, offset))
     least, offset = min(excesses, key=lambda pair: float(pair[0]))
     if least.contains(0):
-        raise UndecidedError("Nearby gains cost the same, to within the radius of the balls.")
+        raise UndecidedError("Nearby gains cost the same, to within rounding.")
     measurement = tolerances.enclosed("least extra cost of a nearby gain", least, ">=", arb(0))
     witness = describe(system) | {"offset": rational.to_entries(rational.from_floats(offset))}
     summary = f"Each of {len(excesses)} stabilizing gains around L costs more."

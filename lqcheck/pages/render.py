@@ -16,8 +16,8 @@ from lqcheck.pages.prose import prose
 from lqcheck.pages.slider import slider
 from lqcheck.results.result import Result
 from lqcheck.text import above, below, count, nearest, printable
-from lqcheck.theory.statements import statement_name
-from lqcheck.wording import checks
+from lqcheck.theory.statements import TITLES, statement_name
+from lqcheck.wording import checks, overview
 
 
 def page(result: Result) -> str:
@@ -76,6 +76,8 @@ def _environment() -> Environment:
     environment.globals |= {
         "version": __version__,
         "about_checks": checks,
+        "overview": overview,
+        "titles": TITLES,
         "standings": sections.STANDINGS,
         "node_size": (graph.WIDTH, graph.HEIGHT),
         "jordan_slider": slider,

@@ -52,7 +52,7 @@ def show_details(console: Console, check: Check) -> None:
         else:
             lines.append(plain(f"• {words.reading(measurement)}"))
             lines.append(indented(plain(words.origin(measurement), "dim")))
-    if check.assumes and not any(m.name == "results assumed" for m in check.measurements):
+    if words.unlisted_assumptions(check):
         lines.append(labelled([("Assumed:", "; ".join(check.assumes))]))
     if check.witness:
         lines.append(plain("Witness:", "italic"))

@@ -9,6 +9,7 @@ from rich.text import Text
 
 from lqcheck.checks.results import Check, Verdict
 from lqcheck.terminal.checks import STYLES, indented, labelled, plain, show_details
+from lqcheck.text import count
 from lqcheck.theory.statements import TITLES, statement_name
 from lqcheck.wording import checks as about_checks
 from lqcheck.wording import overview as words
@@ -47,8 +48,7 @@ def show_open(console: Console, checks: Sequence[Check], most: int | None = None
     for label, reason in shown:
         console.print(labelled([(label, reason)]))
     if left := len(reasons) - len(shown):
-        which = f"the other {left} reasons" if left > 1 else "one more reason"
-        console.print(f"--details gives {which if shown else 'the reasons'} for open checks.")
+        console.print(f"--details gives {count(left, 'more reason')} why checks were left open.")
 
 
 def show_findings(console: Console, checks: Sequence[Check]) -> None:

@@ -88,16 +88,6 @@ def comparison(measurement: Measurement) -> str:
     return text
 
 
-def key_measurement(check: Check) -> Measurement | None:
-    """The one measurement to show of a check, or None where its summary says more."""
-    limited = [m for m in check.measurements if m.limit is not None]
-    if check.verdict is Verdict.PROVED and check.measurements and not limited:
-        return check.measurements[0]  # a derivation, whose steps are counted against no limit
-    if check.verdict in (Verdict.INCONCLUSIVE, Verdict.NOT_APPLICABLE) or not limited:
-        return None
-    return next((m for m in limited if not m.met), limited[0])
-
-
 def _digits(measurement: Measurement) -> int:
     """Enough digits that a miss never reads as "1 > 1"."""
     for digits in range(DIGITS, 17):
@@ -114,6 +104,11 @@ def reading(measurement: Measurement) -> str:
 def origin(measurement: Measurement) -> str:
     """Where a tolerance comes from, or why there is none."""
     return f"{'Tolerance' if measurement.tolerance else 'No tolerance'}: {measurement.reason}"
+
+
+def unlisted_assumptions(check: Check) -> bool:
+    """Whether a check cites results that its measurements do not name, as a derivation's do."""
+    return bool(check.assumes) and all(m.name != "results assumed" for m in check.measurements)
 
 
 def tightest(measurements: Iterable[Measurement]) -> Measurement | None:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from lqcheck.checks.results import Check, Verdict
+from lqcheck.checks.results import Check, Measurement, Verdict
 from lqcheck.text import count
 from lqcheck.theory.statements import statement_name
 from lqcheck.wording import checks as words
@@ -12,20 +12,20 @@ from lqcheck.wording.gists import GISTS
 
 HEADINGS = ("Statement", "Verdict", "What was found, and the tightest measurement")
 LEGEND = (
-    "A verdict is that of the statement's weakest check: “holds” is measured. Proofs may cite "
-    "textbook results. A measurement reads: observed ≤ limit + tolerance."
+    "A verdict is that of the weakest check, and “holds” is only measured. Proofs may cite known "
+    "results. A measurement reads: observed ≤ limit + tolerance."
 )
-REPAIRED = "† Repaired, not as printed."
 
 _PASSED = (Verdict.PROVED, Verdict.HOLDS)
-_OPEN = (Verdict.INCONCLUSIVE, Verdict.NOT_APPLICABLE)
+_OPEN = {Verdict.INCONCLUSIVE: "Undecided", Verdict.NOT_APPLICABLE: "Not applicable"}
+_ROOM_IN_A_ROW = 120  # characters, or two lines of the terminal's last column
 
 # The verdict on a statement whose gravest fault is a finding of this kind.
 FAULTS = {
     "false-statement": "false as printed",
     "ambiguous-definition": "unclear definition",
     "nonuniform-constant": "constant varies",
-    "false-step": "slip in the proof",
+    "false-step": "a slip in the proof",
 }
 # What the conclusion says of one statement with a standing, and of several.
 _PREDICATES = {
@@ -49,11 +49,25 @@ class Row:
     standing: str  # a verdict, or a kind of finding
     caveat: str  # how many of its checks were left open
     found: str
-    evidence: str
+    measurement: Measurement | None
+    reason: str = ""  # why there is none
 
     @property
     def verdict(self) -> str:
         return FAULTS.get(self.standing, self.standing)
+
+    @property
+    def measured(self) -> str:
+        """The measurement's name, marked if it missed its limit."""
+        if self.measurement is None:
+            return ""
+        return self.measurement.name if self.measurement.met else f"✗ {self.measurement.name}"
+
+    @property
+    def evidence(self) -> str:
+        if self.measurement is None:
+            return self.reason
+        return f"{self.measured}: {words.comparison(self.measurement)}"
 
 
 def standing(checks: Sequence[Check]) -> str:
@@ -73,20 +87,21 @@ def by_statement(checks: Sequence[Check]) -> dict[str, list[Check]]:
 
 def rows(checks: Sequence[Check], only: Collection[str] = ()) -> list[Row]:
     """`only` holds the ids that were asked for, if not everything was."""
-    return [
-        Row(
-            name,
-            standing(group),
-            "(chosen checks)" if name in _in_part(only) else _caveat(group),
-            _found(group),
-            _evidence(group),
-        )
-        for name, group in by_statement(checks).items()
-    ]
+    return [_row(name, group, _in_part(only)) for name, group in by_statement(checks).items()]
+
+
+def _row(name: str, checks: Sequence[Check], in_part: Collection[str]) -> Row:
+    caveat = "(chosen checks)" if name in in_part else _caveat(checks)
+    found, evidence, reason = _found(checks), _evidence(checks), _reason_in_row(checks)
+    if reason and all(check.verdict in _OPEN for check in checks):
+        return Row(name, standing(checks), caveat, reason, None)
+    return Row(name, standing(checks), caveat, found, evidence, reason)
 
 
 def legend(table: Sequence[Row]) -> str:
-    return f"{LEGEND} {REPAIRED}" if any("†" in row.found for row in table) else LEGEND
+    missed = " ✗ Missed." * any(row.measured.startswith("✗") for row in table)
+    repaired = " † Repaired, not as printed." * any("†" in row.found for row in table)
+    return LEGEND + missed + repaired
 
 
 def conclusion(checks: Sequence[Check], only: Collection[str] = (), *, where: str) -> str:
@@ -113,7 +128,7 @@ def conclusion(checks: Sequence[Check], only: Collection[str] = (), *, where: st
         if _in_part(only):
             which = "the chosen checks"
         elif any(check.verdict is Verdict.NOT_APPLICABLE for check in checks):
-            which = "every check that applies"
+            which = "every applicable check"
         # The news comes first: the passes if they are most of the story, and else the faults.
         place = 0 if 2 * len(passed) > total else len(sentences)
         sentences.insert(place, f"{who} passed {which} {where}.")
@@ -121,18 +136,43 @@ def conclusion(checks: Sequence[Check], only: Collection[str] = (), *, where: st
 
 
 def open_reasons(checks: Sequence[Check]) -> list[tuple[str, str]]:
-    """Why checks were left open: pairs of a label and a reason, with each reason given once."""
-    groups: dict[tuple[Verdict, str], list[Check]] = {}
-    for verdict in _OPEN:
-        for check in checks:
-            if check.verdict is verdict:
-                groups.setdefault((verdict, _first_sentence(check.summary)), []).append(check)
-    reasons = []
-    for (verdict, reason), group in groups.items():
-        word = "Undecided" if verdict is Verdict.INCONCLUSIVE else "Not applicable"
-        names = ", ".join(statement_name(name) for name in by_statement(group))
-        reasons.append((f"{word} ({names}):", reason))
-    return reasons
+    """Why checks were left open, where their rows do not say: pairs of a label and a reason.
+
+    Each reason is given once. Every statement's first comes before any statement's second, so
+    that a report that must cut the list still says something of each.
+    """
+    ranked = []
+    for name, group in by_statement(checks).items():
+        own = _reasons(group)
+        for rank, reason in enumerate(own):
+            if reason[1] != _reason_in_row(group):
+                ranked.append((rank, reason, statement_name(name)))
+    names: dict[tuple[Verdict, str], list[str]] = {}
+    for _, reason, name in sorted(ranked, key=lambda entry: entry[0]):
+        names.setdefault(reason, []).append(name)
+    return [
+        (f"{_OPEN[verdict]} ({', '.join(whose)}):", text)
+        for (verdict, text), whose in names.items()
+    ]
+
+
+def _reasons(checks: Sequence[Check]) -> list[tuple[Verdict, str]]:
+    """The different reasons why these checks were left open, those of the undecided first."""
+    found = (
+        (verdict, _first_sentence(check.summary))
+        for verdict in _OPEN
+        for check in checks
+        if check.verdict is verdict
+    )
+    return list(dict.fromkeys(found))
+
+
+def _reason_in_row(checks: Sequence[Check]) -> str:
+    """A row with no measurement has room to say why, if that is short."""
+    reasons = _reasons(checks)
+    if not reasons or _evidence(checks) or len(reasons[0][1]) > _ROOM_IN_A_ROW:
+        return ""
+    return reasons[0][1]
 
 
 def _in_part(only: Collection[str]) -> set[str]:
@@ -169,16 +209,15 @@ def _found(checks: Sequence[Check]) -> str:
     return "This system does not meet its hypotheses."
 
 
-def _evidence(checks: Sequence[Check]) -> str:
+def _evidence(checks: Sequence[Check]) -> Measurement | None:
     """The measurement that the gravest fault missed, or else the one nearest to its limit."""
     gravest = standing(checks)
     faults = [c for c in checks if c.failed or (c.finding and c.finding.kind == gravest)]
     for check in faults:
         if check.verdict is Verdict.REFUTED and (missed := words.tightest(check.measurements)):
-            return f"✗ {words.reading(missed)}"
+            return missed
     passed = (m for check in checks if check.verdict in _PASSED for m in check.measurements)
-    nearest = words.tightest(passed)
-    return words.reading(nearest) if nearest else ""
+    return words.tightest(passed)
 
 
 def _first_sentence(text: str) -> str:

@@ -39,7 +39,7 @@ def residual_note(result: Regret) -> str:
     if result.tolerance is None:
         return ""
     path = "the log" if result.kind == "trajectory" else "the first path"
-    return f"The quadrature's error allows {path} a residual of ±{above(result.tolerance, 2)}."
+    return f"The error of the time steps allows {path} a residual of ±{above(result.tolerance, 2)}."
 
 
 def terms_table(result: Regret) -> Table:

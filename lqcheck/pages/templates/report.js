@@ -16,10 +16,10 @@
     slider.querySelector("[name=size]").setAttribute("aria-valuetext", frame.size);
   });
 
-  // A link to a derivation, or to one of its steps, unfolds it.
+  // A link unfolds its target, and everything that the target is folded inside.
   const unfold = (link) => {
-    const chain = document.getElementById(link.slice(1))?.closest(".lqcheck details");
-    if (chain) chain.open = true;
+    let fold = document.getElementById(link.slice(1))?.closest(".lqcheck details");
+    for (; fold; fold = fold.parentElement.closest(".lqcheck details")) fold.open = true;
   };
   document.addEventListener("click", (event) => {
     const link = event.target.closest(".lqcheck a");
@@ -27,10 +27,10 @@
   });
   unfold(location.hash);
 
-  // Paper cannot be unfolded, so witnesses and matrices are printed. Derivations stay as they are.
+  // Paper cannot be unfolded, so all is printed but derivations, which stay as they are.
   let folded = [];
   window.addEventListener("beforeprint", () => {
-    folded = [...document.querySelectorAll(".lqcheck details.lq-small:not([open])")];
+    folded = [...document.querySelectorAll(".lqcheck :is(.lq-small, .lq-section):not([open])")];
     for (const part of folded) part.open = true;
   });
   window.addEventListener("afterprint", () => {
