@@ -99,9 +99,12 @@ def _row(name: str, checks: Sequence[Check], in_part: Collection[str]) -> Row:
 
 
 def legend(table: Sequence[Row]) -> str:
-    missed = " ✗ Missed." * any(row.measured.startswith("✗") for row in table)
-    repaired = " † Repaired, not as printed." * any("†" in row.found for row in table)
-    return LEGEND + missed + repaired
+    parts = [LEGEND]
+    if any(row.measurement and not row.measurement.met for row in table):
+        parts.append("✗ Missed.")
+    if any("†" in row.found for row in table):
+        parts.append("† Repaired, not as printed.")
+    return " ".join(parts)
 
 
 def conclusion(checks: Sequence[Check], only: Collection[str] = (), *, where: str) -> str:
@@ -141,18 +144,16 @@ def open_reasons(checks: Sequence[Check]) -> list[tuple[str, str]]:
     Each reason is given once. Every statement's first comes before any statement's second, so
     that a report that must cut the list still says something of each.
     """
-    ranked = []
-    for name, group in by_statement(checks).items():
-        own = _reasons(group)
-        for rank, reason in enumerate(own):
-            if reason[1] != _reason_in_row(group):
-                ranked.append((rank, reason, statement_name(name)))
     names: dict[tuple[Verdict, str], list[str]] = {}
-    for _, reason, name in sorted(ranked, key=lambda entry: entry[0]):
-        names.setdefault(reason, []).append(name)
+    ranks: dict[tuple[Verdict, str], int] = {}
+    for name, group in by_statement(checks).items():
+        for rank, reason in enumerate(_reasons(group)):
+            if reason[1] != _reason_in_row(group):
+                names.setdefault(reason, []).append(statement_name(name))
+                ranks[reason] = min(rank, ranks.get(reason, rank))
     return [
-        (f"{_OPEN[verdict]} ({', '.join(whose)}):", text)
-        for (verdict, text), whose in names.items()
+        (f"{_OPEN[verdict]} ({', '.join(names[verdict, text])}):", text)
+        for verdict, text in sorted(names, key=lambda reason: ranks[reason])
     ]
 
 

@@ -11,6 +11,7 @@ from lqcheck.checks.spec import Spec
 from lqcheck.terminal.console import make_console
 from lqcheck.terminal.verify import show
 from lqcheck.theory.statements import TITLES
+from lqcheck.wording.checks import LOWER_BOUNDS, UPPER_BOUNDS
 from tests.support import SHARED, expected_results, needs_shared, run_cli
 
 NAMED = ("carex_1_5_ammonia_reactor", "ctdsx_2_3_missile", "carex_1_1_double_integrator")
@@ -57,10 +58,40 @@ def test_the_x29a_end_to_end():
         assert max(map(cell_len, captured.get().splitlines())) <= 100
         assert "…" not in captured.get() or details
 
+    assert str(result).startswith("11 of the 12 statements passed every check on this system.")
+    assert len(str(result).splitlines()) <= 45
+    # Each name that a report rounds to one side is that of a real figure.
+    names = {m.name for check in result.checks for m in check.measurements}
+    assert {*LOWER_BOUNDS, *UPPER_BOUNDS} <= names
+
     # A check depends on the seed alone, and not on what else runs.
     part = lqcheck.verify(only=["theorem-1", "lemma-5"])
     assert set(map(repr, part.checks)) < set(map(repr, result.checks))
     assert lqcheck.verify(only=["theorem-1", "lemma-5"], seed=1).checks != part.checks
+
+
+@needs_shared
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("path", "least_undecided"),
+    [("robustness/cart.m", 0), ("plants/carex_2_8_poor_separation.json", 10)],
+)
+def test_the_report_fits_a_screen_and_says_why_checks_are_open(path, least_undecided):
+    result = lqcheck.verify(SHARED / path)
+    assert sum(check.verdict == "inconclusive" for check in result.checks) >= least_undecided
+    lines = str(result).splitlines()
+    assert len(lines) <= 45
+    assert [line.split()[0] for line in lines if line.startswith(tuple(TITLES))] == list(TITLES)
+    for words in ("Needs Q ≻ 0, and this Q is singular.", "Repair:", "Does it survive?"):
+        assert words in " ".join(lines)
+
+
+def test_only_gives_the_whole_tolerance_report():
+    result = lqcheck.verify("integrator", only="lemma-4")
+    text = " ".join(str(result).split())
+    for check in result.checks:
+        assert check.claim in text
+        assert all(m.name in text and m.reason in text for m in check.measurements)
 
 
 def test_a_known_error_is_a_finding_and_not_a_failure():

@@ -2,12 +2,14 @@
 
 import json
 import shutil
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import lqcheck
+from lqcheck.cli.main import COMMANDS as EVERY_COMMAND
 from tests.support import run_cli
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -102,6 +104,33 @@ def test_a_page_is_whole_typeset_and_fits_a_phone(run, name):
     assert formulas or name in ("simulate", "compare", "prove", "robustness")
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_every_command_has_its_page_tested():
+    assert set(COMMANDS) == set(EVERY_COMMAND)
+
+
+@pytest.mark.parametrize(("bound", "verdict"), [(0, "refuted"), (2, "holds")])
+def test_the_page_of_falsify_gives_the_verdict_and_fits_a_phone(tmp_path, visit, bound, verdict):
+    claim = lqcheck.Claim(NAME, lambda c: (c.norm(c.K), bound * c.norm(c.K)), states=[2])
+    (tmp_path / "page.html").write_text(lqcheck.falsify(claim, trials=100).to_html(), "utf-8")
+    page = visit(tmp_path / "page.html")
+    assert page.inner_text(".lq-claim") == NAME
+    assert verdict in page.inner_text(".lq-headline .lq-badge")
+    assert page.locator(".lq-matrix").first.is_visible()
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_the_conclusion_comes_first_and_a_link_unfolds_the_details(tmp_path, visit):
+    # Without its selection, the result is shown as a whole run is.
+    result = replace(lqcheck.verify("integrator", only="lemma-4"), _only=())
+    (tmp_path / "page.html").write_text(result.to_html(), "utf-8")
+    page = visit(tmp_path / "page.html")
+    assert page.inner_text("header + *").startswith("Lemma 4 passed every check")
+    assert not page.is_visible("#check-lemma-4--extra-cost")
+    page.click(".lq-verdicts a")
+    assert page.is_visible("#check-lemma-4--extra-cost")
 
 
 def test_fractions_are_stacked_and_the_slider_moves_the_eigenvalues(run):
