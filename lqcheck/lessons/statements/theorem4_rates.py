@@ -185,7 +185,8 @@ _PROOF = (
         "Aside: the printed count",
         "For step 2, the paper counts the «m» conditions under which «w» gains all miss one "
         "direction of Y, with «d_X» states and «d_U» inputs. Each gain must meet d_X of them, and "
-        "the direction is free in d_X + d_U − 1 ways. That gives the second line.",
+        "the direction is free in d_X + d_U − 1 ways. That gives the second line. The two agree "
+        "for one input, or one state.",
         runs=[Run("printed-count"), Run("corrected-count")],
         shows=["…(d_U·d_X − d_U + 1) + 1$", "…= −d_U + d_X·w − d_X + 1$"],
     ),
