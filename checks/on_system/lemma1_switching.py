@@ -40,7 +40,9 @@ def difference(context: Context, claim: tuple[Integrands, Integrands]) -> Outcom
         "rounding in the two costs that are subtracted; this is the worst path",
         "=",
     )
-    summary = f"It equals the difference of regrets on {PATHS} paths, with t₂ = {switch.time:g}."
+    summary = (
+        f"The formula equals the difference of regrets on {PATHS} paths, with t₂ = {switch.time:g}."
+    )
     outcome = judge_rounded([measurement], summary)
     if outcome.verdict is Verdict.HOLDS:
         require_resolution(rms(rounding) / (rms(regret) or np.nan), "the difference of regrets")

@@ -38,7 +38,7 @@ def extra_cost(context: Context, integrand: sp.Expr = f.DEVIATION) -> Outcome:
             tolerances.enclosed("extra cost against the formula", paid, "=", promised)
         )
         cases.append({"offset": offset.tolist(), "x": np.ravel(start).tolist()})
-    summary = "Two stabilizing gains cost what the lemma says, to the radius of the balls."
+    summary = "Two stabilizing gains cost what the lemma says, to within rounding."
     return tolerances.judge_enclosed(measurements, summary, describe(system) | {"cases": cases})
 
 

@@ -115,7 +115,7 @@ RATES: tuple[Spec[Context], ...] = tuple(
     Spec(f"theorem-4/{name}", "corrected", claim, decide, NEEDS, statistical=True)
     for name, claim, decide in (
         ("regret-rate", "The regret of Algorithm 1 is O(√T log T).", regret_rate),
-        ("error-rate", "Its squared estimation error is O(log T / √T).", error_rate),
+        ("error-rate", "Algorithm 1's squared estimation error is O(log T / √T).", error_rate),
         ("gram-growth", "λmin(∫ YYᵀ dt) grows as √T, up to a logarithm.", gram_growth),
         (
             "regret-constant",

@@ -17,7 +17,7 @@ from lqcheck.pages.slider import slider
 from lqcheck.results.result import Result
 from lqcheck.text import above, below, count, nearest, printable
 from lqcheck.theory.statements import TITLES, statement_name
-from lqcheck.wording import checks, overview
+from lqcheck.wording import checks, letters, overview
 
 
 def page(result: Result) -> str:
@@ -76,6 +76,7 @@ def _environment() -> Environment:
     environment.globals |= {
         "version": __version__,
         "about_checks": checks,
+        "letters": letters,
         "overview": overview,
         "titles": TITLES,
         "standings": sections.STANDINGS,

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from rich.console import Console, RenderableType
 from rich.padding import Padding
+from rich.table import Table
 from rich.text import Text
 
 from lqcheck.checks.results import Check, Verdict
@@ -48,9 +49,9 @@ def show_details(console: Console, check: Check) -> None:
     for measurement in check.measurements:
         if measurement.limit is None:
             aside = plain(f" ({measurement.reason})", "dim")
-            lines.append(Text.assemble(plain(f"• {words.reading(measurement)}"), aside))
+            lines.append(_bullet(Text.assemble(plain(words.reading(measurement)), aside)))
         else:
-            lines.append(plain(f"• {words.reading(measurement)}"))
+            lines.append(_bullet(plain(words.reading(measurement))))
             lines.append(indented(plain(words.origin(measurement), "dim")))
     if words.unlisted_assumptions(check):
         lines.append(labelled([("Assumed:", "; ".join(check.assumes))]))
@@ -80,6 +81,15 @@ def labelled(parts: Iterable[tuple[str, str]]) -> Text:
 
 def indented(content: RenderableType, columns: int = 2) -> Padding:
     return Padding(content, (0, 0, 0, columns), expand=False)
+
+
+def _bullet(text: Text) -> Table:
+    """An item of a list, whose later lines stay clear of the bullet."""
+    grid = Table.grid()
+    grid.add_column(width=2)
+    grid.add_column(overflow="fold")
+    grid.add_row("•", text)
+    return grid
 
 
 def _verdict(check: Check) -> Text:

@@ -12,6 +12,7 @@ from lqcheck.terminal.checks import STYLES, indented, labelled, plain, show_deta
 from lqcheck.text import count
 from lqcheck.theory.statements import TITLES, statement_name
 from lqcheck.wording import checks as about_checks
+from lqcheck.wording import letters
 from lqcheck.wording import overview as words
 
 _STYLES = {verdict.value: style for verdict, style in STYLES.items()}
@@ -74,8 +75,10 @@ def show_findings_briefly(console: Console, checks: Sequence[Check]) -> None:
 
 def show_statements(console: Console, checks: Sequence[Check]) -> None:
     """The whole tolerance report of each statement."""
+    console.print(f"\n{letters.COMMON}", style="dim")
     for name, group in words.by_statement(checks).items():
         console.print(f"\n{statement_name(name)}: {TITLES[name]}", style="bold underline")
+        console.print(letters.LETTERS[name], style="dim")
         for check in group:
             console.print()
             show_details(console, check)

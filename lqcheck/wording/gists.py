@@ -52,7 +52,7 @@ GISTS: dict[str, list[Gist]] = {
         "corrected-paths",
     ),
     "lemma-2": _either(
-        "the noise in least squares has an explicit bound", "derivation", "proof-mixture"
+        "a high-probability bound on least squares' noise", "derivation", "proof-mixture"
     ),
     "lemma-3": _either(
         "near the plant, gain error ≤ β* × model error", "derivation", "proof-beta-star"

@@ -91,9 +91,9 @@ def _corrected() -> Derivation:
     noises = p.identity(gathered.left, trace(gramian @ C @ C.T), reason, gathered)
     _compare_noise_weight(p, "corrected")
     scope = (
-        "R̃ for every plant. The first term of P̃ is Itô's isometry itself, which is cited. Both "
-        "are compared with the formulas that the other checks evaluate on the double integrator "
-        "only."
+        "The weight R̃ of an input held for one step is derived for every plant. The first term "
+        "of the noise's weight P̃ is Itô's isometry, which is cited. That both match the formulas "
+        "of the other checks is confirmed on the double integrator only."
     )
     return p.finish(noises, inputs, result=total, scope=scope)
 
