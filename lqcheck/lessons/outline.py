@@ -85,7 +85,7 @@ class Outline:
     and after `problem`.
     """
 
-    why: str = ""
+    why: str
     claim: str
     formula: Formula
     erratum: str | None = None
@@ -95,10 +95,10 @@ class Outline:
     order: tuple[str, ...]
     key: tuple[str, str]
     slack: tuple[str, ...] = ()
-    proof: tuple[Move, ...] = ()
+    proof: tuple[Move, ...]
     shorthand: Shorthand = field(default_factory=dict)
     example: Callable[[], str]
-    picture: Callable[[], Picture] | None = None
+    picture: Callable[[], Picture]
     breakage: Callable[[], str]
     easy: tuple[Callable[[], Problem], ...] = ()
     problem: Callable[[], Problem]

@@ -41,7 +41,7 @@ def slides(lesson: Lesson) -> str:
         _frame(
             "A scalar example", map(prose, (lesson.why, wording.SCALAR_LETTERS, lesson.example))
         ),
-        *_picture(lesson),
+        _frame("A picture", _picture(lesson)),
         _frame("Letters", map(prose, (wording.shared_letters(lesson), lesson.letters))),
         _frame("The claim", [*claim, r"\begin{itemize}", *hypotheses, r"\end{itemize}"]),
         *([_frame("As printed", [prose(lesson.erratum)])] if lesson.erratum else []),
@@ -70,14 +70,12 @@ def _title(lesson: Lesson) -> str:
     return f"\\begin{{frame}}[c,plain]\n\\centering\n{body}\n\\end{{frame}}\n"
 
 
-def _picture(lesson: Lesson) -> Iterator[str]:
-    if draw := catalog.outline(lesson.id).picture:
-        picture = draw()
-        caption = picture.caption
-        if picture.frames:
-            caption = f"{picture.slider}: {picture.frames[picture.start].setting}. {caption}"
-        plots = rf"{{\centering{drawn(picture)}\par}}"
-        yield _frame("A picture", [plots, _remark("black", caption)])
+def _picture(lesson: Lesson) -> list[str]:
+    picture = catalog.outline(lesson.id).picture()
+    caption = picture.caption
+    if picture.frames:
+        caption = f"{picture.slider}: {picture.frames[picture.start].setting}. {caption}"
+    return [rf"{{\centering{drawn(picture)}\par}}", _remark("black", caption)]
 
 
 def _plan(lesson: Lesson) -> Iterator[str]:

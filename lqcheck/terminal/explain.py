@@ -53,8 +53,6 @@ def show(console: Console, lesson: Lesson, latex: bool = False, details: bool = 
         _hang(console, "", warning, "bold yellow")
     for step in lesson.proof:
         _board_step(console, lesson, step, details)
-    for each in () if lesson.proof else lesson.steps:
-        _step(console, each)
     _section(console, "Without a hypothesis.", lesson.breakage)
     _exercises(console, lesson, details)
 

@@ -46,14 +46,13 @@ _UNBROKEN = re.compile(r" = |\([^()]{1,24}\)|\[[^\[\]]{1,26}\]")
 
 
 def view(lesson: Lesson) -> dict[str, Any]:
-    outline = catalog.outline(lesson.id)
-    picture = outline.picture() if outline.picture else None
-    drawn = drawings(picture) if picture else []
+    picture = catalog.outline(lesson.id).picture()
+    drawn = drawings(picture)
     return {
         "picture": picture,
         "drawings": drawn,
         "area": AREA,
-        "frames": [_frame(frame, drawn) for frame in picture.frames] if picture else [],
+        "frames": [_frame(frame, drawn) for frame in picture.frames],
         "board_words": BOARD_WORDS,
         "paragraph": paragraph,
     }

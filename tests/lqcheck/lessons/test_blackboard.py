@@ -16,9 +16,7 @@ from tests.lqcheck.lessons import reading
 from tests.lqcheck.lessons.test_explain import lesson
 from tests.support import run_cli
 
-each_statement = pytest.mark.parametrize(
-    "statement", [x for x in TITLES if catalog.outline(x).proof]
-)
+each_statement = pytest.mark.parametrize("statement", TITLES)
 
 
 @each_statement

@@ -90,7 +90,9 @@ def test_a_step_that_the_checker_loses_is_not_taught_as_checked(monkeypatch):
     monkeypatch.setattr(arguments, "derivation", lambda _: replace(source, steps=steps))
     found = lqcheck.explain("lemma-4")
     assert [step.status for step in found.steps] == ["checked", "unproved"]
-    assert "could not prove" in str(found)
+    assert [step.status for step in found.proof][-1] == "unproved"
+    details = run_cli("explain", "lemma-4", "--details").stdout
+    assert "could not be proved, which does not make it false" in details
 
 
 def test_only_the_partial_arguments_disclaim_a_proof():
