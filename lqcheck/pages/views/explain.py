@@ -42,7 +42,6 @@ class Area:
 
 
 AREA = Area()
-_WORD_AS_INDEX = re.compile(r"(?<![a-z]{2})_([a-z]{2,})")  # e_fit, which `prose` takes for a name
 _UNBROKEN = re.compile(r" = |\([^()]{1,24}\)|\[[^\[\]]{1,26}\]")
 
 
@@ -61,8 +60,7 @@ def view(lesson: Lesson) -> dict[str, Any]:
 
 def paragraph(text: str) -> Markup:
     """Prose in which a line breaks neither at an equals sign nor inside short brackets."""
-    set_text = prose(_WORD_AS_INDEX.sub(r"_{\1}", text))
-    return Markup(_UNBROKEN.sub(lambda found: found[0].replace(" ", "&nbsp;"), set_text))
+    return Markup(_UNBROKEN.sub(lambda found: found[0].replace(" ", "&nbsp;"), prose(text)))
 
 
 def _frame(frame: Frame, drawn: list[Drawing]) -> dict[str, Any]:
