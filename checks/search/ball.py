@@ -7,6 +7,7 @@ decide. Either would let a claim's `math.sqrt` or `max` pass an unproved number 
 import math
 import operator
 from collections.abc import Callable
+from contextvars import ContextVar
 from fractions import Fraction
 from numbers import Integral
 from typing import Any, NoReturn
@@ -22,6 +23,10 @@ Ball = Any  # an arb or an acb
 # np.sqrt(2), was rounded. Its ball covers 32 roundings, and so holds the constant that was meant.
 _EXACT_BITS = 26
 _ROUNDING = 2.0**-48
+
+# The first operation to give a ball that is not finite, since this was last cleared. It is no
+# error by itself, as a claim may never use that ball.
+first_unbounded: ContextVar[str | None] = ContextVar("first_unbounded", default=None)
 
 
 def enclosure(value: Any) -> Ball:
@@ -52,6 +57,16 @@ def to_arb(value: Any) -> arb:
     return ball
 
 
+def _watched(name: str, operation: Callable[..., Ball]) -> Callable[..., Ball]:
+    def watched(*operands: Ball) -> Ball:
+        result = operation(*operands)
+        if not result.is_finite() and first_unbounded.get() is None:
+            first_unbounded.set(name)
+        return result
+
+    return watched
+
+
 def _arithmetic(operation: Callable[[Ball, Ball], Ball]) -> Callable[..., "BallNumber"]:
     def method(self: "BallNumber", other: Any) -> "BallNumber":
         if isinstance(other, np.ndarray):
@@ -74,7 +89,8 @@ def _comparison(
 
 
 def _function(name: str) -> Callable[["BallNumber"], "BallNumber"]:
-    return lambda self: BallNumber(getattr(self.ball, name)())
+    function = _watched(f"The function {name}", operator.methodcaller(name))
+    return lambda self: BallNumber(function(self.ball))
 
 
 def _power(base: Ball, exponent: Ball) -> Ball:
@@ -85,6 +101,9 @@ def _power(base: Ball, exponent: Ball) -> Ball:
             return math.prod([base] * count, start=arb(1))
         return base**count
     return base**exponent
+
+
+_divided, _raised = _watched("A division", operator.truediv), _watched("A power", _power)
 
 
 def _extreme(name: str) -> np.ufunc:
@@ -131,8 +150,8 @@ class BallNumber:
     __add__ = __radd__ = _arithmetic(operator.add)
     __mul__ = __rmul__ = _arithmetic(operator.mul)
     __sub__, __rsub__ = _arithmetic(operator.sub), _arithmetic(lambda a, b: b - a)
-    __truediv__, __rtruediv__ = _arithmetic(operator.truediv), _arithmetic(lambda a, b: b / a)
-    __pow__, __rpow__ = _arithmetic(_power), _arithmetic(lambda a, b: _power(b, a))
+    __truediv__, __rtruediv__ = _arithmetic(_divided), _arithmetic(lambda a, b: _divided(b, a))
+    __pow__, __rpow__ = _arithmetic(_raised), _arithmetic(lambda a, b: _raised(b, a))
     __neg__, __pos__, __abs__ = map(_function, ("__neg__", "__pos__", "__abs__"))
 
     __lt__, __ge__ = _comparison(operator.lt, operator.ge), _comparison(operator.ge, operator.lt)

@@ -1,25 +1,17 @@
 """What a search has shown, once it has ended."""
 
-import math
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 from lqcheck.checks.results import Measurement, Outcome, Verdict
-from lqcheck.checks.search.arithmetic import Excluded
-from lqcheck.checks.search.points import Point
 from lqcheck.checks.search.record import Coverage
 from lqcheck.checks.search.referee import Referee, Refuted
-from lqcheck.checks.search.shrink import tidy
 from lqcheck.checks.search.slack import Reading
-from lqcheck.checks.search.trial import RESOLUTION, Trial
-from lqcheck.numerics.errors import UndecidedError
+from lqcheck.checks.search.tightest import Tightest, find_tightest, least_slack, unconfirmed_system
+from lqcheck.checks.search.trial import RESOLUTION
 
 _LEAST_ADMITTED = 0.1  # the share of the trials that must meet the hypotheses
 _MOST_DOUBTS = 2  # plain violations that balls may leave undecided, in a claim that holds
-_MOST_READINGS = 6  # of the tightest systems, until balls agree with doubles on one
-_AGREEMENT = 0.01  # between the slack in doubles and in balls
-_TIDY_LOSS = 1e-3  # the share of its tightness that a system may lose for shorter entries
 
 
 def refutation(referee: Referee, found: Refuted) -> tuple[Outcome, Coverage]:
@@ -44,20 +36,32 @@ def conclude(referee: Referee, budget: int) -> tuple[Outcome, Coverage]:
     record = referee.record
     if referee.errors and not record.admitted:
         raise referee.errors[0]
-    coverage = replace(_coverage(referee), warnings=tuple(_warnings(referee)))
-    tightest = _first_confirmed(referee, record.by_slack())
-    tightest = tightest or min(referee.cleared, key=_slack_of, default=None)
-    obstacle = _obstacle(referee, budget)
-    if obstacle or tightest is None:
-        obstacle = obstacle or "Balls could not confirm the bound on any of the tightest systems."
-        return Outcome(Verdict.INCONCLUSIVE, " ".join([obstacle, *coverage.warnings])), coverage
+    if obstacle := _obstacle(referee, budget):
+        return _inconclusive(referee, obstacle)
+    found = find_tightest(referee, record.by_slack())
+    confirmed = found.confirmed or least_slack(referee.cleared)
+    if confirmed is None or found.broken:
+        outcome, coverage = _inconclusive(referee, _unconfirmed(found))
+        return outcome, replace(coverage, tightest=unconfirmed_system(referee, found))
+    point, tightest = confirmed
     largest = tightest
     if tightest.sides.ratio is None:
-        largest = _first_confirmed(referee, record.by_ratio()) or tightest
-    ratio = None if largest.sides.ratio is None else float(largest.sides.ratio.mid())
+        _, largest = find_tightest(referee, record.by_ratio()).confirmed or confirmed
     attained = bool(abs(tightest.slack) <= 2 * RESOLUTION)
-    coverage = replace(coverage, tightest=tightest.witness, attained=attained, largest_ratio=ratio)
+    record.include(point, is_equality=attained)
+    coverage = replace(
+        _coverage(referee),
+        tightest=tightest.witness,
+        attained=attained,
+        largest_ratio=None if largest.sides.ratio is None else float(largest.sides.ratio.mid()),
+        warnings=(*_warnings(referee), *_passed_over(found)),
+    )
     return _survived(referee, tightest, coverage), coverage
+
+
+def _inconclusive(referee: Referee, obstacle: str) -> tuple[Outcome, Coverage]:
+    coverage = replace(_coverage(referee), warnings=tuple(_warnings(referee)))
+    return Outcome(Verdict.INCONCLUSIVE, " ".join([obstacle, *coverage.warnings])), coverage
 
 
 def _coverage(referee: Referee) -> Coverage:
@@ -81,39 +85,22 @@ def _obstacle(referee: Referee, budget: int) -> str | None:
     return None
 
 
-def _first_confirmed(referee: Referee, ranked: list[tuple[Trial, Point]]) -> Reading | None:
-    """The first that balls find as tight as doubles did, or else the tightest that they read."""
-    readings, trivial = [], []
-    for trial, point in ranked[:_MOST_READINGS]:
-        with suppress(Excluded, UndecidedError):
-            _, reading = referee.read(_tidied(referee, trial, point))
-            # A quadrature may leave a case of equality too wide to clear, yet not violated.
-            narrow = reading.slack.contains(0) and reading.slack.rad() < _AGREEMENT
-            if not (reading.cleared or narrow):
-                continue
-            if reading.sides.ratio is None and math.isfinite(trial.ratio):
-                trivial.append(reading)  # doubles took the ratio of two rounding errors
-                continue
-            readings.append(reading)
-            if abs(_slack_of(reading) - trial.slack) <= _AGREEMENT * max(1, trial.slack):
-                break
-    return min(readings or trivial, key=_slack_of, default=None)
+def _unconfirmed(found: Tightest) -> str:
+    opening = "Balls could not confirm the bound on the tightest systems."
+    if found.undecided:
+        return f"{opening} {found.undecided[0][1]}"
+    return (
+        f"{opening} Those are not stabilizable, or meet a hypothesis only by rounding. Give each "
+        "case.assume a margin, or build the hypothesis in with case.changed."
+    )
 
 
-def _slack_of(reading: Reading) -> float:
-    return float(reading.slack)
-
-
-def _tidied(referee: Referee, trial: Trial, point: Point) -> Point:
-    def will_do(simpler: Point) -> bool:
-        found = referee.attempt(simpler)
-        if trial.slack <= RESOLUTION:
-            return abs(found.slack) <= RESOLUTION and found.trivial == trial.trivial
-        loss = _TIDY_LOSS * min(abs(plain.score), 1)
-        return not found.violated and abs(found.score - plain.score) <= loss
-
-    plain = referee.attempt(point)
-    return tidy(referee.claim, point, will_do)
+def _passed_over(found: Tightest) -> Iterator[str]:
+    if found.undecided:
+        yield (
+            f"Balls could not decide {len(found.undecided)} of the tightest systems, which were "
+            f"passed over. Doubles showed no violation on them. {found.undecided[0][1]}"
+        )
 
 
 def _warnings(referee: Referee) -> Iterator[str]:

@@ -29,6 +29,10 @@ KINDS = (
     "stabilizing-gain",
 )
 
+# A free matrix is often a perturbation, and a wrong power of its norm shows only when it is tiny. A
+# descent seldom gets there if the bound is tight for large ones, so this share starts there.
+_TINY, _TINY_ORDERS = 1 / 3, (2, 7)
+
 _GAIN_ATTEMPTS = 8  # offsets that are tried for one stabilizing gain
 _EDGE_STEPS = 8  # bisections toward the edge of the stabilizing gains
 
@@ -59,6 +63,8 @@ def draw_variable(rng: Rng, name: str, kind: str, point: Point) -> Parts:
     if kind in ("positive", "fraction"):
         return {f"{name}:{'odds' if kind == 'fraction' else kind}": np.array([size])}
     rows, columns = {"real": (1, 1), "vector": (n, 1), "matrix": (n, n), "gain": (m, n)}[kind]
+    if kind in ("matrix", "gain") and rng.random() < _TINY:
+        size = 10 ** -rng.uniform(*_TINY_ORDERS)
     value = size * any_matrix(rng, rows, columns)
     return {f"{name}:{kind}": value.ravel() if kind in ("real", "vector") else value}
 

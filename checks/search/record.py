@@ -17,7 +17,7 @@ class Size:
     states: int
     inputs: int
     systems: int
-    equalities: int  # how many of them had equal sides, to eight digits in doubles
+    equalities: int  # how many of them had equal sides, to eight digits
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,16 @@ class Record:
         self.families[point.family] += 1
         if abs(trial.slack) <= RESOLUTION and not trial.trivial:
             self.equalities[point.shape] += 1
+
+    def include(self, point: Point, is_equality: bool) -> None:
+        """Counts the system that is reported, if the counts of its size would deny that it exists.
+
+        Simplifying it may have led to a size at which the search met no such system.
+        """
+        if not (self.equalities if is_equality else self.shapes)[point.shape]:
+            self.shapes[point.shape] += 1
+            self.families[point.family] += 1
+            self.equalities[point.shape] += is_equality
 
     def rank(self, point: Point, trial: Trial) -> None:
         """Of points that are equally good, the first is kept: later ones tend to be wilder."""

@@ -1,7 +1,9 @@
 """Tries points in doubles, and has balls decide on each violation that is worth their time."""
 
+import functools
 import math
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -47,7 +49,7 @@ class Referee:
         # Violations in doubles, by the number of states and by whether rounding leaves them steady.
         self.alarms: Counter[tuple[int, bool]] = Counter()
         self.judged = 0  # alarms that balls have read
-        self.cleared: list[Reading] = []  # those at which they found the bound true
+        self.cleared: list[tuple[Point, Reading]] = []  # those at which they found the bound true
         self.discords = 0  # those of them that are plain, on a system that doubles should manage
         self.doubts: list[str] = []  # why balls left a plain violation undecided
         self.errors: list[Exception] = []  # raised by the claim's own functions
@@ -72,10 +74,10 @@ class Referee:
         self.record.rank(point, trial)
         return trial.score
 
-    def attempt(self, point: Point, by_decay: bool = False) -> Trial:
+    def attempt(self, point: Point, by_decay: bool = False, solve: bool = False) -> Trial:
         """A claim written for small systems may raise an error on others, which are left out."""
         try:
-            return attempt(self.claim, point, by_decay)
+            return attempt(self.claim, point, by_decay, solve)
         except (LookupError, ValueError, AssertionError) as error:
             n, m = point.shape
             error.add_note(f"The claim was given a system with A {n}×{n} and B {n}×{m}.")
@@ -83,6 +85,14 @@ class Referee:
                 raise
             self.errors.append(error if not self.errors else self.errors[0])
             return SKIPPED
+
+    def attempt_near(self, point: Point) -> Callable[[Point], Trial]:
+        """`attempt` for simpler forms of a point, which must keep a K if the point has one.
+
+        A claim that never asks for K would let A become 0 and B one column. Balls refuse such a
+        plant, since it is not stabilizable.
+        """
+        return functools.partial(self.attempt, solve=self.attempt(point, solve=True) is not SKIPPED)
 
     def rehearse(self, point: Point) -> None:
         """Runs the claim on balls, only so that one that they cannot run is refused."""
@@ -142,7 +152,7 @@ class Referee:
                 doubt = doubt or str(error)
                 continue
             if candidate is point and (reading is None or reading.cleared):
-                self.cleared += [reading] if reading else []
+                self.cleared += [(point, reading)] if reading else []
                 if reading and patient and _is_tame(point) and self.attempt(point).slack < _PLAIN:
                     self.discords += 1
                 return None
@@ -160,7 +170,8 @@ class Referee:
             return reading
         # A violation that is plain to see is worth more than one more digit.
         limit = min(max(self.attempt(point).slack / 4, -0.02), -2 * RESOLUTION)
-        trail = shrink(self.claim, point, lambda simpler: self.attempt(simpler).slack < limit)
+        attempt_near = self.attempt_near(point)
+        trail = shrink(self.claim, point, lambda simpler: attempt_near(simpler).slack < limit)
         # Doubles may mislead the shrinker from some step on: bisect for that step.
         good, bad, step = 0, len(trail), len(trail) - 1
         while good + 1 < bad:

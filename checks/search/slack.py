@@ -1,6 +1,7 @@
 """A claim at one rational system, in balls: how much room it has, for certain."""
 
 import functools
+import traceback
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ from flint import arb, fmpq_mat
 
 from lqcheck.checks.search import free
 from lqcheck.checks.search.arithmetic import Balls, Excluded, Matrix
-from lqcheck.checks.search.ball import BallNumber, to_arb, to_array
+from lqcheck.checks.search.ball import BallNumber, first_unbounded, to_arb, to_array
 from lqcheck.checks.search.branches import every_way
 from lqcheck.checks.search.case import Case
 from lqcheck.checks.search.claim import Claim
@@ -26,6 +27,8 @@ BITS = 256
 MORE_BITS = 1024  # for a violation that is undecided at BITS
 
 _BALLS = Balls()
+
+_REMEDY = "Keep clear of such systems with case.assume, or write that step in another way."
 
 
 class AtTheRadius(UndecidedError):
@@ -65,13 +68,18 @@ class Reading:
 
 def read(claim: Claim, point: Point, bits: int = BITS) -> Reading:
     """Raises Excluded if a hypothesis is proved to fail, or UndecidedError if balls cannot tell."""
+    first_unbounded.set(None)
     try:
         with precision(bits), np.errstate(all="ignore"):
             return _read(claim, pinned(claim, point))
     except (UnsolvableError, ZeroDivisionError) as error:
         raise Excluded from error
     except (np.linalg.LinAlgError, OverflowError) as error:
-        raise UndecidedError("A matrix of the claim has no finite enclosure.") from error
+        raise UndecidedError(_explained(error, "A matrix has no finite enclosure.")) from error
+    except AtTheRadius:
+        raise
+    except UndecidedError as error:
+        raise UndecidedError(_explained(error, str(error))) from error
     except InputError:
         raise
     except (TypeError, ValueError, AttributeError) as error:
@@ -83,6 +91,26 @@ def read(claim: Claim, point: Point, bits: int = BITS) -> Reading:
         ) from error
 
 
+def witness_at(claim: Claim, point: Point) -> Mapping[str, Any]:
+    """The system and the variables as a reading gives them, without running the claim on balls."""
+    point = pinned(claim, point)
+    return _witness(claim, point, ExactLoop.at(point), exact_parts(point))
+
+
+def _explained(error: Exception, reason: str) -> str:
+    """The reason, after the operation that failed and before a remedy."""
+    if unbounded := first_unbounded.get():
+        return (
+            f"{unbounded} failed: its argument may be 0, or out of its range, so it gave no finite "
+            f"ball. {_REMEDY}"
+        )
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        name = frame.f_code.co_qualname
+        if name.startswith("Case."):  # the outermost, which is the one that the claim called
+            return f"case.{name.removeprefix('Case.')} failed. {reason} {_REMEDY}"
+    return f"{reason} {_REMEDY}"
+
+
 def _read(claim: Claim, point: Point) -> Reading:
     try:
         loop = ExactLoop.at(point)
@@ -90,19 +118,29 @@ def _read(claim: Claim, point: Point) -> Reading:
     except InputError as error:  # an entry is past what a System may hold
         raise UndecidedError(str(error)) from error
     parts = exact_parts(point)
-    variables = {name: free.value(name, kind, parts) for name, kind in claim._kinds.items()}
+    variables = _variables(claim, parts)
     runs = list(every_way(lambda: _run(claim, loop, parts, variables)))
     admitted = [run for run in runs if run is not None]
     if not admitted:
         raise Excluded
+    witness = _witness(claim, point, loop, parts)
+    return Reading(functools.reduce(_joined, admitted), witness, len(admitted) == len(runs))
+
+
+def _variables(claim: Claim, parts: Mapping[str, Matrix]) -> dict[str, Any]:
+    return {name: free.value(name, kind, parts) for name, kind in claim._kinds.items()}
+
+
+def _witness(
+    claim: Claim, point: Point, loop: ExactLoop, parts: Mapping[str, Matrix]
+) -> dict[str, Any]:
     witness = {name: loop.matrices[name] for name in "ABQR"}
     if claim.within:
         witness |= {f"{name}_other": witness[name] + parts[f"d{name}"] for name in "AB"}
-    witness |= variables
+    witness |= _variables(claim, parts)
     if point.blocks:
         witness["P"] = loop.matrices["P"]
-    written = {name: _written(value) for name, value in witness.items()}
-    return Reading(functools.reduce(_joined, admitted), written, len(admitted) == len(runs))
+    return {name: _written(value) for name, value in witness.items()}
 
 
 def _run(

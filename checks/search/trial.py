@@ -56,14 +56,17 @@ class Trial(NamedTuple):
 SKIPPED = Trial(math.inf, math.inf)
 
 
-def attempt(claim: Claim, point: Point, by_decay: bool = False) -> Trial:
+def attempt(claim: Claim, point: Point, by_decay: bool = False, solve: bool = False) -> Trial:
     """`by_decay` scores a claim about stability in units of the optimal loop's decay.
 
     Otherwise, the way to come near to instability is to be slow, which refutes nothing.
+    `solve` leaves out a system with no K, even if the claim never asks for K.
     """
     try:
         with np.errstate(all="ignore"):
             _, case, variables = _prepared(claim, point)
+            if solve:
+                case.K  # noqa: B018  (raises if doubles find none)
             case._measured = None
             sides = Sides.of(claim.bound(case, **variables), case._arithmetic)
             slack, score, ratio = _measured(sides, case, by_decay)

@@ -32,7 +32,8 @@ class Falsification(Audit):
     families : mapping of str to int
         How many of those systems came from each family.
     tightest : mapping or None
-        If the claim holds, the system with the least slack, written as a witness is.
+        The system with the least slack that balls confirmed, written as a witness is. If the
+        verdict is `inconclusive` because they confirmed none, the one that they failed on.
     attained : bool
         Whether the bound is an equality there, to seven digits in ball arithmetic.
     largest_ratio : float or None

@@ -69,7 +69,7 @@ def test_a_violation_in_doubles_alone_is_no_refutation():
 
 
 def test_nor_is_a_violation_in_balls_alone():
-    with pytest.raises(UndecidedError, match="could not confirm"):
+    with pytest.raises(UndecidedError, match="Balls break the bound on the system shown"):
         outcome(lambda c: (2 if isinstance(c.A[0, 0], BallNumber) else 0.5, 1), 100)
 
 
