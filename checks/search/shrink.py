@@ -55,6 +55,16 @@ def tidy(claim: Claim, point: Point, will_do: Callable[[Point], bool]) -> Point:
     return trail.last
 
 
+def with_plain_plant(point: Point) -> Point:
+    """A = −I, Q = I and R = I, with B cut from I. The free variables stay as they are."""
+    point, (n, m) = point.expanded(), point.shape
+    if "A" not in point.parts:  # a closed loop was prescribed, so doubles know its K
+        return point
+    weights = ("q", "q_shear", "r", "r_shear")
+    plain = {name: _plain_part(name, point.parts[name]) for name in weights}
+    return point.with_parts(plain | {"A": np.diag([-1.0] * n), "B": np.eye(n, m)})
+
+
 class _Trail:
     def __init__(self, point: Point, will_do: Callable[[Point], bool]) -> None:
         self.points, self._will_do = [point], will_do

@@ -9,7 +9,7 @@ from typing import Any
 from lqcheck.checks.search.arithmetic import Excluded
 from lqcheck.checks.search.points import Point
 from lqcheck.checks.search.referee import Referee
-from lqcheck.checks.search.shrink import tidy
+from lqcheck.checks.search.shrink import tidy, with_plain_plant
 from lqcheck.checks.search.slack import BITS, MORE_BITS, Reading, witness_at
 from lqcheck.checks.search.trial import RESOLUTION, Trial
 from lqcheck.numerics.errors import UndecidedError
@@ -46,7 +46,9 @@ def find_tightest(referee: Referee, ranked: list[tuple[Trial, Point]]) -> Tighte
     """The first that balls find as tight as doubles did, or else the tightest that they read."""
     stride = len(ranked) // _LOOSER_READINGS + 1
     looser = ranked[_MOST_READINGS::stride]
-    found, readings, trivial = Tightest(), [], []
+    found = Tightest()
+    readings: list[tuple[Point, Reading]] = []
+    trivial: list[tuple[Point, Reading]] = []
     for place, (trial, point) in enumerate(ranked[:_MOST_READINGS] + looser):
         if place >= _MOST_READINGS and (readings or trivial):
             break
@@ -113,4 +115,7 @@ def _tidied(referee: Referee, trial: Trial, point: Point) -> Point:
         return not found.violated and abs(found.score - plain.score) <= loss
 
     plain, attempt = referee.attempt(point), referee.attempt_near(point)
+    # A plant that the claim ignores may have drifted too far for doubles to find its K.
+    if will_do(fresh := with_plain_plant(point)):
+        point, attempt = fresh, referee.attempt_near(fresh)
     return tidy(referee.claim, point, will_do)

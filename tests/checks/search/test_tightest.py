@@ -53,6 +53,12 @@ def test_a_claim_that_ignores_the_plant_gets_a_plain_stabilizable_one(factor, ve
     assert system["Q"] == np.eye(3).tolist()
 
 
+def test_a_plant_that_the_claim_ignores_is_replaced_even_if_it_has_no_k():
+    outcome, coverage = concluded(lambda c: (c.norm(c.Q), 2), [[1.0, 1.0]], states=[2], inputs=[1])
+    assert outcome.verdict == "holds"
+    assert is_stabilizable(coverage.tightest)
+
+
 def test_systems_that_balls_cannot_decide_are_passed_over_with_a_warning():
     def bound(c):
         size = c.norm(c.A)
