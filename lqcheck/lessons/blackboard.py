@@ -76,7 +76,7 @@ class Board:
             written.append(self._step(move, [earlier.name for earlier in written]))
         times = Counter(label for step in written for label in step.covers)
         every = (step for argument in self.arguments for step in argument.steps)
-        if moves and (odd := [step for step in every if times[step.label] != 1]):
+        if odd := [step for step in every if times[step.label] != 1]:
             listed = "; ".join(f"{step.label} in {times[step.label]}" for step in odd)
             raise OutOfDate(f"Each checked step belongs in one move, but there is {listed}.")
         return tuple(written)
