@@ -9,6 +9,8 @@ from lqcheck.text import printable
 _GROUP = r"\{([^{}]+)\}"
 _RULES = (
     (re.compile(r"`([^`]+)`"), r"<code>\1</code>"),
+    # The one subscript that is a word: the squared error of a fit.
+    (re.compile(r"(?<![A-Za-z_])e_fit\b"), "e<sub>fit</sub>"),
     # Only a lone letter takes a subscript, so that names such as real_lower stay as they are.
     (
         re.compile(rf"(?<![a-z]{{2}})(?<=[^\s_])_(?:{_GROUP}|([^\W_]|∞)(?![a-z]))"),
