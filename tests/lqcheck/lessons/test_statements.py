@@ -73,3 +73,7 @@ def test_the_abbreviations_reach_their_formulas():
     assert "β*" in shown("epsilon-0", -1)[0]
     assert shown("theorem-1", 1)[0].endswith("⪯ k (Q + Lᵀ R L)")
     assert [text[:4] for text in shown("theorem-4", -1)] == ["m = ", "m = "]
+
+
+def test_the_page_sets_the_error_of_the_fit_with_a_subscript():
+    assert "Write e<sub>fit</sub>" in lesson("proposition-1").to_html()
