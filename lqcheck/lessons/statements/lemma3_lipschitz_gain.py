@@ -38,8 +38,8 @@ def _example() -> str:
     return (
         "For Q = R = 1 the gain is L = −(a + √(a² + b²))/b. The truth a = 0, b = 1 has "
         f"L = −1. A model with a = {num(radius)} has a gain that is {num(change)} away, and "
-        "smaller errors move it nearly in proportion. The lemma allows "
-        f"{num(known.beta_star)} times the error: it is about the order, not the constant."
+        f"smaller errors move it nearly in proportion. For errors up to {num(radius)}, the lemma "
+        f"allows {num(known.beta_star)} times the error: it is about the order, not the constant."
     )
 
 
@@ -86,9 +86,9 @@ def _breakage() -> str:
     known, weak = constants(scalar.plant(1, 1)), 0.001
     change = abs(scalar.regulator(1, weak)[1] - scalar.regulator(1, 1)[1])
     return (
-        f"Drop the radius. The truth a = b = 1 has β* = {num(known.beta_star)}. The model with "
-        f"b = {weak} is less than 1 away, but its gain differs by {num(change)}, and without bound "
-        "as b → 0."
+        f"Drop the radius. The truth a = b = Q = R = 1 has κ* = {num(known.epsilon_0)} and "
+        f"β* = {num(known.beta_star)}. The model with b = {weak} is less than 1 away, but its gain "
+        f"differs by {num(change)}, and without bound as b → 0."
     )
 
 
@@ -232,8 +232,9 @@ _PROOF = (
     ),
     Move(
         "The change of K",
-        "By the mean value inequality, «ΔK=» is no larger in norm than K₀′ at some η. A Lyapunov "
-        "integral is at most the Gramian times the norm of its source. Insert steps 2 and 5.",
+        "By the mean value inequality, «ΔK=» is no larger in norm than K₀′ at some η. Step 4's "
+        "Δ₀ᵀK₀ + K₀Δ₀ lies between ±2‖K₀‖‖Δ₀‖ I, and Lyap keeps that order. Insert steps 2 and 5, "
+        "at that η.",
         runs=[
             Run("beta-star", "‖ΔK‖ ≤ ‖K₀′‖", "‖Lyap(D₀, I)‖ ≤"),
             Run("beta-star", "‖ΔK‖ ≤ 2", "‖ΔK‖ ≤ 2"),
@@ -251,10 +252,10 @@ _PROOF = (
     ),
     Move(
         "Aside: without a radius",
-        "If every plant on the way is stabilizable, the same steps give a bound with ‖K₀‖ and ‖K₁‖ "
-        "left in it.",
+        "If every plant on the way is stabilizable, the same steps give a bound with ‖K₁‖ left in "
+        "it, and ‖K₀‖ at step 6's η.",
         runs=[Run("general-constant")],
-        shows=["‖ΔL‖ ≤ E"],
+        shows=["‖ΔL‖ ≤ (‖K₁‖·E"],
     ),
     Move(
         "Aside: the printed step",
@@ -278,14 +279,15 @@ OUTLINE = Outline(
     erratum="The lemma is true as printed. Its proof has a false step (9 below), which step 2 "
     "replaces. The constant stands.",
     hypotheses=(
-        "The truth is stabilizable, and Q and R are positive definite.",
+        "The truth is stabilizable (some gain makes its loop stable), and Q and R are positive "
+        "definite.",
         "The error is within the radius: E ≤ κ*.",
     ),
     idea="Differentiate the Riccati equation. Because L is the best gain, its own change has no "
     "effect to first order, and what is left is linear. Bound that from the truth to the model.",
     letters="A and B are the truth. The model A + «ΔA», B + «ΔB» has the error «E» = ‖ΔA‖ + ‖ΔB‖, "
-    "and its own «K₁» and «L₁». «q=» and «r=». «κ*» is the radius «ε₀», which has a lesson of its "
-    "own: every model within it is stabilizable and has ‖K₁‖ ≤ 2‖K‖.",
+    "and its own «K₁» and «L₁». «q=» and «r=». «κ*» is a radius, called «ε₀» in the lesson "
+    "epsilon-0, which shows that every model within it has a K₁, with ‖K₁‖ ≤ 2‖K‖.",
     order=("derivative", "gramian", "printed-transient", "beta-star", "general-constant"),
     key=("derivative", "K′ = Lyap"),
     slack=(

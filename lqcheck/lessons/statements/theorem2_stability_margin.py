@@ -101,8 +101,8 @@ def _sharp_block() -> Problem:
     margin = constants(load("jordan-block")).of(f.MARGIN["corrected"])
     smallest = float(np.linalg.svd([[-1, 1], [0, -1]])[1][-1])
     return Problem(
-        "Let D = [−1 1; 0 −1] and ‖L‖ ≤ 1. Find the smallest error in A that makes the true loop "
-        "lose its stability, and show that the margin for δ = 0 is sharp.",
+        "Let D = [−1 1; 0 −1] and ‖L‖ ≤ 1. How large is the smallest error in A that makes the "
+        "true loop lose its stability? Show that the margin for δ = 0 is sharp.",
         "Here P = I, μ = 2 and ρ = 1, so no error below 1/c_μ = 2 sin(π/10) can do it. Now try "
         "λ = 0. The smallest error that makes D singular has the norm of its least singular value, "
         "and DᵀD = [1 −1; −1 2] has the eigenvalues (3 ± √5)/2. So that norm is (√5 − 1)/2 = "
@@ -176,7 +176,7 @@ _CHAIN = "corrected-chain"
 _PROOF = (
     Move(
         "A bad eigenvalue",
-        "The true loop is D + Δ, with «Δ=». Suppose that it has an eigenvalue «λ» with Re λ ≥ −δ, "
+        "The true loop is D + Δ, with «Δ=». Suppose that it has an eigenvalue λ with Re λ ≥ −δ, "
         "which is at least «g» = ρ − δ to the right of those of D. Write its eigenvector as "
         "P⁻¹«v», and multiply (λI − D) P⁻¹v = Δ P⁻¹v by P.",
         runs=[Run(_CHAIN, "(λ I − Λ) v", "(λ I − Λ) v"), Run(_CHAIN, "g ≤ −", "g ≤ −")],
@@ -194,8 +194,9 @@ _PROOF = (
         "The worst block",
         "G is block diagonal, so its norm is that of its worst block. Let «N_μ» be μ × μ, with "
         "ones just above its diagonal. By a geometric series, the diagonals of (gI − N_μ)⁻¹ hold "
-        "1/g, 1/g², …, 1/g^μ. A block of G is alike, with λ less an eigenvalue in place of g, so "
-        "its entries are no larger in size. Nor then is its norm.",
+        "1/g, 1/g², …, 1/g^μ. A block of G is alike, with λ minus an eigenvalue of D in place of "
+        "g, so its entries are no larger in size. Replacing entries by their sizes, or by more, "
+        "cannot lower a norm.",
         runs=[Run(_CHAIN, last="(g I − N_μ)"), Run(_CHAIN, "‖G‖ ≤", "‖G‖ ≤")],
         shows=["‖G‖ ≤"],
         uses=["A bad eigenvalue"],
@@ -204,8 +205,9 @@ _PROOF = (
         "A triangle of ones",
         "Raise each of those entries to the largest, 1/min(g, g^μ), and take that factor out. This "
         "leaves (I − N_μ)⁻¹, a triangle of ones. With «θ» = π/(4μ + 2), it maps the vector "
-        "sin(2«j»θ), j = 1, …, μ, to c_μ cos((2j − 1)θ), and its transpose maps back likewise. A "
-        "positive pair of singular vectors belongs to the norm, which is thus c_μ.",
+        "sin(2«j»θ), j = 1, …, μ, to c_μ cos((2j − 1)θ): times 2 sin θ, each sum telescopes. Its "
+        "transpose maps back likewise, so c_μ is a singular value. It is the largest, by Perron's "
+        "theorem, as the vectors are positive.",
         runs=[
             Run(_CHAIN, "‖(g·I − N_μ)⁻¹‖ ≤ ‖", "‖(g·I − N_μ)⁻¹‖ ≤ 1/"),
             Run("block-constant"),
@@ -255,8 +257,8 @@ OUTLINE = Outline(
         "No eigenvalue of the model's loop D has its real part above −ρ, and 0 ≤ δ < ρ.",
         "D = P⁻¹ΛP, and no Jordan block of Λ is larger than μ × μ. Any such P will do.",
     ),
-    idea="Argue backwards. An eigenvalue that has moved far needs a large error, unless the "
-    "resolvent of D is large there. So all that is needed is the resolvent of one Jordan block.",
+    idea="Argue backwards. To put an eigenvalue at a point «λ» takes a large error, unless (λI − "
+    "D)⁻¹, the resolvent, is large. In the Jordan basis, it is enough to bound that for one block.",
     letters="Here A and B are the model. The truth is A + «ΔA» and B + «ΔB», and the error is "
     "«E» = ‖ΔA‖ + ‖ΔB‖. The loop D decays at the rate «ρ», and «δ» is the rate that you want to "
     "keep. «Λ» is the Jordan form of D, «P» its change of basis and «μ» the size of its largest "

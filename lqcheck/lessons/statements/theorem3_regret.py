@@ -133,18 +133,19 @@ _ON_A_PATH = ("by-ito", "finite-horizon", "variation", "policy-derivative")
 _PROOF = (
     Move(
         "The cost to go",
-        "Under the best gain, cost is paid at the rate XᵀMX, with «M=». The Riccati equation says "
-        "DᵀK + KD = −M, so without noise XᵀKX falls at just that rate. In the time τ that is left, "
-        "the state X thus pays XᵀPX, where «P» = K − E_τ lies between 0 and K. Here it is for "
-        "τ = T, as «P_T».",
+        "Under the best gain, cost is paid at the rate XᵀMX, with the matrix «M=» (not the noise "
+        "term M_T). The Riccati equation says DᵀK + KD = −M, so without noise XᵀKX falls at just "
+        "that rate. In the time τ that is left, the state X thus pays XᵀPX, where «P» = K − E_τ "
+        "lies between 0 and K. Here it is for τ = T, as «P_T».",
         runs=[Run("finite-horizon")],
         shows=["∫…= P_T"],
     ),
     Move(
         "Itô's formula",
-        "Apply Itô's formula to «f» = XᵀPX − X*ᵀPX*. The second-order terms cancel, and the noise "
-        "gives M_T. X drifts at the rate DX + BV, X* at the rate DX*, and dP/dt + DᵀP + PD = −M. "
-        "So the drift of f is 2VᵀBᵀPX − XᵀMX + X*ᵀMX*.",
+        "Itô's formula is the product rule with one more term, as dW² is of the size dt: XᵀPX "
+        "gains trace(CᵀPC) dt. In «f» = XᵀPX − X*ᵀPX* that term cancels. The terms in dW add up to "
+        "M_T, and those in dt are the drift. X drifts at the rate DX + BV, X* at DX*, and step 1 "
+        "gives dP/dt + DᵀP + PD = −M. So the drift of f is 2VᵀBᵀPX − XᵀMX + X*ᵀMX*.",
         runs=[Run("by-ito", last="f(T) − f(0) = ∫"), Run("by-ito", "(C dW)ᵀ", "(C dW)ᵀ")],
         shows=["f(T) − f(0) = ∫"],
         uses=["The cost to go"],
@@ -163,22 +164,25 @@ _PROOF = (
     Move(
         "Integrate",
         "f(0) = 0 as the states start alike, and f(T) = 0 as P ends at 0. So the drift integrates "
-        "to −M_T, and step 3 to R_T − M_T = α_T. Last, an Itô integral has the mean zero.",
+        "to −M_T, and step 3 to R_T − M_T = α_T. M_T has the mean zero, since each dW is "
+        "independent of the factor before it.",
         runs=[Run("by-ito", "f(T) − f(0) = 0", "f(T) − f(0) = 0"), Run("by-ito", "∫(Xᵀ Q X")],
         shows=["R_T =", "𝔼[R_T] = 𝔼[α_T]$"],
         uses=["Itô's formula", "Add the regret's rate"],
     ),
     Move(
         "The states stay close",
-        "How large is M_T? The gap «Y=» feels no noise. YᵀKY starts at 0, stays at least 0, and "
-        "has the rate VᵀRV − YᵀQY − (LY + V)ᵀR(LY + V). Integrate, with «S_T=».",
+        "How large is M_T? The gap «Y=» feels no noise: its rate is DY + BV. Now YᵀKY starts at 0, "
+        "stays at least 0, and has the rate VᵀRV − YᵀQY − (LY + V)ᵀR(LY + V). Integrate, with "
+        "«S_T=».",
         runs=[Run("variation", last="∫Yᵀ Q Y dt ≤")],
         shows=["∫Yᵀ Q Y dt ≤"],
     ),
     Move(
         "The noise is small",
-        "The variance of M_T is the mean of its quadratic variation, «⟨M⟩_T» = 4∫‖CᵀPY‖² dt. Use "
-        "‖P‖ ≤ ‖K‖ and λmin(Q)‖Y‖² ≤ YᵀQY. So M_T is only of the order of √S_T.",
+        "Let «⟨M⟩_T» = 4∫‖CᵀPY‖² dt. Its mean is the variance of M_T, as the variances of the "
+        "small steps add up (Itô's isometry). Use ‖P‖ ≤ ‖K‖ and λmin(Q)‖Y‖² ≤ YᵀQY. So M_T is only "
+        "of the order of √S_T.",
         runs=[Run("variation", "‖P‖ ≤")],
         shows=["⟨M⟩_T ≤"],
         uses=["The cost to go", "The states stay close"],
@@ -211,22 +215,25 @@ OUTLINE = Outline(
         r"\alpha_T = \int_0^T (V^\top RV - 2X^\top E_\tau BV)\,dt, \qquad "
         r"M_T = 2\int_0^T (X - X_\star)^\top (K - E_\tau)\,C\,dW",
     ),
-    erratum="𝔼R_T = 𝔼α_T is true as printed. So is the order √α_T log α_T of R_T − α_T, on any one "
-    "system and for large α_T. Its factor «ω_R» is a constant that is not uniform: it changes with "
-    "the units, and the regret does not. The proof has two false steps: step 8 below, and taking "
-    "α_T to be positive. The exact identity here, with the bound of step 6, repairs all three.",
+    erratum="The paper states that 𝔼R_T = 𝔼α_T, which is true, and that R_T − α_T is of the order "
+    "«ω_R» √α_T log α_T, with a constant ω_R. That order is true on any one system and for large "
+    "α_T. But the constant is not uniform: it changes with the units, and the regret does not. The "
+    "proof has two false steps: step 8 below, and taking α_T to be positive. The exact identity "
+    "here, with the bound of step 6, repairs both steps and the constant.",
     hypotheses=(
-        "The plant is stabilizable, and Q and R are positive definite. Beyond the paper, the "
-        "identity holds for any symmetric Q; only steps 5 and 6 need a definite one.",
+        "Some gain stabilizes the plant, and Q and R are positive definite. Beyond the paper, the "
+        "identity holds for any symmetric Q for which K exists. The bound on M_T needs a definite "
+        "one.",
         "The input is square integrable, and does not look into the future.",
         "Both policies start from one state and feel one noise.",
     ),
     idea="Compare what the two states would still cost under the best gain. That difference starts "
     "and ends at zero, so adding its rate to the regret's changes nothing, yet cancels nearly all.",
-    letters="Your input U drives X, and the best policy drives «X*» with the same noise. The "
-    "regret «R_T» is your cost up to the horizon «T», less its cost. «V» = U − LX is your "
-    "deviation, «τ» = T − t the time left, and «E_τ» = exp(Dᵀτ) K exp(Dτ) the part of K that would "
-    "be paid after the horizon.",
+    letters="W is Brownian motion: its steps dW are independent, with mean 0 and variance dt. Your "
+    "input U drives X, and the best policy drives «X*» with the same noise. The regret «R_T» is "
+    "your cost up to the horizon «T», less its cost. «V» = U − LX is your deviation, «τ» = T − t "
+    "the time left, and «E_τ» = exp(Dᵀτ) K exp(Dτ) the part of K that would be paid after the "
+    "horizon.",
     order=("by-ito", "finite-horizon", "variation", "printed-variation", "policy-derivative"),
     key=("by-ito", "Xᵀ Q X + Uᵀ R U − X*ᵀ M X* + drift"),
     slack=("∫Yᵀ Q Y dt ≤", "∫m C"),
