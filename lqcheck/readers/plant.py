@@ -138,7 +138,11 @@ class _Search:
         elif self.is_stray(scope, key):
             self.set_aside(label, f"if it is the weight, name it {name}")
         elif name == "x0" and not scope.typed and not self.is_state(scope):
-            self.set_aside(label, "it could not be read as one number per state")
+            self.seen.add(label)  # not "set aside": it may still be a parameter, such as an air gap
+            self.plant.notes.append(
+                f"{label} is not taken for the initial state, which needs one known number "
+                "per state."
+            )
         elif value is not None:
             self.plant.values[name] = scope.matrix(key, name, self.plant.notes)
             self.read.append(label if key == name else f"{label} (as {name})")

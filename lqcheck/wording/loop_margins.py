@@ -66,8 +66,9 @@ def _disk(disk: float, several: bool, status: str) -> str:
         gain = f"between {_factor(1 / high)} and {_factor(high)}"
     phase = below(math.degrees(2 * math.atan(disk / 2)), _DIGITS)
     return (
-        f"{inputs} tolerates a gain {gain}, or a phase shift under {phase}°, or a smaller mix of "
-        f"the two: the disk margin is {below(disk, _DIGITS)} ({status})."
+        f"Gain and phase may also change together, within tighter limits. {inputs} tolerates a "
+        f"gain {gain}, or a phase shift under {phase}°, or a smaller mix of the two: the disk "
+        f"margin is {below(disk, _DIGITS)} ({status})."
     )
 
 

@@ -170,4 +170,6 @@ def span(interval: Span | None) -> str:
     """Rounded outward, to the decimals of the fitted value."""
     if interval is None:
         return "–"
+    if np.isinf(interval).all():
+        return "unbounded"
     return f"{np.floor(1000 * interval[0]) / 1000:.3f} to {np.ceil(1000 * interval[1]) / 1000:.3f}"

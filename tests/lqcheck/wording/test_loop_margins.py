@@ -15,6 +15,7 @@ def test_figures_are_rounded_to_the_safe_side_and_carry_their_status():
     row = ("1", "proved", "0.97296", "1.000881", "0.09506°", "no limit", "0.0008808")
     assert loop_margins.table(margins).rows == [row]
     _, disk, delay, period, kalman = loop_margins.sentences(margins)
+    assert disk.startswith("Gain and phase may also change together")  # unlike the table's limits
     assert "under 36.86°" in disk
     assert disk.endswith("0.6666 (proved).")
     assert delay.endswith("of any length (computed).")

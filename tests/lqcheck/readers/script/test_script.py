@@ -86,7 +86,7 @@ Ts = 0.01;  sysd = c2d(sys, Ts);
     system = load(file("cart.m", text))
     expected = load(([[0, 1], [0.4, -0.2]], [0, 2], [10, 0], 0.01))
     assert system.exact == expected.exact
-    assert "x0 was set aside" in " ".join(system.notes)
+    assert "x0 is not taken for the initial state" in " ".join(system.notes)
     assert "from the call on line 14 of cart.m: [K, P, E] = lqr(A, B, Q, R);" in system.notes[0]
 
 
@@ -148,6 +148,14 @@ def test_other_ways_to_write_the_double_integrator(file, text):
 def test_what_is_not_understood_is_an_error_if_it_matters(file, more, message):
     with pytest.raises(InputError, match=rf"plant\.m: .*{re.escape(message)}"):
         load(file("plant.m", PLANT + more))
+
+
+def test_an_air_gap_named_x0_stays_in_the_plant(file):
+    system = load(file("gap.m", "x0 = 0.5; A = [0 1; 2/x0 0]; K = lqr(A, [0; 1], eye(2), 1);"))
+    assert (system.A.tolist(), system.x0.tolist()) == ([[0, 1], [4, 0]], [0, 0])
+    notes = " ".join(system.notes)
+    assert "x0 is not taken for the initial state" in notes
+    assert "set aside" not in notes
 
 
 def test_a_resistance_is_no_weight(file):
