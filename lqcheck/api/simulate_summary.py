@@ -165,6 +165,11 @@ def _fit_caveats(
         notes.append("The run is too short, or has too few updates, for an exponent to be fitted.")
     elif np.isinf(regret[-1]):
         notes.append("Half or more of the replicates diverged, so the medians have no exponent.")
+        if randomized and not experiment.oracle:
+            notes.append(
+                "With no oracle, an unstable plant may escape before a stabilizing gain is "
+                "learned. The paper's oracle prevents that, by starting near the true plant."
+            )
     elif fading_oracle and (stop is None or stop > experiment.times[window][0]):
         notes.append(
             "The oracle still projects within the fit window, so these exponents are its doing "

@@ -42,7 +42,7 @@ def table(entries: EntryMargin, system: System) -> Table:
     for name, i, j in _changed(entries)[:_MOST_ROWS] if entries.upper < 1 else []:
         value, error = getattr(system, name)[i, j], getattr(entries.witness, f"d{name}")[i, j]
         change = f"{100 * error / value:+.{_DIGITS}g}%"
-        rows.append((f"{name}({i + 1},{j + 1})", nearest(value), nearest(value + error), change))
+        rows.append((f"{name}[{i + 1}, {j + 1}]", nearest(value), nearest(value + error), change))
     return Table(("Entry", "Model", "Unstable plant", "Change"), rows)
 
 

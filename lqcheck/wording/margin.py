@@ -74,8 +74,9 @@ def theorem_account(result: Margin) -> str:
     if terms is None:
         return ""
     text = (
-        f"Theorem 2 uses μ = {result.block_size}, ρ = {nearest(terms.decay)}, ‖L‖ = "
-        f"{nearest(terms.gain_norm)} and cond(P) = {nearest(terms.condition)} ({terms.basis})."
+        f"Theorem 2 uses the loop's largest Jordan block μ = {result.block_size}, its decay rate "
+        f"ρ = {nearest(terms.decay)}, the gain's norm ‖L‖ = {nearest(terms.gain_norm)}, and the "
+        f"condition of the Jordan basis cond(P) = {nearest(terms.condition)} ({terms.basis})."
     )
     if m.certified and m.corrected and m.certified > 1.1 * m.corrected:
         text += f" The certified margin is {nearest(m.certified / m.corrected, 3)} times as large."

@@ -14,7 +14,7 @@ _HAIR = 1e-6
 _SUBJECTS = {"optimal": "the optimal gain", "gain": "your gain", "controller": "your controller"}
 _MARKS = {"undefined": " *", "unknown": " ?"}
 _LEGENDS = {
-    "undefined": "* The model has no value there, as when it divides by zero.",
+    "undefined": "* There or just beyond, the model has no value, as when it divides by zero.",
     "unknown": "? The proof went no further. The true limit may be wider.",
 }
 _METHODS = {
@@ -87,6 +87,8 @@ def _most_fragile(parameters: tuple[StableInterval, ...]) -> str:
     span = f"between {low} and {high}"
     if math.isinf(first.low) or math.isinf(first.high):
         span = f"above {low}" if math.isinf(first.high) else f"below {high}"
+    if "unknown" in (first.low_cause, first.high_cause):
+        span += ", and perhaps beyond"
     which = "The most fragile parameter is" if len(parameters) > 1 else "Its parameter is"
     return f"{which} {first.name} = {nearest(first.value)}: changed alone, it is safe {span}."
 

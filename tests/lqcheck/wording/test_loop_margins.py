@@ -29,4 +29,4 @@ def test_the_witness_is_listed_entry_by_entry():
     assert "(2 in all) may be off by 33%" in safe
     assert unsafe.startswith("Errors of 33.34%")
     rows = entries.table(margin, lqcheck.System([[1]], [[1]])).rows
-    assert [(row[0], row[3]) for row in rows] == [("A(1,1)", "+33.33%"), ("B(1,1)", "-33.33%")]
+    assert [(row[0], row[3]) for row in rows] == [("A[1, 1]", "+33.33%"), ("B[1, 1]", "-33.33%")]
