@@ -217,9 +217,9 @@ OUTLINE = Outline(
     ),
     erratum="The paper states that 𝔼R_T = 𝔼α_T, which is true, and that R_T − α_T is of the order "
     "«ω_R» √α_T log α_T, with a constant ω_R. That order is true on any one system and for large "
-    "α_T. But the constant is not uniform: it changes with the units, and the regret does not. The "
-    "proof has two false steps: step 8 below, and taking α_T to be positive. The exact identity "
-    "here, with the bound of step 6, repairs both steps and the constant.",
+    "α_T. But ω_R is a constant that is not uniform: it changes with the units, and the regret "
+    "does not. The proof has two false steps: step 8 below, and taking α_T to be positive. The "
+    "exact identity here, with the bound of step 6, repairs both steps and the constant.",
     hypotheses=(
         "Some gain stabilizes the plant, and Q and R are positive definite. Beyond the paper, the "
         "identity holds for any symmetric Q for which K exists. The bound on M_T needs a definite "
