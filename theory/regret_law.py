@@ -9,10 +9,10 @@ import sympy as sp
 from lqcheck.theory import formulas as f
 from lqcheck.theory.proof_formulas import REGRET_RATE, SQUARED_ERROR_RATE, horizon
 
-kappa = sp.Symbol("kappa", positive=True)
-Sigma = sp.MatrixSymbol("Sigma", f.d_X, f.d_X)
-slope = sp.MatrixSymbol("L_prime", f.d_U, f.d_X)
-J = sp.MatrixSymbol("J", f.d_U * f.d_X, f.d_X * (f.d_X + f.d_U))
+kappa = sp.Symbol("kappa", positive=True)  # regret per unit of time and of Θ's variance
+Sigma = sp.MatrixSymbol("Sigma", f.d_X, f.d_X)  # the optimal loop's stationary covariance
+slope = sp.MatrixSymbol("L_prime", f.d_U, f.d_X)  # the gain's derivative in one direction
+J = sp.MatrixSymbol("J", f.d_U * f.d_X, f.d_X * (f.d_X + f.d_U))  # the gain's Jacobian in [A B]
 
 # The regret per unit of time when the gain is off by `slope`, to second order.
 DIRECTION_COST = sp.Trace(f.R * slope * Sigma * slope.T)
@@ -28,7 +28,7 @@ MEAN_REGRET = (
 )
 
 # Theorem 4's constants as printed, and its two bounds with the O(·) read as a plain factor.
-noise_floor = sp.Symbol("c_min", positive=True)
+noise_floor = sp.Symbol("c_min", positive=True)  # λmin(CCᵀ)
 weight_norm = sp.Symbol("norm_R", positive=True)
 OMEGA_E = (f.d_X + f.d_U) * (
     f.d_X / sp.log(f.gamma) + f.noise_dimension * f.noise_norm**2 / noise_floor
@@ -45,15 +45,3 @@ OMEGA_PI = (
 _ALLOWANCE = sp.Max(1, f.sigma_0**2)
 SQUARED_ERROR_BOUND = _ALLOWANCE * OMEGA_E * SQUARED_ERROR_RATE
 REGRET_BOUND = _ALLOWANCE * OMEGA_PI * REGRET_RATE
-
-SYMBOLS = {
-    kappa: "the regret per unit of time and of variance in the entries of the random matrix Θ",
-    Sigma: "the stationary covariance of the state under the optimal gain",
-    slope: "the derivative of the optimal gain in one direction (ΔA, ΔB), from Lemma 3",
-    J: "the Jacobian of the optimal gain in [A B], with both matrices stacked column by column",
-    f.sigma_0: "the scale of Algorithm 1's randomization",
-    f.gamma: "the factor by which the time grows from one update to the next",
-    horizon: "the time, which is one of the update times γⁿ",
-    noise_floor: "λmin(CCᵀ)",
-    weight_norm: "‖R‖",
-}
