@@ -21,7 +21,7 @@ from lqcheck.checks.search.sides import Sides
 from lqcheck.checks.search.trial import RESOLUTION, pinned, radius_of
 from lqcheck.numerics.errors import InputError, UndecidedError, UnsolvableError
 from lqcheck.numerics.rigorous.arb_balls import precision
-from lqcheck.numerics.rigorous.rational import to_entries
+from lqcheck.numerics.rigorous.rational import to_double, to_entries
 
 BITS = 256
 MORE_BITS = 1024  # for a violation that is undecided at BITS
@@ -216,6 +216,6 @@ def _joined(a: _Compared, b: _Compared) -> _Compared:
 def _written(value: Any) -> Any:
     """A number, vector or matrix of rationals, as in a system file."""
     if not np.ndim(value):
-        return int(value.p) / int(value.q)  # it is the shortest decimal of this double
+        return to_double(value)  # it is the shortest decimal of this double
     rows = to_entries(fmpq_mat(np.atleast_2d(value).tolist()))
     return rows[0] if value.ndim == 1 else rows

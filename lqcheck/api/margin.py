@@ -113,7 +113,7 @@ def margin(
     margins = Margins(
         printed=forms.get("printed"),
         corrected=forms.get("corrected"),
-        certified=int(proof.margin.p) / int(proof.margin.q) if proof else None,
+        certified=rational.to_double(proof.margin) if proof else None,
         complex_radius=found.complex_radius,
         real_lower=found.real_lower,
         upper=witness.size if witness else None,

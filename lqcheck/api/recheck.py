@@ -65,7 +65,7 @@ def recheck(certificate: PathLike) -> Recheck:
 
 def _at_most(value: fmpq) -> float:
     """A double whose decimal text does not exceed the value."""
-    nearest = int(value.p) / int(value.q)
+    nearest = rational.to_double(value)
     return (
         nearest if rational.as_written(nearest) <= value else float(np.nextafter(nearest, -np.inf))
     )

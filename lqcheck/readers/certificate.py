@@ -37,7 +37,7 @@ def certificate_text(certificate: Certificate) -> str:
 
 def exactly(value: fmpq) -> str:
     """A JSON number if a double holds it. Otherwise a string, which no other tool will round."""
-    nearest = int(value.p) / int(value.q)
+    nearest = rational.to_double(value)
     if rational.as_written(nearest) == value:
         return repr(nearest).removesuffix(".0")
     digits = Context(prec=value.p.bit_length() + value.q.bit_length())

@@ -11,7 +11,7 @@ from lqcheck.numerics.model.policy import Decision
 from lqcheck.numerics.model.schedule import Schedule, checked
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.regret.sample_paths import MOST_DECISIONS
-from lqcheck.numerics.rigorous.rational import to_floats
+from lqcheck.numerics.rigorous.rational import to_double, to_floats
 from lqcheck.readers.documents import read_variables
 from lqcheck.readers.formats.values import listing, naming, readable
 
@@ -76,4 +76,4 @@ def _decision(piece: Any, system: System, now: float, place: str) -> Decision:
 
 def _number(place: str, value: Any) -> float:
     exact = exact_number(place, value)
-    return int(exact.p) / int(exact.q)
+    return to_double(exact)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from flint import arb, fmpq
 
-from lqcheck.numerics.rigorous.rational import as_written
+from lqcheck.numerics.rigorous.rational import as_written, to_double
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def rounded_down(number: arb | fmpq) -> float:
     if isinstance(number, arb) and not number.is_finite():
         raise ArithmeticError("The enclosure is not finite.")
     exact = number if isinstance(number, fmpq) else number.lower().fmpq()
-    nearest = int(exact.p) / int(exact.q)
+    nearest = to_double(exact)
     return nearest if as_written(nearest) == exact else math.nextafter(nearest, -math.inf)
 
 

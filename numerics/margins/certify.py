@@ -23,6 +23,7 @@ from lqcheck.numerics.riccati.refinement import iterates
 from lqcheck.numerics.rigorous import high_precision
 from lqcheck.numerics.rigorous.arb_balls import precision, to_balls
 from lqcheck.numerics.rigorous.double_balls import BallMatrix, scalar
+from lqcheck.numerics.rigorous.rational import to_double
 from lqcheck.numerics.types import Array, Progress, silent
 
 # The shares of the computed radius that are tried, and whether high precision is tried too.
@@ -108,7 +109,7 @@ def _proves(claim: Certificate, loop: ClosedLoop, channel: str, X: Array | fmpq_
         return False
     n, form = len(X), BallMatrix.exact(X)
     G = scalar(1, n) if channel == "A" else BallMatrix.rounded(loop.L)
-    r = scalar(int(claim.margin.p) / int(claim.margin.q), n)
+    r = scalar(to_double(claim.margin), n)
     with np.errstate(all="ignore"):
         product = form @ BallMatrix.rounded(loop.D)
         dissipation = -(product + product.T + r @ (form @ form + G.T @ G))

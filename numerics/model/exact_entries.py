@@ -12,6 +12,7 @@ from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 from numpy.typing import ArrayLike
 
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.rigorous.rational import to_double
 
 # What a caller may give. Text, such as "0.1" or "1/3", is read exactly as written.
 NumberLike = SupportsFloat | str
@@ -230,7 +231,7 @@ def _in_range(value: fmpq) -> fmpq:
         if bits > MAX_DIGITS * math.log2(10):
             raise _Fault(f"is past the limit of {MAX_DIGITS} digits")
         try:
-            nearest = int(value.p) / int(value.q)
+            nearest = to_double(value)
         except OverflowError:
             nearest = 0
         if nearest == 0:

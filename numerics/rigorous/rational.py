@@ -15,6 +15,11 @@ def as_written(value: float) -> fmpq:
     return fmpq(*Decimal(repr(float(value))).as_integer_ratio())
 
 
+def to_double(value: fmpq) -> float:
+    """The nearest double. Python rounds a quotient of integers once, however long they are."""
+    return int(value.p) / int(value.q)
+
+
 def from_floats(matrix: Array) -> fmpq_mat:
     """A matrix of doubles with each entry read as written."""
     return fmpq_mat(*matrix.shape, [as_written(entry) for entry in matrix.flat])
@@ -28,7 +33,7 @@ def from_midpoints(matrix: arb_mat) -> fmpq_mat:
 
 def to_floats(matrix: fmpq_mat) -> Array:
     """The nearest doubles."""
-    entries = [int(entry.p) / int(entry.q) for entry in matrix.entries()]
+    entries = [to_double(entry) for entry in matrix.entries()]
     return np.array(entries, dtype=float).reshape(matrix.nrows(), matrix.ncols())
 
 
@@ -40,7 +45,7 @@ def to_entries(matrix: fmpq_mat) -> list[list[Any]]:
 def _entry(value: fmpq) -> int | float | str:
     if value.q == 1 and abs(value.p) < 2**53:
         return int(value.p)
-    nearest = int(value.p) / int(value.q)
+    nearest = to_double(value)
     return nearest if as_written(nearest) == value else str(value)
 
 

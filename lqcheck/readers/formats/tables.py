@@ -20,6 +20,7 @@ from lqcheck.numerics.model.exact_entries import (
     check_size,
     exact_number,
 )
+from lqcheck.numerics.rigorous.rational import to_double
 from lqcheck.numerics.types import Array
 from lqcheck.readers.formats.source import Source
 from lqcheck.readers.formats.table_layout import Layout, Line, find_layout, holds_data
@@ -195,4 +196,4 @@ def _double(cell: str, line: int, column: int) -> float:
         if math.isfinite(value):
             return value
     exact = exact_number(f"line {line}, column {column}", cell)
-    return int(exact.p) / int(exact.q)
+    return to_double(exact)

@@ -10,6 +10,7 @@ import numpy as np
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import NOT_FINITE, exact_number, quoted
+from lqcheck.numerics.rigorous.rational import to_double
 from lqcheck.readers.script.frame import Frame
 from lqcheck.readers.script.library import DESIGNS, TRANSFER_FUNCTIONS
 from lqcheck.readers.script.operations import models, toolbox
@@ -35,7 +36,6 @@ from lqcheck.readers.script.values import (
     named,
     numeric,
     pinned,
-    to_double,
     unreadable,
 )
 

@@ -10,6 +10,7 @@ import numpy as np
 from flint import fmpq
 
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.rigorous.rational import to_double
 from lqcheck.readers.script.parsing.syntax import Lambda
 from lqcheck.readers.script.trace import Step, unchanged
 
@@ -109,10 +110,6 @@ Value = Matrix | Text | Cell | Struct | StructArray | Model | Handle | Unknown
 
 class SizeError(InputError):
     """Sizes that do not fit together."""
-
-
-def to_double(number: fmpq) -> float:
-    return int(number.p) / int(number.q)
 
 
 def constant(rows: Any, *, logical: bool = False) -> Matrix:

@@ -8,6 +8,7 @@ import numpy as np
 from flint import fmpq
 
 from lqcheck.numerics.errors import InputError
+from lqcheck.numerics.rigorous.rational import to_double
 from lqcheck.readers.script.operations.numbers import COMPARISONS, ENTRYWISE, Doubles, Rationals
 from lqcheck.readers.script.operations.terms import Terms
 from lqcheck.readers.script.trace import Formula, Kind, Step
@@ -22,7 +23,6 @@ from lqcheck.readers.script.values import (
     numeric,
     pinned,
     rational,
-    to_double,
 )
 
 ROUNDING_DECIDES = "the result depends on how MATLAB rounds"

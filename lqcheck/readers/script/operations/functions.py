@@ -15,7 +15,7 @@ import numpy as np
 from flint import fmpq
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.numerics.rigorous.rational import as_written
+from lqcheck.numerics.rigorous.rational import as_written, to_double
 from lqcheck.readers.script.operations.arithmetic import ROUNDING_DECIDES, Arithmetic, size_of
 from lqcheck.readers.script.operations.indexing import picked, placed
 from lqcheck.readers.script.operations.toolbox import TOOLBOX
@@ -34,7 +34,6 @@ from lqcheck.readers.script.values import (
     numeric,
     pinned,
     rational,
-    to_double,
 )
 
 _AS_SIZE = "uses it as a size"

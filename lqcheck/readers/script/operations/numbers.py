@@ -10,8 +10,8 @@ from flint import fmpq, fmpq_mat, fmpz
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import MAX_DIGITS, MAX_SIZE, exact_number
-from lqcheck.numerics.rigorous.rational import as_written
-from lqcheck.readers.script.values import SizeError, size_text, to_double
+from lqcheck.numerics.rigorous.rational import as_written, to_double
+from lqcheck.readers.script.values import SizeError, size_text
 
 MAX_WORK = 8_000_000  # entries made, each weighted by its length in machine words
 _MAX_BITS = int(MAX_DIGITS * math.log2(10))
