@@ -2,7 +2,7 @@
 
 from lqcheck.results.compare import Comparison
 from lqcheck.results.simulate import Simulation
-from lqcheck.text import above, below, count, nearest, printable
+from lqcheck.text import above, below, count, joined, nearest, printable
 from lqcheck.wording import simulate
 from lqcheck.wording.table import Table
 
@@ -83,7 +83,7 @@ def ranking(result: Comparison) -> list[str]:
         return ["The intervals separate no two policies, so none is ranked."]
     beaten = {a: [name[worse] for better, worse in result.separated if better == a] for a in name}
     lines = [
-        f"{name[a]} has a lower median regret than {_listed(beaten[a])}."
+        f"{name[a]} has a lower median regret than {joined(beaten[a])}."
         for a in sorted(name, key=lambda a: -len(beaten[a]))
         if beaten[a]
     ]
@@ -121,7 +121,3 @@ def notes(result: Comparison) -> list[str]:
         for note in own:
             whose.setdefault(note, []).append(name)
     return [*result.notes, *(f"{', '.join(some)}: {note}" for note, some in whose.items())]
-
-
-def _listed(items: list[str]) -> str:
-    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"

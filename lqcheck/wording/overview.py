@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from lqcheck.checks.results import Check, Measurement, Verdict
-from lqcheck.text import count
+from lqcheck.text import count, joined
 from lqcheck.theory.statements import statement_name
 from lqcheck.wording import checks as words
 from lqcheck.wording.gists import GISTS
@@ -118,7 +118,7 @@ def conclusion(checks: Sequence[Check], only: Collection[str] = (), *, where: st
     passed = [name for verdict in _PASSED for name in named.get(verdict, ())]
     total = sum(map(len, named.values()))
     sentences = [
-        f"{_listed(named[key])} {predicate[len(named[key]) > 1]}."
+        f"{joined(named[key])} {predicate[len(named[key]) > 1]}."
         for key, predicate in _PREDICATES.items()
         if key in named
     ]
@@ -126,7 +126,7 @@ def conclusion(checks: Sequence[Check], only: Collection[str] = (), *, where: st
         repairs = "It has a repair." if faults == 1 else "Each fault has a repair."
         sentences.insert(sum(key in FAULTS for key in named), repairs)
     if passed:
-        who = f"{len(passed)} of the {total} statements" if len(passed) > 3 else _listed(passed)
+        who = f"{len(passed)} of the {total} statements" if len(passed) > 3 else joined(passed)
         which = "every check"
         if _in_part(only):
             which = "the chosen checks"
@@ -224,7 +224,3 @@ def _evidence(checks: Sequence[Check]) -> Measurement | None:
 def _first_sentence(text: str) -> str:
     first, stop, _ = text.partition(". ")
     return first + stop.strip()
-
-
-def _listed(names: Sequence[str]) -> str:
-    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]

@@ -8,6 +8,7 @@ from typing import Any
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import MAX_SIZE
+from lqcheck.text import joined
 
 MEGABYTE = 2**20
 MAX_FILE_BYTES = 64 * MEGABYTE
@@ -125,4 +126,4 @@ def listing(names: Iterable[str], most: int = 12) -> str:
     words = [name if len(name) <= 40 else f"{name[:37]}..." for name in names]
     if len(words) > most:
         words[most - 1 :] = [f"{len(words) - most + 1} more"]
-    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+    return joined(words)
