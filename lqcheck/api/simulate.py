@@ -63,7 +63,8 @@ def simulate(
     dither : float, optional
         For the policy "dither", the signal's standard deviation at t = 1: by default 1.
     warmup : float, optional
-        With no oracle, the time spent under random gains: by default 25.
+        With no oracle, the time spent under random gains: by default 25, or less for a plant
+        that would diverge in that time.
     seed : int, default 0
         The same seed gives the same runs.
     workers : int, optional

@@ -10,7 +10,7 @@ from lqcheck.numerics.experiments.experiment import LONGEST_HORIZON, Experiment
 from lqcheck.numerics.learning.baselines import Dither, Greedy, Thompson
 from lqcheck.numerics.learning.learner import Learner
 from lqcheck.numerics.learning.randomized_estimates import SIGMA_0, Schedule
-from lqcheck.numerics.learning.starts import WARMUP
+from lqcheck.numerics.learning.starts import SHORTEST_WARMUP, default_warmup
 from lqcheck.numerics.model.decisions import require_policy
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
@@ -62,13 +62,13 @@ def make_entrants(
     )
     dither = _number("dither", Dither().size if dither is None else dither, 0, 1e100)
     learns = any(isinstance(policy, str | Learner) for policy in policies.values())
-    warmup = _warmup(warmup, oracle, horizon) if learns else 0.0
     seed = checked_seed(seed)
     replicates = whole_number("replicates", replicates, 1, MOST_REPLICATES)
     _require_room(system, replicates * len(policies), schedule, horizon)
     if not system.noise.any():
         raise InputError("The noise matrix is zero, and a policy learns from noise.")
     plant = SimulatedPlant.of(system)
+    warmup = _warmup(warmup, oracle, horizon, plant) if learns else 0.0
     shared = Experiment(plant, schedule, None, horizon, seed, warmup, excitation=False)
     return {
         name: _entrant(policy, shared, oracle == "paper", dither)
@@ -121,12 +121,14 @@ def _number(name: str, value: Any, least: float, most: float) -> float:
     return float(value)
 
 
-def _warmup(warmup: Any, oracle: str, horizon: float) -> float:
+def _warmup(warmup: Any, oracle: str, horizon: float, plant: SimulatedPlant) -> float:
     if oracle == "paper":
         if warmup is not None:
             raise InputError("warmup applies only where the oracle is 'none'.")
         return 0.0
-    length = _number("warmup", WARMUP if warmup is None else warmup, 1e-6, LONGEST_HORIZON)
+    if warmup is None:
+        warmup = default_warmup(plant.A, plant.B)
+    length = _number("warmup", warmup, SHORTEST_WARMUP, LONGEST_HORIZON)
     if horizon <= length:
         raise InputError(f"horizon must exceed the warmup of {length:g}, but is {horizon:g}.")
     return length

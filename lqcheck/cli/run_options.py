@@ -49,7 +49,7 @@ _OPTIONS = (
         "--warmup",
         type=float,
         metavar="T",
-        help="With no oracle, time of random gains (default 25).",
+        help="With no oracle, time of random gains (default 25, or less on a fast plant).",
     ),
     click.option(
         "--workers", type=int, metavar="N", help="Local processes (default: up to all cores)."

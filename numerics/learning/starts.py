@@ -5,15 +5,38 @@ A start decides as a policy does, until it answers None. It is the same code for
 learners that share a seed share their start, path and all.
 """
 
+import math
+
 import numpy as np
 
 from lqcheck.numerics.learning.belief import Belief
 from lqcheck.numerics.learning.oracle import Estimate, Oracle
 from lqcheck.numerics.model.policy import Decision, Observation
+from lqcheck.numerics.simulator.episodes import DIVERGED
+from lqcheck.numerics.types import Array
 
 WARMUP = 25.0  # the paper's
 RANDOM_GAINS = 25  # one for each unit of time in the paper's warm-up
 DRAWS = 100  # from the posterior, until one has an optimal gain
+SHORTEST_WARMUP = 1e-6
+SAMPLED_GAINS = 64  # to estimate how fast random gains let a plant grow
+# A shortened warm-up lets the state grow about e⁵ ≈ 150 times: enough to show the unstable modes
+# above the noise, and far enough from `DIVERGED` to survive a few failed trials.
+WARMUP_GROWTH = 5.0
+
+
+def default_warmup(A: Array, B: Array) -> float:
+    """The paper's warm-up, or a shorter one for a plant that would diverge during it.
+
+    Under a random gain L, the state grows at the rate of the rightmost eigenvalue of A + BL. The
+    mean of that rate is taken over gains that are always the same, so no seed has a part in it.
+    """
+    gains = np.random.default_rng(0).standard_normal((SAMPLED_GAINS, *B.T.shape))
+    rates = np.linalg.eigvals(A + B @ gains).real.max(axis=1)
+    rate = float(np.maximum(rates, 0.0).mean())
+    if rate * WARMUP <= math.log(DIVERGED):
+        return WARMUP
+    return max(SHORTEST_WARMUP, float(f"{WARMUP_GROWTH / rate:.2g}"))
 
 
 class OracleStart:

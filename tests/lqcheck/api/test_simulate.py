@@ -184,7 +184,7 @@ def test_the_command_reports_draws_and_exports(tmp_path):
 @pytest.mark.filterwarnings("error")
 def test_a_run_in_which_all_diverge_is_still_reported(tmp_path):
     system = System([[9]], [[1]], name="$\\frac{ 飛行機")
-    result = simulate(system, oracle="none", **QUICK)
+    result = simulate(system, oracle="none", warmup=25, **QUICK)
     assert (result.diverged, result.regret_exponent) == (3, None)
     assert "Half or more" in result.notes[0]
     assert set(result.to_dict()["median_regret"]) == {None}
