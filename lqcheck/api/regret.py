@@ -4,18 +4,19 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from lqcheck.api.options import checked_seed, is_real, whole_number
+from lqcheck.api.simulate_options import rival
 from lqcheck.checks.evidence.regret_residuals import Sample
 from lqcheck.checks.policies import departures, user_policy
 from lqcheck.checks.results import Verdict
 from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError, UndecidedError
 from lqcheck.numerics.learning.learner import Learner, informed, is_informed
-from lqcheck.numerics.learning.randomized_estimates import paper_knowledge
+from lqcheck.numerics.learning.randomized_estimates import paper_knowledge, paper_policy
 from lqcheck.numerics.model.decisions import require_policy
 from lqcheck.numerics.model.exact_entries import MatrixLike
 from lqcheck.numerics.model.policy import Policy
@@ -41,7 +42,9 @@ FUNCTION_PIECES = 500
 _DEFAULT_WORK, _MOST_WORK = 1e8, 1e10
 _TERMS = ("regret", "alpha", "deviation", "terminal", "martingale", "residual")
 
-Gains = PathLike | Mapping[str, Any] | Sequence[Any] | Callable[[float], MatrixLike]
+Gains: TypeAlias = (
+    PathLike | Mapping[str, Any] | Sequence[Any] | MatrixLike | Callable[[float], MatrixLike]
+)
 
 
 @precision()
@@ -49,7 +52,7 @@ def regret(
     system: SystemLike,
     *,
     gains: Gains | None = None,
-    policy: Policy | None = None,
+    policy: Policy | str | None = None,
     trajectory: PathLike | Mapping[str, Any] | tuple[Any, Any, Any] | None = None,
     horizon: float | None = None,
     step: float | None = None,
@@ -67,14 +70,16 @@ def regret(
     ----------
     system : System, path, built-in name, tuple or state-space object
         The plant and its costs: anything that `load` takes.
-    gains : path, mapping, list of Decision, or callable, optional
-        Gains that are fixed in advance: a schedule, or a function from the time to a gain.
-    policy : Policy, optional
-        An adaptive policy, which chooses its gains from what it observes.
+    gains : path, mapping, list of Decision, matrix or callable, optional
+        Gains that are fixed in advance: a schedule, one gain for the whole run, or a function from
+        the time to a gain.
+    policy : Policy or str, optional
+        An adaptive policy, which chooses its gains from what it observes, or the name of one of
+        those that `compare` races.
     trajectory : path, mapping or tuple (t, x, u), optional
         A log of times, states and inputs. Its noise is recovered and tested against the model.
     horizon : float, optional
-        The length of a run. A function and a policy need it; a schedule and a log have their own.
+        The length of a run. A schedule and a log have their own, and all else needs it.
     step : float, optional
         The longest step of a simulated path. By default it follows from the fastest mode.
     replicates : int, optional
@@ -131,9 +136,18 @@ def regret(
         raise InputError("An adaptive policy goes in policy=, not in gains=.")
     if callable(gains):
         return _of_function(draw, gains, _time("horizon", horizon))
-    if horizon is not None:
+    if _is_one_gain(gains):
+        gains = [{"until": _time("horizon", horizon), "gain": gains}]
+    elif horizon is not None:
         raise InputError("A schedule takes no horizon: its last until is the horizon.")
     return _of_schedule(draw, read_schedule(gains, system), "schedule", [])
+
+
+def _is_one_gain(gains: Any) -> bool:
+    """Whether it is a matrix. A schedule is a list too, but of mappings or Decisions."""
+    if isinstance(gains, list | tuple) and gains:
+        return all(is_real(row) or isinstance(row, list | tuple | np.ndarray) for row in gains)
+    return isinstance(gains, np.ndarray) and gains.dtype != object
 
 
 @dataclass(frozen=True)
@@ -211,7 +225,9 @@ def _of_function(draw: _Draw, gain_at: Any, horizon: float) -> Regret:
     return _of_schedule(draw, fine, "function", [note])
 
 
-def _of_policy(draw: _Draw, policy: Policy, horizon: float) -> Regret:
+def _of_policy(draw: _Draw, policy: Policy | str, horizon: float) -> Regret:
+    if isinstance(policy, str):
+        policy = rival(policy) or paper_policy(draw.system)
     require_policy(policy)
     if isinstance(policy, Learner) and not is_informed(policy):
         policy = informed(policy, paper_knowledge(draw.system))

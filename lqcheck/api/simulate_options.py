@@ -16,6 +16,7 @@ from lqcheck.numerics.model.system import System
 from lqcheck.numerics.simulator.coupled_state import SimulatedPlant
 
 BUILT_IN = ("randomized", "thompson", "dither", "greedy")
+DITHER = Dither().size
 SIGMA_0_BY_ORACLE = {"paper": SIGMA_0, "none": 0.05}
 MOST_STATES = 200
 MOST_REPLICATES = 100_000
@@ -60,7 +61,7 @@ def make_entrants(
         _number("gamma", gamma, 1.001, 1000),
         bool(persistent),
     )
-    dither = _number("dither", Dither().size if dither is None else dither, 0, 1e100)
+    dither = _number("dither", DITHER if dither is None else dither, 0, 1e100)
     learns = any(isinstance(policy, str | Learner) for policy in policies.values())
     seed = checked_seed(seed)
     replicates = whole_number("replicates", replicates, 1, MOST_REPLICATES)
@@ -76,10 +77,16 @@ def make_entrants(
     }
 
 
+def rival(name: str, dither: float = DITHER) -> Learner | None:
+    """The built-in policy of this name. None for Algorithm 1, which is made from its schedule."""
+    if name not in BUILT_IN:
+        raise InputError(f"There is no policy {name!r}. Choose from {', '.join(BUILT_IN)}.")
+    return {"thompson": Thompson(), "dither": Dither(dither), "greedy": Greedy()}.get(name)
+
+
 def _entrant(policy: Any, shared: Experiment, wants_oracle: bool, dither: float) -> Entrant:
     if isinstance(policy, str):
-        rivals = {"thompson": Thompson(), "dither": Dither(dither), "greedy": Greedy()}
-        experiment = replace(shared, policy=rivals.get(policy))
+        experiment = replace(shared, policy=rival(policy, dither))
         return Entrant(policy, experiment, wants_oracle, dither if policy == "dither" else None)
     if isinstance(policy, Learner):
         return Entrant(type(policy).__name__, replace(shared, policy=policy), wants_oracle)
@@ -92,10 +99,10 @@ def _check_policies(
     """Refuse what is no policy, and an option that none of them would heed."""
     named = [policy for policy in policies if isinstance(policy, str)]
     for policy in policies:
-        if not isinstance(policy, str):
+        if isinstance(policy, str):
+            rival(policy)
+        else:
             require_policy(policy)
-        elif policy not in BUILT_IN:
-            raise InputError(f"There is no policy {policy!r}. Choose from {', '.join(BUILT_IN)}.")
     if "randomized" not in named and (sigma0 is not None or persistent):
         raise InputError("sigma0 and persistent apply only to the policy 'randomized'.")
     if "dither" not in named and dither is not None:

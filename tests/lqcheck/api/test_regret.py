@@ -234,3 +234,22 @@ def test_the_command_refuses_cleanly(files):
         run = run_cli("regret", "x29a", *arguments)
         assert run.exit_code == 2
         assert message in run.stderr
+
+
+@pytest.mark.parametrize("gain", [[[-2]], [-2], np.array([[-2.0]])])
+def test_one_gain_applies_for_the_whole_run(gain):
+    # From rest, dX = −kX dt + dW has E X² = (1 − exp(−2kt)) / 2k, and pays (1 + k²) X².
+    def cost(k, T=3):
+        return (1 + k**2) / (2 * k) * (T - (1 - math.exp(-2 * k * T)) / (2 * k))
+
+    result = lqcheck.regret(System([[0]], [[1]]), gains=gain, horizon=3, replicates=2)
+    assert result.expected_regret == pytest.approx(cost(2) - cost(1))
+
+
+def test_a_built_in_policy_may_be_named():
+    options = {"horizon": 5, "replicates": 2}
+    named = lqcheck.regret(X29A, policy="randomized", **options)
+    assert named.to_dict() == lqcheck.regret(X29A, policy=paper_policy(X29A), **options).to_dict()
+    assert lqcheck.regret(X29A, policy="dither", **options).deviation > named.deviation
+    with pytest.raises(InputError, match="no policy 'thomson'"):
+        lqcheck.regret(X29A, policy="thomson", **options)
