@@ -2,13 +2,11 @@
 
 import os
 
-import numpy as np
-from flint import fmpq
-
 from lqcheck.files import PathLike
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.margins.certificate_check import flaw
 from lqcheck.numerics.rigorous import rational
+from lqcheck.numerics.rigorous.safe_side import rounded_down
 from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.readers.certificate import BOX_FORMAT, VERSION, margin_certificate
 from lqcheck.readers.documents import read_json
@@ -59,13 +57,5 @@ def recheck(certificate: PathLike) -> Recheck:
         found = margin_certificate(document)
     reason = flaw(found)
     A, B, gain = map(rational.to_floats, (found.A, found.B, found.gain))
-    margin, delta = _at_most(found.margin), _at_most(found.delta)
+    margin, delta = rounded_down(found.margin), rounded_down(found.delta)
     return Recheck(reason is None, reason, margin, delta, A, B, gain, VERSION)
-
-
-def _at_most(value: fmpq) -> float:
-    """A double whose decimal text does not exceed the value."""
-    nearest = rational.to_double(value)
-    return (
-        nearest if rational.as_written(nearest) <= value else float(np.nextafter(nearest, -np.inf))
-    )

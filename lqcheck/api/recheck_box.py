@@ -6,9 +6,9 @@ import numpy as np
 
 from lqcheck.numerics.boxes.budget import Budget, OutOfBudget
 from lqcheck.numerics.boxes.certificate_check import CHECK_SECONDS, flaw
-from lqcheck.numerics.boxes.figures import at_most
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.rigorous import rational
+from lqcheck.numerics.rigorous.safe_side import rounded_down
 from lqcheck.numerics.types import Array
 from lqcheck.readers.box_certificate import VERSION, box_certificate
 from lqcheck.readers.formulas import formula_text
@@ -30,7 +30,7 @@ def recheck_box(document: dict[str, Any]) -> Recheck:
     matrices = {"A": plant.A, "B": plant.B, "outputs": plant.outputs}
     parts = zip("ABCD", loop.controller or (), strict=False)
     claim = BoxClaim(
-        scale=at_most(found.scale),
+        scale=rounded_down(found.scale),
         values={name: float(value) for name, value in loop.nominal.items()},
         ranges={name: (float(low), float(high)) for name, (low, high) in found.ranges.items()},
         formulas={

@@ -3,8 +3,9 @@
 import math
 from fractions import Fraction
 
-from lqcheck.numerics.boxes.figures import BoxMargin, StableInterval, at_least, at_most
+from lqcheck.numerics.boxes.figures import BoxMargin, StableInterval
 from lqcheck.numerics.boxes.loop import scaled, stated_ranges
+from lqcheck.numerics.rigorous.safe_side import rounded_down, rounded_up
 from lqcheck.results.robustness import Robustness
 from lqcheck.text import above, below, nearest
 from lqcheck.wording.table import Table
@@ -108,7 +109,7 @@ def box_table(result: Robustness, box: BoxMargin) -> Table:
     exact = scaled(stated_ranges(result._loop.plant), result._loop.nominal, scale)
     for name, (low, high) in box.ranges.items():
         value = values[name]
-        ends = at_least(exact[name][0]), at_most(exact[name][1])
+        ends = rounded_up(exact[name][0]), rounded_down(exact[name][1])
         proved = " to ".join(_inward(end, value) for end in ends)
         fails = _nearby(box.witness[name], value, _DIGITS) if box.witness else "–"
         stated = " to ".join(nearest(end, _digits(end, value, 6)) for end in (low, high))

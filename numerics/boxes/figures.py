@@ -12,6 +12,7 @@ from lqcheck.numerics.boxes.family import Family
 from lqcheck.numerics.boxes.loop import Box, ParametricLoop
 from lqcheck.numerics.boxes.own_intervals import Limit, own_interval
 from lqcheck.numerics.rigorous.intervals import End, is_finite
+from lqcheck.numerics.rigorous.safe_side import rounded_down, rounded_up
 from lqcheck.numerics.types import Progress
 
 _SECONDS_TO_START = 3  # so that even the smallest budget gets a witness
@@ -105,7 +106,7 @@ def stable_intervals(loop: ParametricLoop, limits: Limits) -> tuple[StableInterv
     found = []
     for name in sorted(limits, key=fragility):
         low, high = limits[name]
-        ends = at_least(low.at), at_most(high.at)
+        ends = rounded_up(low.at), rounded_down(high.at)
         found.append(
             StableInterval(name, to_float(loop.nominal[name]), *ends, low.cause, high.cause)
         )
@@ -133,8 +134,8 @@ def box_margin(
     found = bracket(family, ranges, budget, goals=goals, suspects=suspects, progress=progress)
     failure, proof = found.failure, found.proof
     margin = BoxMargin(
-        certified=at_most(found.certified),
-        upper=at_least(failure.scale) if failure else math.inf if found.settled else None,
+        certified=rounded_down(found.certified),
+        upper=rounded_up(failure.scale) if failure else math.inf if found.settled else None,
         witness={name: to_float(v) for name, v in failure.point.items()} if failure else None,
         cause=failure.cause if failure else None,
         ranges=stated,
@@ -148,20 +149,3 @@ def box_margin(
     else:
         note = "No method could prove more. Fewer ranges, or a simpler model, may narrow the gap."
     return margin, proof, [note]
-
-
-def at_most(end: End) -> float:
-    """A double whose decimal text does not exceed the number."""
-    if not is_finite(end):
-        return float(end)
-    nearest = to_float(end)
-    if math.isinf(nearest):
-        return math.nextafter(nearest, -math.inf)
-    while Fraction(repr(nearest)) > end:
-        nearest = math.nextafter(nearest, -math.inf)
-    return nearest
-
-
-def at_least(end: End) -> float:
-    """A double whose decimal text is not below the number."""
-    return 0.0 - at_most(-end)

@@ -12,10 +12,10 @@ from lqcheck.numerics.entries.family import Budget, Family, OutOfWork
 from lqcheck.numerics.entries.proof import lyapunov_share, proves
 from lqcheck.numerics.entries.witness import EntryWitness
 from lqcheck.numerics.errors import InputError
-from lqcheck.numerics.loop_margins.figures import rounded_up
 from lqcheck.numerics.loop_margins.stability import require_stable
 from lqcheck.numerics.model.balanced_loop import balanced
 from lqcheck.numerics.model.feedback import Loop
+from lqcheck.numerics.rigorous.safe_side import rounded_up
 from lqcheck.numerics.types import Array, Progress, silent
 
 MOST_STATES = 120  # of plant and controller together, and likewise of inputs

@@ -14,9 +14,10 @@ from flint import acb, acb_mat, fmpq_mat, fmpq_poly
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.linear.bands import axis_frequencies
 from lqcheck.numerics.loop_margins.exact_input import lag, positive_roots
-from lqcheck.numerics.loop_margins.figures import Figure, rounded_down
+from lqcheck.numerics.loop_margins.figures import Figure
 from lqcheck.numerics.model.balanced_loop import BalancedLoop
 from lqcheck.numerics.model.feedback import Loop
+from lqcheck.numerics.rigorous.safe_side import rounded_down
 from lqcheck.numerics.rigorous.working_precision import precision
 
 # Of states × inputs. Each is a second or a few.

@@ -19,9 +19,10 @@ from scipy.optimize import minimize, minimize_scalar
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.linear import bands
 from lqcheck.numerics.linear.bands import Band
-from lqcheck.numerics.loop_margins.figures import Figure, rounded_down
+from lqcheck.numerics.loop_margins.figures import Figure
 from lqcheck.numerics.model.balanced_loop import BITS, BalancedLoop
 from lqcheck.numerics.rigorous.bounded_gain import gain_is_below_one
+from lqcheck.numerics.rigorous.safe_side import rounded_down
 from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.numerics.types import Array, ComplexArray
 

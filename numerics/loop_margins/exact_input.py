@@ -10,9 +10,10 @@ import math
 
 from flint import acb, arb, arb_poly, fmpq, fmpq_poly
 
-from lqcheck.numerics.loop_margins.figures import InputMargins, rounded_down, rounded_up
+from lqcheck.numerics.loop_margins.figures import InputMargins
 from lqcheck.numerics.model.feedback import Loop
 from lqcheck.numerics.rigorous.rational import identity
+from lqcheck.numerics.rigorous.safe_side import rounded_down, rounded_up
 from lqcheck.numerics.rigorous.working_precision import precision
 
 _X = fmpq_poly([0, 1])

@@ -1,11 +1,6 @@
-"""The margins of a loop, and their rounding to the safe side."""
+"""The margins of a loop."""
 
-import math
 from dataclasses import dataclass
-
-from flint import arb, fmpq
-
-from lqcheck.numerics.rigorous.rational import as_written, to_double
 
 
 @dataclass(frozen=True)
@@ -69,16 +64,3 @@ class Figure:
 
     value: float
     proved: bool
-
-
-def rounded_down(number: arb | fmpq) -> float:
-    """A double whose decimal, as it is printed, is at most the number."""
-    if isinstance(number, arb) and not number.is_finite():
-        raise ArithmeticError("The enclosure is not finite.")
-    exact = number if isinstance(number, fmpq) else number.lower().fmpq()
-    nearest = to_double(exact)
-    return nearest if as_written(nearest) == exact else math.nextafter(nearest, -math.inf)
-
-
-def rounded_up(number: arb | fmpq) -> float:
-    return 0.0 - rounded_down(-number)

@@ -16,9 +16,10 @@ from flint import arb
 from scipy.linalg import expm
 
 from lqcheck.numerics.errors import UndecidedError
-from lqcheck.numerics.loop_margins.figures import Figure, rounded_down
+from lqcheck.numerics.loop_margins.figures import Figure
 from lqcheck.numerics.loop_margins.sampling_proof import is_proved, safe_steps
 from lqcheck.numerics.model.balanced_loop import BITS, BalancedLoop
+from lqcheck.numerics.rigorous.safe_side import rounded_down
 from lqcheck.numerics.rigorous.working_precision import precision
 from lqcheck.numerics.types import EPS, Array
 

@@ -2,19 +2,17 @@
 
 import math
 from dataclasses import astuple
-from fractions import Fraction
 
 import control
 import numpy as np
 import pytest
-from flint import arb, fmpq
+from flint import arb
 from scipy.linalg import schur
 from scipy.signal import cont2discrete
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.loop_margins import delay, disk, sampling_proof
 from lqcheck.numerics.loop_margins.computed_input import computed_margins
-from lqcheck.numerics.loop_margins.figures import rounded_down, rounded_up
 from lqcheck.numerics.loop_margins.margins import loop_margins
 from lqcheck.numerics.model.balanced_loop import balanced
 from lqcheck.numerics.rigorous.working_precision import precision
@@ -204,9 +202,3 @@ def test_a_loop_past_the_limit_gets_a_note_at_once():
     )
     assert (margins.inputs, margins.disk) == ((), None)
     assert "200 states" in margins.notes[0]
-
-
-@pytest.mark.parametrize("fraction", [(1, 3), (-2, 3), (1, 10), (10**30 + 1, 7)])
-def test_rounding_is_to_the_safe_side_in_print(fraction):
-    low, high = (Fraction(repr(way(fmpq(*fraction)))) for way in (rounded_down, rounded_up))
-    assert low <= Fraction(*fraction) <= high
