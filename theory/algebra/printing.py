@@ -6,10 +6,11 @@ from typing import Any
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from lqcheck.theory.algebra.quantities import Expression, Measured
-from lqcheck.theory.algebra.terms import LIMITS, Term, identity
+from lqcheck.theory.algebra.terms import LIMITS, Term, identity, nodes
 
 # For each kind of node or quantity: its text and its LaTeX, with a slot for each operand.
 _LAYOUTS = {
@@ -36,6 +37,7 @@ _LAYOUTS = {
     "transient": ("[∫‖exp({0}t)‖²dt]", r"\left(\int_0^\infty \|e^{{{0}t}}\|^2\,dt\right)"),
     "resolvent": ("‖({1}·I − N_{0})⁻¹‖", r"\left\|({1}\cdot I - N_{{{0}}})^{{-1}}\right\|"),
 }
+_SIZED_TRACE = ("tr_{1}({0})", r"\operatorname{{tr}}_{{{1}}}\left({0}\right)")
 _UNIT = identity(1)
 _GREEK = {
     "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "η": "eta",
@@ -53,6 +55,7 @@ _MARKS = {
     "⟩": r"\rangle",
 }
 _TO_LATEX = str.maketrans({letter: f"\\{name} " for letter, name in _GREEK.items()} | _MARKS)
+NAME_MARKS = "".join([*_GREEK, *_MARKS])  # what a name may have besides plain letters and digits
 _LETTERS = {name: letter for letter, name in _GREEK.items()} | {
     "kappa_star": "κ*",
     "kappa_P": "κ_P",
@@ -73,6 +76,11 @@ def text(expression: Expression) -> str:
 @cache
 def latex(expression: Expression) -> str:
     return _term(expression, True) if isinstance(expression, Term) else _Latex().doprint(expression)
+
+
+def factor_text(term: Term) -> str:
+    """As `text`, for a term that another factor follows."""
+    return _bracket(term, False, "sum")
 
 
 def _name(name: str, tex: bool) -> str:
@@ -106,7 +114,11 @@ def _term(term: Term, tex: bool) -> str:
         return ("-" if tex else "−") * bool(negative) + factor + body
     if kind == "transpose":
         operands = [_bracket(args[0], tex, "sum", "scaled", "product", "integral", "ito")]
-    elif kind in ("flow", "integral", "ito", *LIMITS):
+    elif kind == "trace" and not any(x.kind in ("symbol", "shift") for x in nodes(args[0])):
+        # No letter shows the size here, and the trace of I depends on it.
+        size = _bracket(args[0].shape[0], tex)
+        return _SIZED_TRACE[tex].format(show(args[0]), size)
+    elif kind in ("flow", "series", "integral", "ito", *LIMITS):
         operands = [_bracket(x, tex, "sum") for x in args]
     else:
         operands = [show(x) for x in args]
@@ -130,7 +142,9 @@ def _symbol(symbol: sp.Symbol, tex: bool) -> str:
     if symbol.measure == "entry":
         return _bracket(symbol.operands[0], tex, "sum", "scaled", "product")
     show = latex if tex else text
-    return _LAYOUTS[symbol.measure][tex].format(*map(show, symbol.operands))
+    is_factor = symbol.measure in ("transient", "resolvent")  # of t, and of I
+    operands = [_bracket(x, tex, "sum") if is_factor else show(x) for x in symbol.operands]
+    return _LAYOUTS[symbol.measure][tex].format(*operands)
 
 
 class _Text(StrPrinter):
@@ -142,8 +156,21 @@ class _Text(StrPrinter):
     def _print_Pi(self, _: sp.Expr) -> str:
         return "π"
 
+    # SymPy prints these two as E and I, which here are a model's error and the identity.
+    def _print_Exp1(self, _: sp.Expr) -> str:
+        return "exp(1)"
+
+    def _print_ImaginaryUnit(self, _: sp.Expr) -> str:
+        return "sqrt(-1)"
+
     def _print_re(self, real_part: sp.Expr) -> str:
-        return f"Re {self._print(real_part.args[0])}"
+        (inside,) = real_part.args
+        return f"Re {self._print(inside)}" if inside.is_Symbol else f"Re({self._print(inside)})"
+
+    def parenthesize(self, item: sp.Expr, level: int, strict: bool = False) -> str:
+        if item.func is sp.re and level >= PRECEDENCE["Pow"]:  # (Re z)² is not Re z²
+            return f"({self._print(item)})"
+        return super().parenthesize(item, level, strict)
 
 
 class _Latex(LatexPrinter):

@@ -130,6 +130,8 @@ def symbol(name: str, rows: Any, columns: Any, *traits: str) -> Term:
         raise IllFormed(f"{name} must be square")
     if closed >= {"definite", "complex"}:
         raise IllFormed(f"only a real matrix can be definite, and {name} is complex")
+    if "increment" in closed and closed != {"increment", "varying"}:
+        raise IllFormed(f"{name} is a Brownian increment, so it can have no other trait")
     return Term("symbol", (name, frozenset(closed)), (as_size(rows), as_size(columns)))
 
 
@@ -154,7 +156,7 @@ def identity(size: Any) -> Term:
 
 
 def zero(shape: Shape) -> Term:
-    return Term("sum", (), shape)
+    return Term("sum", (), (as_size(shape[0]), as_size(shape[1])))
 
 
 def named(name: str, body: Term) -> Term:
@@ -208,12 +210,14 @@ def lyapunov(D: Term, W: Term) -> Term:
 
 def shift(size: sp.Expr) -> Term:
     """N, the nilpotent Jordan block."""
-    return Term("shift", (size,), identity(size).shape)
+    size = as_size(size)
+    return Term("shift", (size,), (size, size))
 
 
 def series(coefficient: sp.Expr, size: sp.Expr) -> Term:
     """Σ coefficient · Nᵏ over the `diagonal` k from 0 to size − 1."""
-    return Term("series", (sp.sympify(coefficient, strict=True), size), identity(size).shape)
+    size = as_size(size)
+    return Term("series", (sp.sympify(coefficient, strict=True), size), (size, size))
 
 
 def _square(term: Term) -> Term:

@@ -6,14 +6,15 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 
 from lqcheck.theory.algebra.claims import Assertion
-from lqcheck.theory.algebra.printing import text
-from lqcheck.theory.algebra.quantities import Expression, Measured, depends_on_horizon
-from lqcheck.theory.algebra.terms import LIMITS, Term, horizon, time, time_left
+from lqcheck.theory.algebra.printing import NAME_MARKS, latex, text
+from lqcheck.theory.algebra.quantities import Expression, Measured
+from lqcheck.theory.algebra.terms import LIMITS, Term, diagonal, horizon, time, time_left
 from lqcheck.theory.checker.steps import Step
 from lqcheck.theory.counterexamples.search import TRIALS, Setting
 
-# A name has no operator in it, and no bracket except as in f(0) and f(T).
-_NAME = re.compile(r"(?![0-9]|I$|π$)[^\s+\-−·/^²√=<≤⪯‖ᵀ⁻∫𝔼()]+(\([0T]\))?")
+# A name has only listed characters, since others may look like these or like an operator. Its only
+# brackets are those of f(0) and f(T).
+_NAME = re.compile(rf"(?![0-9]|I$)[A-Za-z0-9_|{NAME_MARKS}]+(\([0T]\))?")
 
 
 def objections(
@@ -34,8 +35,8 @@ def objections(
         )
     parts = (part for fact in facts for part in fact.contents)
     has_limit = any(isinstance(part, Term) and part.kind in LIMITS for part in parts)
-    if has_limit and any(map(depends_on_horizon, setting.expressions)):
-        how = "A hypothesis or a definition depends on it."
+    if has_limit and not setting.leaves_horizon_free:
+        how = "A hypothesis or a definition may depend on it."
         yield _objection("horizon", "T is free to tend to infinity.", how)
     if next(setting.examples(*conclusions), None) is None:
         how = f"None of {TRIALS} rational examples meets them, so they may contradict each other."
@@ -70,15 +71,23 @@ def _states(side: Expression, result: Expression) -> bool:
 def _misleading_name(claims: Sequence[Assertion]) -> str | None:
     """A name that two different things share, or that reads as a number, a formula or I."""
     # Integrals and limits print these letters too, so another t would read as the time.
-    seen: dict[str, Expression] = {text(x): x for x in (time, horizon, time_left)}
+    seen: dict[str, Expression] = {
+        spelling: x for x in (time, horizon, time_left) for spelling in _spellings(x)
+    }
     for part in dict.fromkeys(part for claim in claims for part in claim.contents):
         if isinstance(part, Measured):
             continue
         is_term = isinstance(part, Term)
         own = [part] if not is_term or part.kind in ("symbol", "named", "at") else []
         sizes = [x for size in part.shape for x in size.free_symbols] if is_term else []
-        for thing in (*own, *sizes):
-            name = text(thing)
-            if seen.setdefault(name, thing) != thing or not _NAME.fullmatch(name):
-                return name
+        index = [diagonal] if is_term and part.kind == "series" else []
+        for thing in (*own, *sizes, *index):
+            shared = any(seen.setdefault(x, thing) != thing for x in _spellings(thing))
+            if shared or not _NAME.fullmatch(text(thing)):
+                return text(thing)
     return None
+
+
+def _spellings(thing: Expression) -> tuple[str, str]:
+    """Its name as text, and as typeset, where K₁ and K_1 look the same."""
+    return text(thing), re.sub(r"[{}\s]", "", latex(thing))

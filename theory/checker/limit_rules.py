@@ -51,7 +51,7 @@ def take_limit(p: Proof, fact: Assertion, reason: str, *limits: Assertion) -> As
 
 
 def _require_every_horizon(p: Proof) -> None:
-    if any(map(depends_on_horizon, p.setting.expressions)) or p.setting.notes:
+    if not p.setting.leaves_horizon_free:
         raise IllFormed("T cannot tend to infinity where a hypothesis may depend on it")
 
 

@@ -7,6 +7,7 @@ import sympy as sp
 
 from lqcheck.theory.algebra import signs
 from lqcheck.theory.algebra.claims import Assertion, Use, at_most, equal, stable
+from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.algebra.quantities import (
     abscissa,
     contents,
@@ -139,6 +140,7 @@ def define(p: Proof, H: Term, body: Term, bound: Assertion, reason: str) -> Asse
     how = "The symbol must be new, and the matrix symmetric and at least I."
     claim = p.record(equal(H, body), reason, "definition", how, ok, [bound])
     p.setting.constraints.append(claim)
+    p.commitments.origins.append(f"{text(H)} stands for {text(body)}")
     return claim
 
 

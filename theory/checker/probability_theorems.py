@@ -5,7 +5,7 @@ import sympy as sp
 from lqcheck.theory.algebra import signs
 from lqcheck.theory.algebra.claims import Assertion, at_most, below, equal
 from lqcheck.theory.algebra.expansion import vanishes
-from lqcheck.theory.algebra.printing import text
+from lqcheck.theory.algebra.printing import factor_text, text
 from lqcheck.theory.algebra.quantities import (
     contents,
     depends_on_horizon,
@@ -73,10 +73,10 @@ def held_input(p: Proof, X: Term, Gamma: Term, A: Term, push: Term, reason: str)
     """X = Γ push with Γ = ∫₀ᵗ exp(As) ds, for dX = (AX + push) dt from X = 0."""
     ok = _has_only(X, "varying") and _has_only(Gamma, "varying") and Gamma.shape == A.shape
     ok = ok and not varies(A) and not varies(push) and is_real(A, push)
-    note = (
-        f"d{text(X)} = ({text(A @ X + push)}) dt from 0, and {text(Gamma)} = ∫₀ᵗ exp({text(A)}s) ds"
-    )
+    motion, exponent = text(A @ X + push), factor_text(A)
+    note = f"d{text(X)} = ({motion}) dt from 0, and {text(Gamma)} = ∫₀ᵗ exp({exponent}s) ds"
     p.introduce(X, Gamma, note=note)
+    p.setting.described.append(A)
     return _defines(p, Theorem.VARIATION, equal(X, Gamma @ push), reason, ok)
 
 

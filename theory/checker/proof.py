@@ -92,9 +92,11 @@ class Proof:
             self.move(X, *motion)
         self.commitments.assumed += source.commitments.assumed
         self.commitments.fixed |= fixed
+        self.commitments.origins += source.commitments.origins
         self.commitments.on_event |= source.commitments.on_event
         self.setting.constraints += source.setting.constraints
         self.setting.notes += source.setting.notes
+        self.setting.described += source.setting.described
         self.setting.defined |= source.setting.defined
         self.setting.recipes |= source.setting.recipes
         self._facts |= dict.fromkeys(source.setting.constraints)
@@ -102,13 +104,16 @@ class Proof:
 
     def is_new(self, candidate: Expression) -> bool:
         """Whether it is a plain symbol of which the chain has said nothing."""
-        motions = [x for X, motion in self.setting.motions.items() for x in (X, *motion)]
         return (
             meaning.is_plain_symbol(candidate)
             and candidate not in self.commitments.fixed
-            and not any(candidate in fact.contents for fact in self._facts)
-            and not any(candidate in contents(part) for part in motions)
+            and not any(candidate in claim.contents for claim in self._written)
         )
+
+    @property
+    def _written(self) -> list[Assertion]:
+        """All that the chain has put down: its facts, and the terms of its motions and notes."""
+        return [*self._facts, *self.setting.mentioned]
 
     def knows(self, claim: Assertion) -> bool:
         """Whether it is a fact, or true by the declared signs and traits of its symbols."""
@@ -223,15 +228,14 @@ class Proof:
         for claim in conclusions:
             if not self.knows(claim):
                 self.record(claim, "The conclusion.", "conclusion", "", premises=[claim])
-        moving = [equal(x, x) for motion in self.setting.motions.values() for x in motion]
-        for claim in (*self.commitments.assumed, *moving):
+        for claim in (*self.commitments.assumed, *self.setting.mentioned):
             if fault := self._fault(claim):
                 self.record(claim, "A hypothesis.", "hypothesis", fault, False)
         result = conclusions[-1].right if result is None else result
         results = dict(results or {})
         if all(step.ok for step in self.steps):
             stated = [result, *results.values()]
-            self.steps += closing.objections(self.setting, [*self._facts], conclusions, stated)
+            self.steps += closing.objections(self.setting, self._written, conclusions, stated)
         sound = all(step.ok for step in self.steps)
         motions = self.setting.motions.items()
         return Derivation(
@@ -243,6 +247,7 @@ class Proof:
             hypotheses=(
                 *self._traits(conclusions),
                 *(claim.text for claim in self.commitments.assumed),
+                *self.commitments.origins,
                 *(f"d{text(X)} = ({text(a)}) dt + {text(C)} dW" for X, (a, C) in motions),
                 *self.setting.notes,
             ),
@@ -260,7 +265,7 @@ class Proof:
 
     def _traits(self, conclusions: Sequence[Assertion]) -> list[str]:
         groups: dict[str, list[str]] = {}
-        for part in symbols_of(*self._facts, *conclusions):
+        for part in symbols_of(*self._written, *conclusions):
             if isinstance(part, Term) and part.kind == "symbol":
                 traits = leading_traits(part)
                 if words := " and ".join(w for t, w in _TRAITS.items() if t in traits):

@@ -72,6 +72,8 @@ def solution_exists(p: Proof, riccati: Riccati, loop: Term, gain: Term, reason: 
     for claim, words in zip(claims, (reason, "That solution is semidefinite."), strict=False):
         p.record_citation(Theorem.EXISTENCE, claim, words, ok, [stable(loop), at_most(0, Q)])
         p.setting.constraints.append(claim)
+    which = "a solution" if K.has("definite") else "a semidefinite solution"
+    p.commitments.origins.append(f"{text(K)} is {which}, shown to exist, of {claims[0].text}")
     return riccati.equation
 
 

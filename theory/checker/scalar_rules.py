@@ -59,7 +59,8 @@ def weaken(p: Proof, fact: Assertion, reason: str, *bounds: Assertion) -> Assert
             x = _between(old, new)
             moving = _put(right, old, x)
             wanted = 1 if upward else -1
-            ok = ok and signs.is_defined(moving) and signs.direction(moving, x) == wanted
+            # A complex part may turn the direction round: exp(x + iπ) falls as x grows.
+            ok = ok and signs.is_real(moving) and signs.direction(moving, x) == wanted
         right = right.xreplace({old: new})
     how = "The right side must be monotone in each quantity that is replaced."
     claim = Assertion(fact.left, "<" if fact.relation == "<" else "<=", right)

@@ -67,9 +67,11 @@ class Commitments:
     assumed: list[Assertion] = field(default_factory=list)  # the hypotheses proper
     fixed: set[Expression] = field(default_factory=set)  # symbols that a theorem has given a value
     on_event: bool = False  # whether some facts hold only with a certain probability
+    # What a fixed symbol is, where no note says so. Without it, "some K" would read as "every K".
+    origins: list[str] = field(default_factory=list)
 
     def copy(self) -> "Commitments":
-        return Commitments([*self.assumed], {*self.fixed}, self.on_event)
+        return Commitments([*self.assumed], {*self.fixed}, self.on_event, [*self.origins])
 
 
 @dataclass(frozen=True)
@@ -115,8 +117,9 @@ class Derivation:
 
     @property
     def definitions(self) -> tuple[Assertion, ...]:
-        """The abbreviations that hypotheses and steps use, each after those within it."""
-        claims = [*self.setting.constraints, *(step.claim for step in self.steps if step.claim)]
+        """The abbreviations that it uses anywhere, each after those within it."""
+        steps = [step.claim for step in self.steps if step.claim]
+        claims = [*self.setting.constraints, *steps, *self.setting.mentioned, *self.conclusions]
         parts = dict.fromkeys(part for claim in claims for part in claim.contents)
         names = [part for part in parts if isinstance(part, Term) and part.kind == "named"]
         return tuple(equal(name, name.args[1]) for name in names)

@@ -11,7 +11,7 @@ from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from lqcheck.theory.algebra.claims import Assertion
 from lqcheck.theory.algebra.printing import text
-from lqcheck.theory.algebra.quantities import Expression, Measured, varies
+from lqcheck.theory.algebra.quantities import Expression, Measured, substitute, varies
 from lqcheck.theory.algebra.terms import LIMITS, Term, diagonal, horizon
 from lqcheck.theory.counterexamples import enclosures
 from lqcheck.theory.counterexamples.enclosures import Matrix, NoValue
@@ -111,7 +111,7 @@ class Instance:
             size = self._size(term)[0]
             if kind == "shift":
                 return enclosures.banded([int(k == 1) for k in range(size)])
-            entries = [self.value(term.args[0].subs(diagonal, k)) for k in range(size)]
+            entries = [self.value(substitute(term.args[0], {diagonal: k})) for k in range(size)]
             if not all(isinstance(entry, fmpq) for entry in entries):
                 raise NoValue("a series needs exact entries")
             return enclosures.banded(entries)
@@ -139,7 +139,7 @@ class Instance:
         if self._random is None:
             raise NoValue(f"no value was given for {text(symbol)}")
         if isinstance(symbol, Term):
-            return self._draw_matrix(symbol, self._random)
+            return self._draw_matrix(_declared(symbol), self._random)
         low = 1 if symbol.is_positive or symbol.is_zero is False else 0
         low = low if symbol.is_nonnegative or low else -self._spread
         scale = 1 if symbol.is_integer else self._random.randint(1, self._spread)
@@ -171,6 +171,7 @@ class Instance:
             number = sp.Rational(str(value)) if isinstance(value, fmpq) else None
             facts = symbol.assumptions0.items()
             return number is not None and all(getattr(number, f"is_{k}") == v for k, v in facts)
+        symbol = _declared(symbol)
         return (
             isinstance(value, fmpq_mat)
             and (not symbol.has("jordan") or _is_diagonal(value))
@@ -179,6 +180,11 @@ class Instance:
             and (not symbol.has("symmetric") or value == value.transpose())
             and (not symbol.has("definite") or enclosures.least(value) > 0)
         )
+
+
+def _declared(symbol: Term) -> Term:
+    """The symbol whose traits it has: H for H(0)."""
+    return symbol.args[0] if symbol.kind == "at" else symbol
 
 
 def _is_diagonal(M: fmpq_mat) -> bool:

@@ -9,7 +9,7 @@ from flint import fmpq
 
 from lqcheck.theory.algebra.claims import Assertion
 from lqcheck.theory.algebra.printing import text
-from lqcheck.theory.algebra.quantities import Expression, Measured, mentions
+from lqcheck.theory.algebra.quantities import Expression, Measured, depends_on_horizon, mentions
 from lqcheck.theory.algebra.terms import Term, diagonal, horizon, time, time_left
 from lqcheck.theory.counterexamples.exact_values import Instance
 
@@ -24,7 +24,8 @@ class Setting:
     `constraints`, which are the hypotheses and what cited theorems say of the symbols that they
     bring in. A symbol in `defined` has just that value, which need not be rational.
     `motions` has the drift and noise of each state, which leave one instant's values
-    free. `notes` are the conditions that only words can state.
+    free. `notes` are the conditions that only words can state, and `described` has the
+    terms that they speak of and that no claim need mention.
     """
 
     constraints: list[Assertion] = field(default_factory=list)
@@ -32,16 +33,27 @@ class Setting:
     motions: dict[Term, tuple[Term, Term]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     defined: dict[Term, Term] = field(default_factory=dict)
+    described: list[Term] = field(default_factory=list)
 
     def copy(self) -> "Setting":
         return Setting(*(copy(getattr(self, part.name)) for part in fields(self)))
 
     @property
+    def mentioned(self) -> list[Assertion]:
+        """x = x for each term of a motion or a note, so that what is asked of claims covers it."""
+        moving = [part for X, motion in self.motions.items() for part in (X, *motion)]
+        return [Assertion(x, "=", x) for x in (*moving, *self.described)]
+
+    @property
     def expressions(self) -> list[Expression]:
-        """All that ties symbols together: the constraints' sides, motions and defined values."""
-        sides = [side for claim in self.constraints for side in (claim.left, claim.right)]
-        motions = [part for motion in self.motions.values() for part in motion]
-        return [*sides, *motions, *self.defined.values()]
+        """All that ties symbols together: constraints, motions, notes and defined values."""
+        claims = (*self.constraints, *self.mentioned)
+        return [*(side for x in claims for side in (x.left, x.right)), *self.defined.values()]
+
+    @property
+    def leaves_horizon_free(self) -> bool:
+        """Whether T may tend to infinity. A note may tie its symbols to T in words alone."""
+        return not self.notes and not any(map(depends_on_horizon, self.expressions))
 
     def examples(self, *claims: Assertion, trials: int = TRIALS) -> Iterator[Instance]:
         """Seeded examples for the symbols of these claims, the simplest first."""

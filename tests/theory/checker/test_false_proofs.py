@@ -7,6 +7,7 @@ from lqcheck.theory.algebra.claims import Assertion, at_most, below, equal, squa
 from lqcheck.theory.algebra.quantities import (
     block_resolvent,
     dimension,
+    entry,
     least,
     mixture,
     norm,
@@ -325,3 +326,83 @@ def test_a_true_claim_that_no_rule_gives_is_not_called_false():
     p, skew = scratch(), A - A.T
     p.assume(at_most(0, skew))
     assert not failure(p, at_most(1, mixture(zero(X.shape), skew))).refuted
+
+
+def test_a_complex_phase_does_not_pass_for_a_rising_function():
+    # With λ = iπ, x = 0 and w = 1 the hypotheses give y = −1 and v = −e, so y ≤ v is false.
+    p, (y, w, v) = scratch(), sp.symbols("y w v", real=True)
+    p.setting.recipes |= {x: 0, w: 0, z: 0, y: 1, v: 1}
+    start, end = p.assume(equal(y, sp.exp(x + z))), p.assume(equal(sp.exp(w + z), v))
+    claim = weaken(p, start, "", p.assume(at_most(x, w)), end)
+    assert claim == at_most(y, v)
+    assert failure(p, claim).rule == "monotone substitution"
+
+
+def hold_input(p, loop):
+    Gamma = symbol("Γ", d_X, d_X, "varying")
+    return Gamma, probability_theorems.held_input(p, X, Gamma, loop, symbol("u", d_X, 1), "")
+
+
+def gram_matrix(p):
+    gram = symbol("V", d_X, d_X, "varying", "symmetric")
+    probability_theorems.exponential_supermartingale(p, X, gram, "")
+    return gram
+
+
+@pytest.mark.parametrize("bring_in", [gram_matrix, lambda p: hold_input(p, horizon * ONE)[0]])
+def test_an_adopted_limit_does_not_cover_a_symbol_that_words_tie_to_the_horizon(bring_in):
+    p, source = scratch(), scratch()
+    growing = bring_in(p)
+    limit = take_limit(source, source.identity(growing, growing, ""), "")
+    assert failure(p, adopt(p, source.finish(limit, scope=""), 0, "")).rule == "horizon"
+
+
+def test_a_note_cannot_hold_a_lyapunov_integral_that_diverges():
+    p = scratch()
+    assert "meaning only if" in failure(p, hold_input(p, lyapunov(ONE, ONE))[1]).how
+
+
+def test_a_motion_or_a_note_cannot_give_a_letter_a_second_meaning():
+    p = scratch()
+    p.identity(C, C, "")
+    noiseless = ito(p, X, {X: (A @ X, named("C", zero(C.shape)))}, "")
+    assert failure(p, noiseless.fact).rule == "notation"
+    p = scratch()
+    p.identity(A, A, "")
+    assert failure(p, hold_input(p, named("A", 2 * ONE))[1]).rule == "notation"
+
+
+def test_a_start_has_the_traits_of_its_symbol():
+    p, start = scratch(), at(symbol("H", d_X, d_X, "definite", "varying"), 0)
+    assert failure(p, p.assume(equal(start, 0))).rule == "example"
+
+
+def test_an_example_finds_the_index_of_a_series_inside_a_quantity():
+    p, one = scratch(), identity(1)
+    only_term = series(entry(one + diagonal * one), 1)  # k = 0, so it is 1
+    assert failure(p, p.assume(equal(only_term, 2 * one))).rule == "example"
+
+
+@pytest.mark.parametrize("trait", ["definite", "bounded", "complex"])
+def test_an_increment_has_no_other_trait(trait):
+    with pytest.raises(IllFormed, match="no other trait"):
+        symbol("dV", d_X, d_X, "increment", trait)
+
+
+def test_a_zero_matrix_has_positive_sizes():
+    with pytest.raises(IllFormed, match="positive integer"):
+        zero((sp.S.Zero, d_X))
+
+
+@pytest.mark.parametrize(
+    "names", [("x", "\N{CYRILLIC SMALL LETTER HA}"), ("x", "x\N{ZERO WIDTH SPACE}"), ("x_1", "x₁")]
+)
+def test_two_symbols_that_only_look_alike_are_not_compared(names):
+    p = scratch()
+    claim = p.assume(below(*(sp.Symbol(name, real=True) for name in names)))
+    assert failure(p, claim).rule == "notation"
+
+
+def test_a_constant_cannot_pass_for_the_index_of_a_series():
+    p, constant = scratch(), series(sp.Symbol("k", positive=True), mu)
+    assert failure(p, p.identity(constant, constant, "")).rule == "notation"

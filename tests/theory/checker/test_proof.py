@@ -95,7 +95,7 @@ def test_an_identity_of_small_matrices_is_not_an_identity():
 def test_the_trace_of_the_identity_is_the_dimension():
     p = scratch()
     p.simplify(trace(ONE), "")
-    assert p.steps[-1].text == "tr(I) = d_X"
+    assert p.steps[-1].text == "tr_d_X(I) = d_X"
     assert p.steps[-1].right.shape == SCALAR
 
 
