@@ -8,7 +8,7 @@ from lqcheck.theory.interchange.certificate import Line, confirmed_lines
 from lqcheck.theory.interchange.completion import find_certificate
 from lqcheck.theory.interchange.examples import Example, Examples
 from lqcheck.theory.interchange.polynomials import Algebra, TooLarge
-from lqcheck.theory.interchange.question import Question
+from lqcheck.theory.interchange.question import ONE_BY_ONE, Question
 
 FIRST_TRIALS = 40  # most false identities fail here, before any proof is sought
 
@@ -42,6 +42,7 @@ def settle(question: Question) -> Answer:
                 too_large = True
         if certificate and met:
             summary = "It holds for all matrices and scalars that meet the hypotheses."
+            summary += _narrowing(question)
             return Answer("proved", summary, max(met, key=_richness), certificate)
     if not met:
         return Answer(
@@ -52,10 +53,19 @@ def settle(question: Question) -> Answer:
         )
     obstacle = "it is too large to multiply out" if too_large else "no proof was found"
     summary = (
-        f"It holds on all {len(met)} exact examples tried, but {obstacle}. It may need more than "
-        "algebra, such as a rank or a sign. Or prove it in steps, giving each to the next."
+        f"It holds on all {len(met)} exact examples tried, but {obstacle}. It may fail only in "
+        f"sizes above {examples.LARGEST}, or need more than algebra, such as a rank or a sign. Or "
+        "prove it in steps, giving each to the next."
     )
     return Answer("inconclusive", summary, max(met, key=_richness))
+
+
+def _narrowing(question: Question) -> str:
+    """A warning of letters that are 1 × 1. Typed text such as (x'*y)*A makes them so unasked."""
+    names = [str(x) for x in question.symbols if x.is_Matrix and x.shape == ONE_BY_ONE]
+    if not names:
+        return ""
+    return f" That is only with {', '.join(names)} of size 1 × 1, and says nothing of other sizes."
 
 
 def _richness(example: Example) -> tuple[bool, int]:

@@ -9,10 +9,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-import sympy as sp
 from flint import fmpq
 
-from lqcheck.theory.interchange.question import Node, Question, Shape
+from lqcheck.theory.interchange.question import ONE_BY_ONE, Node, Question, Shape
 
 MOST_PRODUCTS = 100_000  # of two monomials, in multiplying out the whole question
 
@@ -22,7 +21,6 @@ Monomial = tuple[Scalars, Word]
 Polynomial = dict[Monomial, fmpq]
 
 ONE: Polynomial = {((), ()): fmpq(1)}
-ONE_BY_ONE: Shape = (sp.S.One, sp.S.One)
 
 
 class TooLarge(Exception):

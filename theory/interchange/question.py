@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import sympy as sp
+from sympy.logic.boolalg import BooleanAtom
 
 MOST_NODES = 2000  # in all the equations together, with each power written out as a product
 DEEPEST = 40
@@ -17,6 +18,7 @@ LONGEST_NUMBER = 256  # bits
 
 Kind = Literal["symbol", "number", "identity", "sum", "product", "transpose", "inverse"]
 Shape = tuple[sp.Expr, sp.Expr]
+ONE_BY_ONE: Shape = (sp.S.One, sp.S.One)
 
 _SUPPORTED = (
     "prove takes matrix symbols, identity and zero matrices, sums, products, transposes, inverses "
@@ -57,6 +59,8 @@ class Node:
             return " + ".join(part.text for part in self.parts).replace("+ −", "− ") or "0"
         if self.kind == "product":
             first, *rest = self.parts
+            if first.shape is None and rest == [_UNIT]:  # a scalar, as a 1 × 1 matrix
+                return first.text
             words = [first._within("sum"), *(part._within("sum", signed=True) for part in rest)]
             return "−" + " ".join(words[1:]) if words[0] == "−1" and rest else " ".join(words)
         mark = "ᵀ" if self.kind == "transpose" else "⁻¹"
@@ -65,6 +69,9 @@ class Node:
     def _within(self, *bracketed: Kind, signed: bool = False) -> str:
         text = self.text
         return f"({text})" if self.kind in bracketed or (signed and text[0] == "−") else text
+
+
+_UNIT = Node("identity", ONE_BY_ONE)
 
 
 @dataclass(frozen=True)
@@ -110,7 +117,8 @@ def read_question(left: Any, right: Any, given: Any, symmetric: Any) -> Question
     """Raises Unsupported, and names the cause, unless all of it is understood."""
     reader = _Reader()
     claim = reader.equation(left, right)
-    hypotheses = tuple(reader.equation(*_sides(pair)) for pair in _listed(given, "given"))
+    pairs = map(_sides, _listed(given, "given"))
+    hypotheses = tuple(reader.equation(*pair, needs_matrix=False) for pair in pairs)
     declared = _listed(symmetric, "symmetric")
     for matrix in declared:
         if not isinstance(matrix, sp.MatrixSymbol) or matrix.rows != matrix.cols:
@@ -139,14 +147,17 @@ class _Reader:
     def __init__(self) -> None:
         self._room = MOST_NODES
 
-    def equation(self, left: Any, right: Any) -> Equation:
-        sides = [None if _is_zero(side) else self._node(side, 0) for side in (left, right)]
-        shapes = [side.shape for side in sides if side]
-        if not shapes or None in shapes:
-            raise Unsupported("Both sides of an equation must be matrices, though one may be 0.")
-        if shapes[0] != shapes[-1]:
-            raise Unsupported(f"The two sides have different shapes, {shapes[0]} and {shapes[1]}.")
-        return Equation(*(side or Node("sum", shapes[0]) for side in sides))
+    def equation(self, left: Any, right: Any, *, needs_matrix: bool = True) -> Equation:
+        """A side that is a scalar counts as a 1 × 1 matrix, and 0 as a matrix of any shape."""
+        written = [sp.Integer(side) if type(side) is int else side for side in (left, right)]
+        sides = [None if side is sp.S.Zero else self._node(side, 0) for side in written]
+        shapes = [side.shape for side in sides if side and side.shape]
+        if needs_matrix and not shapes:
+            raise Unsupported("The sides of the claim must be matrices, though one may be 0.")
+        shape = shapes[0] if shapes else ONE_BY_ONE
+        if shapes and shape != shapes[-1]:
+            raise Unsupported(f"The two sides have different shapes, {shape} and {shapes[-1]}.")
+        return Equation(*(_as_matrix(side, shape) for side in sides))
 
     def _node(self, expression: Any, depth: int) -> Node:
         self._room -= 1
@@ -189,6 +200,19 @@ class _Reader:
         return factors[0] if len(factors) == 1 else Node("product", shape, tuple(factors))
 
 
+def _as_matrix(side: Node | None, shape: Shape) -> Node:
+    if side is None:
+        return Node("sum", shape)
+    if side.shape:
+        return side
+    if shape != ONE_BY_ONE:
+        raise Unsupported(
+            f"One side is the scalar {_brief(side.text)}, and the other is {shape[0]} × "
+            f"{shape[1]}. Multiply the scalar by an identity matrix."
+        )
+    return Node("product", shape, (side, _UNIT))
+
+
 def _leaf(expression: Any) -> Node:
     # Exact types, since a subclass may mean something more, such as a random matrix.
     kind = type(expression)
@@ -225,10 +249,6 @@ def _shape(matrix: sp.MatrixExpr) -> Shape:
     return matrix.rows, matrix.cols
 
 
-def _is_zero(side: Any) -> bool:
-    return side is sp.S.Zero or (type(side) is int and side == 0)
-
-
 def _listed(items: Any, argument: str) -> list[Any]:
     if isinstance(items, str | sp.Expr) or not isinstance(items, Iterable):
         raise Unsupported(f"`{argument}` must be a list.")
@@ -240,7 +260,15 @@ def _sides(pair: Any) -> tuple[Any, Any]:
         return pair.lhs, pair.rhs
     if isinstance(pair, tuple | list) and len(pair) == 2:
         return pair[0], pair[1]
-    raise Unsupported("Each item of `given` is an equation, written as a pair (left, right).")
+    if isinstance(pair, bool | BooleanAtom):
+        raise Unsupported(
+            f"A hypothesis arrived as {pair}, since == and sympy.Eq compare their sides at once. "
+            "Write it as a pair (left, right)."
+        )
+    raise Unsupported(
+        "Each item of `given` is an equation, written as a pair. So one hypothesis is "
+        "given=[(left, right)]."
+    )
 
 
 def _require_distinct_names(symbols: list[sp.Expr]) -> None:

@@ -247,6 +247,9 @@ def test_what_algebra_cannot_reach_is_inconclusive(left, right, given):
         ((MatrixSymbol("Z", n + m, n), 0), "one symbol"),
         ((A ** (10**9), A), "too large"),
         ((A, A, (A, D)), "pair"),
+        ((A, A, [sp.Eq(A - D, 0)]), "arrived as False"),
+        ((A, A, [A == D]), "arrived as False"),
+        ((A, 1), "Multiply the scalar by an identity"),
         ((A, A, [], [B]), "square"),
         ((A, A, [], A), "must be a list"),
         ((sp.Symbol("z", imaginary=True) * A, A), "assumptions on z"),
@@ -255,6 +258,26 @@ def test_what_algebra_cannot_reach_is_inconclusive(left, right, given):
 def test_what_is_not_supported_is_refused(arguments, cause):
     with pytest.raises(InputError, match=cause):
         prove(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "given", "shown", "spoiled"),
+    [
+        ((x * x.T) ** 2, x * x.T, (x.T * x, 1), "xᵀ x = 1", (x.T * x, 4)),
+        (s * t * A, A, (s * t, 1), "s t = 1", (s * t, -1)),
+        (s * A, -t * A, (s + t, 0), "s + t = 0", (s - t, 0)),
+    ],
+)
+def test_a_side_of_a_hypothesis_may_be_a_scalar(left, right, given, shown, spoiled):
+    proof = prove(left, right, [given])
+    assert (proof.verdict, proof.given) == ("proved", (shown,))
+    assert prove(left, right, [spoiled]).verdict == "refuted"
+
+
+def test_a_proof_for_one_by_one_matrices_says_so():
+    Z = MatrixSymbol("Z", 1, 1)
+    assert "only with Z of size 1 × 1" in prove(x.T * y * Z, Z.T * x.T * y).summary
+    assert "1 × 1" not in prove(x.T * y, y.T * x).summary
 
 
 def test_the_command_reports_and_exits_by_its_verdict(tmp_path):
