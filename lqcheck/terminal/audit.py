@@ -6,6 +6,8 @@ from lqcheck.results.audit import Audit
 from lqcheck.terminal import overview
 from lqcheck.wording import audit as words
 
+_HINT = "--only ID gives a statement's findings and witnesses in full, and --details all of them."
+
 
 def show(console: Console, result: Audit, details: bool = False) -> None:
     details = details or bool(result._only)
@@ -17,5 +19,5 @@ def show(console: Console, result: Audit, details: bool = False) -> None:
     else:
         overview.show_open(console, result.checks)
         overview.show_findings(console, result.checks)
-    hint = "" if details else " --only ID shows a statement's witnesses, and --details all of them."
+    hint = "" if details else f" {_HINT}"
     console.print(f"\nSeed {result.seed}.{hint}", style="dim")

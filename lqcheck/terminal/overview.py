@@ -8,15 +8,17 @@ from rich.table import Table
 from rich.text import Text
 
 from lqcheck.checks.results import Check, Verdict
-from lqcheck.terminal.checks import STYLES, indented, labelled, plain, show_details
+from lqcheck.terminal.checks import STYLES, labelled, plain, show_details
 from lqcheck.text import count
 from lqcheck.theory.statements import TITLES, statement_name
 from lqcheck.wording import checks as about_checks
 from lqcheck.wording import letters
 from lqcheck.wording import overview as words
+from lqcheck.wording.findings import briefs
 
 _STYLES = {verdict.value: style for verdict, style in STYLES.items()}
 _FAULT_STYLE = "magenta"  # a known fault of the paper, which is no failure of this run
+_ID_WIDTH = max(map(len, TITLES)) + 2  # as in the rows above the findings
 
 
 def show_conclusion(console: Console, conclusion: str, checks: Sequence[Check]) -> None:
@@ -53,13 +55,16 @@ def show_open(console: Console, checks: Sequence[Check], most: int | None = None
 
 
 def show_findings(console: Console, checks: Sequence[Check]) -> None:
-    """Every finding, under the heading of its kind."""
-    for kind, group in about_checks.findings(checks).items():
+    """Every finding in two lines, under the heading of its kind."""
+    for kind, group in briefs(checks):
         console.print(f"\n{about_checks.kind_heading(kind)}", style="bold")
-        for check_id, finding in group:
-            console.print(plain(f"  {check_id}", _FAULT_STYLE))
-            for part in about_checks.finding_parts(finding):
-                console.print(indented(labelled([part]), 4))
+        grid = Table.grid()
+        grid.add_column(width=_ID_WIDTH, style=_FAULT_STYLE)
+        grid.add_column(overflow="fold")
+        for names, brief in group:
+            mending = labelled([("Repair:", brief.repair), ("Survives?", brief.survives)])
+            grid.add_row("\n".join(names), Text.assemble(plain(brief.wrong), "\n", mending))
+        console.print(grid)
 
 
 def show_findings_briefly(console: Console, checks: Sequence[Check]) -> None:

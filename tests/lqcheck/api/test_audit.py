@@ -1,4 +1,5 @@
 import json
+import re
 import runpy
 from dataclasses import replace
 from fractions import Fraction
@@ -14,6 +15,7 @@ from lqcheck.checks.universal import catalog
 from lqcheck.lessons.catalog import outline
 from lqcheck.theory.statements import TITLES
 from lqcheck.wording.checks import KINDS
+from lqcheck.wording.findings import BRIEFS
 from tests.support import ROOT, run_cli
 
 ERRORS = {
@@ -72,6 +74,13 @@ def test_the_whole_audit_and_the_errata_page():
     for check in refuted:
         assert check.correction == check.finding.repair
         assert KINDS[check.finding.kind][0].lower() in outline(check.statement).erratum
+
+    printed = str(result)
+    assert len(printed.splitlines()) <= 80
+    for check in refuted:
+        wrong, repair, survives = BRIEFS[check.finding]
+        shown = rf"{re.escape(wrong)} *\n\S* +{re.escape(f'Repair: {repair} Survives? {survives}')}"
+        assert re.search(shown, printed), check.id
 
     chosen = "lemma-3/transient-step"
     assert audit(only=chosen).checks == tuple(c for c in result.checks if c.id == chosen)
