@@ -17,7 +17,7 @@ from lqcheck.pages.slider import slider
 from lqcheck.results.result import Result
 from lqcheck.text import above, below, count, nearest, printable
 from lqcheck.theory.statements import TITLES, statement_name
-from lqcheck.wording import checks, letters, overview
+from lqcheck.wording import checks, letters, opening, overview
 
 
 def page(result: Result) -> str:
@@ -66,6 +66,7 @@ def _environment() -> Environment:
         "below": below,
         "nearest": nearest,
         "count": count,
+        "notes": opening.notes,
         "prose": prose,
         "statement_name": statement_name,
         "typeset": typeset,

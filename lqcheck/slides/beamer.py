@@ -8,6 +8,7 @@ from lqcheck.results.explain import Lesson
 from lqcheck.slides.drawing import drawn
 from lqcheck.slides.tex import formula, literal, prose, wrapped
 from lqcheck.wording import explain as wording
+from lqcheck.wording import opening
 
 _PREAMBLE = r"""\documentclass[aspectratio=169,10pt,t]{beamer}
 \setbeamertemplate{navigation symbols}{}
@@ -64,7 +65,8 @@ def _title(lesson: Lesson) -> str:
     lines = [rf"{{\Large\structure{{{prose(lesson.heading)}}}\par}}"]
     if system := lesson.system:
         lines.append(rf"\bigskip With the numbers of {literal(system.name, 80)}")
-        about = (literal(text, 200) for text in (system.source or "", " ".join(system.notes)))
+        notes = " ".join(opening.notes(system))
+        about = (literal(text, 200) for text in (system.source or "", notes))
         lines += [rf"\remark{{how}}{{{text}}}" for text in about if text]
     body = "\n\n".join(map(wrapped, lines))
     return f"\\begin{{frame}}[c,plain]\n\\centering\n{body}\n\\end{{frame}}\n"

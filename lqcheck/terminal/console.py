@@ -9,6 +9,7 @@ from rich.text import Text
 
 from lqcheck.numerics.model.system import System
 from lqcheck.text import count, printable
+from lqcheck.wording import opening
 from lqcheck.wording.table import Table
 
 WIDTH = 100
@@ -26,7 +27,7 @@ def show_system(console: Console, system: System) -> None:
     """What was read, defaulted and ignored."""
     size = f": {count(system.states, 'state')}, {count(system.inputs, 'input')}"
     console.print(Text.assemble((printable(system.name), "bold"), size))
-    for line in filter(None, (system.source, " ".join(system.notes))):
+    for line in filter(None, (system.source, *opening.notes(system))):
         console.print(printable(line), style="dim")
     console.print()
 

@@ -6,11 +6,13 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from lqcheck.numerics.model.system import System
 from lqcheck.results.verify import Verification
 from lqcheck.terminal import overview
 from lqcheck.terminal.checks import plain
 from lqcheck.terminal.console import WIDTH, show_system
 from lqcheck.text import count
+from lqcheck.wording import opening
 from lqcheck.wording import verify as words
 from lqcheck.wording.overview import open_reasons
 
@@ -61,9 +63,7 @@ def _show_brief(console: Console, result: Verification, roomy: bool, reasons: in
     gap = "\n" if roomy else ""
     overview.show_conclusion(console, words.conclusion(result), checks)
     size = f": {count(system.states, 'state')}, {count(system.inputs, 'input')}. "
-    sentences = filter(None, (system.source, *system.notes))
-    read = " ".join(text if text.endswith((".", ";")) else f"{text}." for text in sentences)
-    console.print(Text.assemble(gap, plain(system.name, "bold"), size, plain(read, "dim")))
+    console.print(Text.assemble(gap, plain(system.name, "bold"), size, _notes(system, roomy)))
     if note := words.beyond_note(result):
         console.print(note)
     if roomy:
@@ -74,3 +74,10 @@ def _show_brief(console: Console, result: Verification, roomy: bool, reasons: in
     overview.show_open(console, checks, reasons)
     hint = "--only ID gives a statement's whole tolerance report, and --details all of them."
     console.print(f"Seed {result.seed}. {hint}", style="dim")
+
+
+def _notes(system: System, roomy: bool) -> Text:
+    """What was read: a line for each note if there is room, and else one paragraph."""
+    notes = filter(None, (system.source, *opening.notes(system)))
+    sentences = (text if text.endswith((".", ";")) else f"{text}." for text in notes)
+    return Text("\n" if roomy else " ").join(plain(text, "dim") for text in sentences)
