@@ -13,8 +13,8 @@ from lqcheck.text import count
 
 SCALAR_LETTERS = (
     "A state X moves by dX = (aX + bU) dt + dW, with an input U and noise W, and costs QX² + RU² "
-    "per unit of time t. The best input is U = LX. It gives the loop D = a + bL, and the mean "
-    "cost K."
+    "per unit of time t. The best input is U = LX. Under it X drifts at the rate DX, where "
+    "D = a + bL is called the loop, and the mean cost is K."
 )
 SHARED_LETTERS = (
     "In general dX = (AX + BU) dt + C dW costs XᵀQX + UᵀRU. K solves the Riccati equation "
@@ -70,7 +70,7 @@ def cites(lesson: Lesson, step: BoardStep) -> str:
     """The textbook theorems that a step takes on trust."""
     under = (each for each in lesson.steps if each.label in step.covers)
     titles = [found[1] for each in under if (found := _CITATION.match(each.how))]
-    return f"Cites {'; '.join(dict.fromkeys(titles))}." if titles else ""
+    return f"Cites: {'; '.join(dict.fromkeys(titles))}." if titles else ""
 
 
 def claims(lesson: Lesson) -> list[str]:

@@ -111,8 +111,9 @@ def _printed_step() -> Problem:
     by_formula = scalar.integral(lambda t: math.exp(-2 * t) * (t + math.hypot(1, t)) ** 2)
     by_matrix = scalar.integral(lambda t: float(np.linalg.norm(expm(D * t), 2)) ** 2)
     return Problem(
-        "Step 9 holds if A has the rows (−1, 2) and (0, −1), B = 0 and Q = I. (Write ‖K‖ as the "
-        "largest ∫‖exp(Dt)x‖² dt over unit vectors x. Is one x the worst at all times?)",
+        "Step 9's bound is right for the plant whose A has the rows (−1, 2) and (0, −1), with "
+        "B = 0 and Q = I. (Write ‖K‖ as the largest ∫‖exp(Dt)x‖² dt over unit vectors x. Is one "
+        "x the worst at all times?)",
         "Here D = A, M = I and q = 1. For the best x, ‖K‖ = ∫‖exp(Dt)x‖² dt ≤ ∫‖exp(Dt)‖² dt, with "
         "equality only if that x is stretched most at every t. But exp(Dt) = exp(−t) [1 2t; 0 1] "
         "stretches most a direction that turns from (1, 1) to (0, 1) as t grows. So the inequality "
@@ -207,17 +208,20 @@ _PROOF = (
     ),
     Move(
         "Walk to the model",
-        "For «η» from 0 to 1, the plant «A₀=», «B₀=» has its own «K₀», «L₀» and «D₀». It runs "
-        "from the truth to the model within κ*. So K₀ exists all the way, and is bounded.",
+        "For «η» from 0 to 1, the plant «A₀=», «B₀=» runs from the truth to the model. Use the "
+        "true gain L on it. κ* is so small that the loop stays stable, and that its cost matrix "
+        "differs from K by at most half its own norm (the lesson epsilon-0 works this out). So "
+        "that norm is at most 2‖K‖. The plant's best gain «L₀», with the loop «D₀», has a cost "
+        "«K₀» that is no larger.",
         runs=[Run("beta-star", last="‖ΔB‖ ≤ κ*")],
         shows=["‖K₀‖ ≤ 2"],
     ),
     Move(
         "Differentiate",
         "Differentiate step 1's equation in η, at that plant, and mark derivatives by a prime. D₀ "
-        "changes by «Δ₀=», plus B₀«L₀′». The terms in L₀′ have the factor B₀ᵀK₀ + RL₀, which is 0 "
-        "since L₀ is the best gain. This leaves D₀ᵀ«K₀′» + K₀′D₀ + Δ₀ᵀK₀ + K₀Δ₀ = 0, a Lyapunov "
-        "equation again.",
+        "changes by «Δ₀=», plus B₀«L₀′», and M by L₀′ᵀRL₀ and its transpose. The terms in L₀′ have "
+        "the factor B₀ᵀK₀ + RL₀, which is 0 since L₀ is the best gain. This leaves "
+        "D₀ᵀ«K₀′» + K₀′D₀ + Δ₀ᵀK₀ + K₀Δ₀ = 0, a Lyapunov equation again.",
         runs=[Run("derivative", "K′ A"), Run("beta-star", "D₀ᵀ K₀ + K₀ D₀ =", "K₀′ = Lyap")],
         shows=["K₀′ = Lyap"],
         uses=["K is the loop's cost", "Walk to the model"],
@@ -247,7 +251,7 @@ _PROOF = (
         "The gain changes by «ΔL=», through B and through K. Take norms, and put 2‖K‖ for ‖K₀‖ and "
         "‖K₁‖. The right side is then β*E, which is the claim.",
         runs=[Run("beta-star", "ΔL =")],
-        shows=["ΔL =", "‖ΔL‖ ≤ (2·"],
+        shows=["ΔL =", "‖ΔL‖ ≤ E·("],
         uses=["Walk to the model", "The change of K"],
     ),
     Move(
@@ -255,7 +259,7 @@ _PROOF = (
         "If every plant on the way is stabilizable, the same steps give a bound with ‖K₁‖ left in "
         "it, and ‖K₀‖ at step 6's η.",
         runs=[Run("general-constant")],
-        shows=["‖ΔL‖ ≤ (‖K₁‖·E"],
+        shows=["‖ΔL‖ ≤ E·("],
     ),
     Move(
         "Aside: the printed step",
@@ -286,8 +290,8 @@ OUTLINE = Outline(
     idea="Differentiate the Riccati equation. Because L is the best gain, its own change has no "
     "effect to first order, and what is left is linear. Bound that from the truth to the model.",
     letters="A and B are the truth. The model A + «ΔA», B + «ΔB» has the error «E» = ‖ΔA‖ + ‖ΔB‖, "
-    "and its own «K₁» and «L₁». «q=» and «r=». «κ*» is a radius, called «ε₀» in the lesson "
-    "epsilon-0, which shows that every model within it has a K₁, with ‖K₁‖ ≤ 2‖K‖.",
+    "and its own «K₁» and «L₁». «q=» and «r=». The radius «κ*» is at most the «ε₀» of the "
+    "lesson epsilon-0. All that matters here is that κ* ≤ 1/(4 max(1, ‖L‖) ∫‖exp(Dt)‖²dt).",
     order=("derivative", "gramian", "printed-transient", "beta-star", "general-constant"),
     key=("derivative", "K′ = Lyap"),
     slack=(

@@ -192,11 +192,11 @@ _PROOF = (
     ),
     Move(
         "The worst block",
-        "G is block diagonal, so its norm is that of its worst block. Let «N_μ» be μ × μ, with "
-        "ones just above its diagonal. By a geometric series, the diagonals of (gI − N_μ)⁻¹ hold "
-        "1/g, 1/g², …, 1/g^μ. A block of G is alike, with λ minus an eigenvalue of D in place of "
-        "g, so its entries are no larger in size. Replacing entries by their sizes, or by more, "
-        "cannot lower a norm.",
+        "G is block diagonal, so its norm is that of its worst block. A block is (zI − N_μ)⁻¹, or "
+        "a corner of it, where «z» is λ minus an eigenvalue of D, and «N_μ» is μ × μ with ones "
+        "just above its diagonal. By a geometric series, its diagonals hold 1/z, 1/z², …, 1/z^μ. "
+        "Step 1 gives |z| ≥ g. So putting g for z makes each entry positive and no smaller in "
+        "size, which cannot lower the norm.",
         runs=[Run(_CHAIN, last="(g I − N_μ)"), Run(_CHAIN, "‖G‖ ≤", "‖G‖ ≤")],
         shows=["‖G‖ ≤"],
         uses=["A bad eigenvalue"],
@@ -204,10 +204,11 @@ _PROOF = (
     Move(
         "A triangle of ones",
         "Raise each of those entries to the largest, 1/min(g, g^μ), and take that factor out. This "
-        "leaves (I − N_μ)⁻¹, a triangle of ones. With «θ» = π/(4μ + 2), it maps the vector "
-        "sin(2«j»θ), j = 1, …, μ, to c_μ cos((2j − 1)θ): times 2 sin θ, each sum telescopes. Its "
-        "transpose maps back likewise, so c_μ is a singular value. It is the largest, by Perron's "
-        "theorem, as the vectors are positive.",
+        "leaves (I − N_μ)⁻¹, a triangle of ones, whose norm is c_μ. To see that, let "
+        "«θ» = π/(4μ + 2) and «j» = 1, …, μ. Since 2 sin θ sin(2jθ) = cos((2j − 1)θ) − "
+        "cos((2j + 1)θ), sums from j to μ telescope, and they end at cos(π/2) = 0. So the triangle "
+        "maps the vector sin(2jθ) to c_μ cos((2j − 1)θ). Its transpose maps back likewise, so c_μ "
+        "is a singular value. It is the largest, by Perron's theorem, as the vectors are positive.",
         runs=[
             Run(_CHAIN, "‖(g·I − N_μ)⁻¹‖ ≤ ‖", "‖(g·I − N_μ)⁻¹‖ ≤ 1/"),
             Run("block-constant"),
@@ -232,8 +233,8 @@ _PROOF = (
     ),
     Move(
         "Aside: the printed constant",
-        "The paper has √μ in step 4. That is the length of the triangle's longest row, and its "
-        "norm is larger: for μ = 2 and g = 1 this reads 1.618 ≤ 1.414.",
+        "The paper has √μ in step 4. That is the length of the triangle's longest row, but the "
+        "triangle's norm is larger. For μ = 2 and g = 1, the paper's bound reads 1.618 ≤ 1.414.",
         runs=[Run("printed-chain")],
         shows=["‖(g·I − N_μ)⁻¹‖ ≤ √μ"],
     ),

@@ -135,17 +135,18 @@ _PROOF = (
         "The cost to go",
         "Under the best gain, cost is paid at the rate XᵀMX, with the matrix «M=» (not the noise "
         "term M_T). The Riccati equation says DᵀK + KD = −M, so without noise XᵀKX falls at just "
-        "that rate. In the time τ that is left, the state X thus pays XᵀPX, where «P» = K − E_τ "
-        "lies between 0 and K. Here it is for τ = T, as «P_T».",
+        "that rate. In the time τ that is left, the state X thus pays XᵀPX, where «P» = K − E_τ. "
+        "That is a part of the whole cost, so P lies between 0 and K. At the start, P is «P_T».",
         runs=[Run("finite-horizon")],
         shows=["∫…= P_T"],
     ),
     Move(
         "Itô's formula",
-        "Itô's formula is the product rule with one more term, as dW² is of the size dt: XᵀPX "
-        "gains trace(CᵀPC) dt. In «f» = XᵀPX − X*ᵀPX* that term cancels. The terms in dW add up to "
-        "M_T, and those in dt are the drift. X drifts at the rate DX + BV, X* at DX*, and step 1 "
-        "gives dP/dt + DᵀP + PD = −M. So the drift of f is 2VᵀBᵀPX − XᵀMX + X*ᵀMX*.",
+        "Let «f» = XᵀPX − X*ᵀPX* be the difference of the two costs to go. Itô's formula is the "
+        "product rule with one more term, as dW² is of the size dt. Both halves of f gain "
+        "trace(CᵀPC) dt, which cancels. The terms in dW add up to M_T, and those in dt are the "
+        "drift. X drifts at the rate DX + BV, X* at DX*, and step 1 gives dP/dt + DᵀP + PD = −M. "
+        "So the drift of f is 2VᵀBᵀPX − XᵀMX + X*ᵀMX*.",
         runs=[Run("by-ito", last="f(T) − f(0) = ∫"), Run("by-ito", "(C dW)ᵀ", "(C dW)ᵀ")],
         shows=["f(T) − f(0) = ∫"],
         uses=["The cost to go"],
@@ -163,20 +164,22 @@ _PROOF = (
     ),
     Move(
         "Integrate",
-        "f(0) = 0 as the states start alike, and f(T) = 0 as P ends at 0. So the drift integrates "
-        "to −M_T, and step 3 to R_T − M_T = α_T. M_T has the mean zero, since each dW is "
-        "independent of the factor before it.",
+        "f(0) = 0 as the states start alike, and f(T) = 0 as P ends at 0. So by step 2 the drift "
+        "integrates to −M_T. Integrating step 3 then gives R_T − M_T = α_T. M_T has the mean zero, "
+        "since each dW is independent of the factor before it.",
         runs=[Run("by-ito", "f(T) − f(0) = 0", "f(T) − f(0) = 0"), Run("by-ito", "∫(Xᵀ Q X")],
         shows=["R_T =", "𝔼[R_T] = 𝔼[α_T]$"],
         uses=["Itô's formula", "Add the regret's rate"],
     ),
     Move(
         "The states stay close",
-        "How large is M_T? The gap «Y=» feels no noise: its rate is DY + BV. Now YᵀKY starts at 0, "
-        "stays at least 0, and has the rate VᵀRV − YᵀQY − (LY + V)ᵀR(LY + V). Integrate, with "
-        "«S_T=».",
+        "It remains to bound M_T. The gap «Y=» feels no noise: its rate is DY + BV. By step 1 and "
+        "RL = −BᵀK, YᵀKY has the rate −YᵀMY − 2VᵀRLY. Complete the square, and that is "
+        "VᵀRV − YᵀQY − (LY + V)ᵀR(LY + V). Drop the last term and integrate: YᵀKY starts at 0, and "
+        "ends at 0 or above.",
         runs=[Run("variation", last="∫Yᵀ Q Y dt ≤")],
         shows=["∫Yᵀ Q Y dt ≤"],
+        uses=["The cost to go"],
     ),
     Move(
         "The noise is small",
@@ -207,8 +210,9 @@ _PROOF = (
 OUTLINE = Outline(
     why="A policy that learns must try inputs that are not the best. This theorem prices them: an "
     "input that is slightly wrong costs only the square of its error.",
-    claim="On every path the regret is «α_T», which is the squared deviation with a correction for "
-    "the final state, plus a noise term «M_T» of mean zero.",
+    claim="On every path the regret is «α_T» plus a noise term «M_T». α_T is the squared deviation "
+    "«S_T» = ∫VᵀRV dt, with a correction for the final state. M_T has the mean zero, and is only "
+    "of the order of √S_T.",
     formula=Formula(
         "R_T = α_T + M_T,   α_T = ∫(VᵀRV − 2XᵀE_τ BV) dt,   M_T = 2∫(X − X*)ᵀ(K − E_τ)C dW",
         r"R_T = \alpha_T + M_T, \qquad "

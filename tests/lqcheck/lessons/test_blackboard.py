@@ -72,6 +72,12 @@ def test_no_trivial_term_is_printed(statement):
         assert not re.search(r"I − I|∫0 |𝔼\[0\]|, 0\) ⪯", step.text), step.text
 
 
+def test_the_bounds_on_the_gain_show_the_factor_of_the_error():
+    """As the claim has it, and not as a fraction of fractions."""
+    bounds = [step.lines[-1].formula.text for step in lesson("lemma-3").proof[6:8]]
+    assert all(re.fullmatch(r"‖ΔL‖ ≤ E·\(.+/\(q·r\) \+ .+/r\)", bound) for bound in bounds)
+
+
 def test_statuses_come_from_the_checked_steps():
     statuses = [step.status for step in lesson("theorem-3").proof]
     assert statuses == [
