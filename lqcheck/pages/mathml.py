@@ -91,16 +91,23 @@ def _grows(node: Element) -> bool:
 
 def _pieces(atoms: list[Element]) -> Iterator[list[Element]]:
     piece: list[Element] = []
-    for atom in atoms:
+    for place, atom in enumerate(atoms, 1):
         piece.append(atom)
         if atom.tag == "mo" and atom.text in _RELATIONS:
             atom.set("form", "infix")
         wide = atom.tag == "mspace" and atom.get("width") in ("1em", "2em")
-        if wide or (atom.tag == "mo" and atom.get("form") == "infix"):
+        infix = atom.tag == "mo" and atom.get("form") == "infix"
+        if wide or (infix and not _is_stub(atoms[place:])):
             yield piece
             piece = []
     if piece:
         yield piece
+
+
+def _is_stub(rest: list[Element]) -> bool:
+    """Whether only one letter or number is left, which should not have a line to itself."""
+    signs = [atom for atom in rest if atom.text not in (".", ",")]
+    return len(signs) == 1 and len(signs[0]) == 0
 
 
 def _written(atoms: list[Element]) -> Markup:

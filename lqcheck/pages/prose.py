@@ -17,6 +17,8 @@ _RULES = (
         r"<sub>\1\2</sub>",
     ),
     (re.compile(rf"\^(?:{_GROUP}|\(([^()]+)\)|([−-]?(?:\d+|\w|∞)))"), r"<sup>\1\2\3</sup>"),
+    # A browser may break a line after a bracket, and would leave its subscript on the next.
+    (re.compile(r"(?<=[⟩)\]])(?=<su[bp]>)"), "&NoBreak;"),
 )
 
 

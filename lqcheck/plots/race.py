@@ -24,13 +24,14 @@ def race_figure(result: Comparison) -> Figure:
     label(panels[0], "Median regret", "$T$", "$R_T$")
     label(panels[1], "Its later part, over √T", "$T$", r"$T^{-1/2}\,R_T$")
     names = [_legend(name, runs) for name, runs in result.policies.items()]
+    # On the left, since a phone shows only the left panel until it is scrolled.
     legend = figure.legend(
-        panels[0].get_lines(), names, loc="outside lower center", ncols=4, fontsize=9, frameon=False
+        panels[0].get_lines(), names, loc="outside lower left", ncols=2, fontsize=9, frameon=False
     )
     for text in legend.get_texts():
         text.set_parse_math(False)
     title = f"Policies on {_spelled(result.system.name)}, with 95% intervals"
-    figure.suptitle(title, fontsize=11, parse_math=False)
+    figure.suptitle(title, x=0.01, ha="left", fontsize=11, parse_math=False)
     return figure
 
 

@@ -25,7 +25,7 @@ def rates_figure(result: Simulation) -> Figure:
     else:
         figure, panels = new_figure(1, 2)
         _regrets(panels[0], panels[1], result)
-    figure.suptitle(_title(result), fontsize=11, parse_math=False)
+    figure.suptitle(_title(result), x=0.01, ha="left", fontsize=11, parse_math=False)
     return figure
 
 

@@ -87,3 +87,9 @@ def test_a_users_claim_stays_text():
 def test_an_awkward_margin_is_drawn(A, B, options):
     page = lqcheck.margin(lqcheck.System(A, B), **options).to_html()
     assert len(re.findall("<img|is not drawn", page)) == 2
+
+
+def test_a_line_never_starts_with_a_subscript_or_a_lone_right_side():
+    assert prose("⟨M⟩_T") == "⟨M⟩&NoBreak;<sub>T</sub>"
+    assert typeset("a + b c < 0.").count("<wbr>") == 1
+    assert typeset("a + b c < d e").count("<wbr>") == 2
