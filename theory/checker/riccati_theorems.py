@@ -88,6 +88,7 @@ def implicit_derivative(
     K, residual = riccati.K, riccati.equation.left
     moves = " and ".join(f"{text(x)} at the rate {text(r)}" for x, r in rates.items())
     p.introduce(slope, note=f"{text(slope)} is the derivative of {text(K)}, moving {moves}")
+    p.setting.described += [x for pair in rates.items() for x in pair if isinstance(x, Term)]
     source = derivative(residual, rates)
     ok = riccati.is_regular and K.kind == "symbol" and K.has("symmetric") and K not in rates
     ok = ok and leading_traits(slope) == {"symmetric"} and all(map(meaning.is_plain_symbol, rates))

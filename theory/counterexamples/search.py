@@ -42,13 +42,13 @@ class Setting:
     def mentioned(self) -> list[Assertion]:
         """x = x for each term of a motion or a note, so that what is asked of claims covers it."""
         moving = [part for X, motion in self.motions.items() for part in (X, *motion)]
-        return [Assertion(x, "=", x) for x in (*moving, *self.described)]
+        return [Assertion(x, "=", x) for x in (*moving, *self.described, *self.defined.values())]
 
     @property
     def expressions(self) -> list[Expression]:
-        """All that ties symbols together: constraints, motions, notes and defined values."""
+        """All that ties symbols together: the constraints' sides, motions and notes."""
         claims = (*self.constraints, *self.mentioned)
-        return [*(side for x in claims for side in (x.left, x.right)), *self.defined.values()]
+        return [side for claim in claims for side in (claim.left, claim.right)]
 
     @property
     def leaves_horizon_free(self) -> bool:

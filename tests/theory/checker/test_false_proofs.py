@@ -38,9 +38,21 @@ from lqcheck.theory.checker import matrix_rules as rules
 from lqcheck.theory.checker.calculus_rules import Change, at, dW, ito, zero_mean
 from lqcheck.theory.checker.limit_rules import take_limit
 from lqcheck.theory.checker.recall_rules import adopt, recall
+from lqcheck.theory.checker.riccati_theorems import implicit_derivative
 from lqcheck.theory.checker.scalar_rules import arithmetic, weaken
 from lqcheck.theory.derivations.catalog import derivation
-from lqcheck.theory.derivations.notation import ONE, A, B, C, K, V, X
+from lqcheck.theory.derivations.notation import (
+    ONE,
+    SYSTEM,
+    A,
+    B,
+    C,
+    K,
+    V,
+    X,
+    assume_riccati,
+    stability,
+)
 from lqcheck.theory.formulas import d_X, mu
 from tests.theory.support import a, b, scratch, x
 
@@ -370,6 +382,25 @@ def test_a_motion_or_a_note_cannot_give_a_letter_a_second_meaning():
     p = scratch()
     p.identity(A, A, "")
     assert failure(p, hold_input(p, named("A", 2 * ONE))[1]).rule == "notation"
+
+
+def test_an_adopted_note_keeps_its_letters():
+    source, noise = scratch(), symbol("N", d_X, 1, "varying")
+    start = symbol("Y", d_X, 1, "varying")
+    probability_theorems.after_loop(source, {X: start}, named("A", -ONE), a, noise, "")
+    p = scratch()
+    adopt(p, source.finish(source.identity(X, X, ""), scope=""), 0, "")
+    assert not p.is_new(start)  # or it could be defined in turn from X
+    assert failure(p, p.identity(A, A, "")).rule == "notation"
+
+
+def test_the_rate_of_a_derivative_must_exist():
+    p, slope = scratch(), symbol("K′", d_X, d_X, "symmetric")
+    assume_riccati(p)
+    stability(p, SYSTEM)
+    rates = {A: ONE, symbol("Z", d_X, d_X): lyapunov(ONE, ONE)}
+    claim = implicit_derivative(p, SYSTEM.problem, SYSTEM.D, rates, slope, "")
+    assert "meaning only if" in failure(p, claim).how
 
 
 def test_a_start_has_the_traits_of_its_symbol():
