@@ -1,10 +1,10 @@
-"""Matrix equations typed as text, read into SymPy expressions. The text is never evaluated.
+r"""Matrix equations typed as text, read into SymPy expressions. The text is never evaluated.
 
-    equation = sum "=" sum
+    equation = sum "=" sum [";"]
     sum      = product {("+" | "-") product}
-    product  = factor {("*" | "/") factor}
+    product  = factor {("*" | "/" | "\") factor}
     factor   = "-" factor | atom {"'" | ".T" | "^T" | "^" whole number}
-    atom     = name | number | "I" | "inv(" sum ")" | "(" sum ")"
+    atom     = name | number | "I" | "eye(" size ")" | ["inv" | "transpose"] "(" sum ")"
 
 Sizes are inferred: each matrix starts with two of its own, and those that must agree are merged.
 So the SymPy expressions are built only once all the equations have been read. They are built as
@@ -28,7 +28,13 @@ MOST_FACTORS = 256  # in one product, with powers written out
 
 _NAME, _NUMBER = r"[^\W\d_]\w{0,30}", r"[0-9]{1,30}(?:\.[0-9]{1,30})?|\.[0-9]{1,30}"
 _TOKEN = re.compile(rf"⁻¹|ᵀ|\.T\b|\.'|\*\*|==|(?:(?![ᵀ¹])\w){{1,31}}(?:\.[0-9]+)?|{_NUMBER}|\S")
-_SPELLINGS = {"ᵀ": "'", ".T": "'", ".'": "'", "**": "^", "==": "=", "−": "-", "@": "*", "·": "*"}
+_SPELLINGS = {"**": "^", "==": "=", "−": "-", "@": "*", "·": "*"}
+_SPELLINGS |= dict.fromkeys(["ᵀ", ".T", ".'", "\N{RIGHT SINGLE QUOTATION MARK}"], "'")
+_HINTS = {
+    ".": "Entrywise operations are not supported",
+    "[": "Block and explicit matrices are not supported",
+    **dict.fromkeys("<>", "Only equations can be proved"),
+}
 
 Size = int | str | object  # a number, a name that the user gave, or a size not yet known
 
@@ -51,6 +57,7 @@ class _Piece:
     build: Callable[[], sp.Expr]
     factors: int = 1
     is_zero: bool = False  # a bare 0, which may stand for a matrix
+    is_letter: bool = False
 
 
 def read_identity(
@@ -126,6 +133,10 @@ class _Letters:
             root = self._merged[root]
         return sp.Integer(root) if isinstance(root, int) else sp.Symbol(root)
 
+    def is_one(self, size: Size) -> bool:
+        """Whether it is known by now to be 1."""
+        return self._root(size) == 1
+
     def matrix(self, name: str) -> sp.MatrixSymbol:
         return sp.MatrixSymbol(name, *map(self.size, self.shapes[name]))
 
@@ -145,9 +156,10 @@ class _Parser:
         left = self._sum()
         self._expect("=")
         right = self._sum()
+        self._take(";")
         self._expect("")
         if not (left.is_zero or right.is_zero):
-            self._same_shape([left, right])
+            self._same_shape(self._alike([left, right]))
         return left, right
 
     def _sum(self) -> _Piece:
@@ -157,6 +169,7 @@ class _Parser:
             terms.append(self._product())
         if len(terms) == 1:
             return terms[0]
+        terms = self._alike(terms)
         shape = self._same_shape(terms)
         kind = sp.MatAdd if shape else sp.Add
         return self._joined(kind, shape, terms, max(term.factors for term in terms))
@@ -164,11 +177,12 @@ class _Parser:
     def _product(self) -> _Piece:
         factors = [_number(-1)] if self._take("-") else []
         factors.append(self._factor())
-        while (sign := self._peek()) in ("*", "/"):
+        while (sign := self._peek()) in ("*", "/", "\\"):
             self._take(sign)
+            if sign == "\\":  # as in MATLAB, all that stands before it divides
+                divisor = factors[0] if len(factors) == 1 else self._multiplied(factors)
+                factors = [self._power(divisor, -1)]
             factor = self._factor()
-            if sign == "/" and factor.shape:
-                self._refuse("Only a scalar can divide. For a matrix M, write *inv(M)")
             factors.append(self._power(factor, -1) if sign == "/" else factor)
         return factors[0] if len(factors) == 1 else self._multiplied(factors)
 
@@ -203,19 +217,38 @@ class _Parser:
 
     def _atom(self) -> _Piece:
         token = self._tokens.pop() if self._tokens else ""
-        if token in ("(", "inv"):
-            if token == "inv":
-                self._expect("(")
+        if token == "(":
             inner = self._sum()
             self._expect(")")
-            return self._power(inner, -1) if token == "inv" else inner
+            return inner
+        if token == "inv" or (re.fullmatch(_NAME, token) and self._peek() == "("):
+            return self._call(token)
         if re.fullmatch(_NUMBER, token):
             return _number(Fraction(token))
         if not re.fullmatch(_NAME, token):
-            self._refuse(f"Expected a letter, a number or a bracket, and found {_shown(token)}")
-        if self._peek() == "(":
-            self._refuse(f"The only function is inv. For a product, write {token}*(…)")
+            self._unexpected("a letter, a number or a bracket", token)
         return self._letter(token)
+
+    def _call(self, name: str) -> _Piece:
+        self._expect("(")
+        if name == "eye":
+            piece = self._identity_of_size(self._tokens.pop() if self._tokens else "")
+        elif name == "inv":
+            piece = self._power(self._sum(), -1)
+        elif name == "transpose":
+            piece = _transposed(self._sum())
+        else:
+            hint = f". For a product, write {name}*(…)" if len(name) <= 2 else f", and not {name}"
+            self._refuse(f"The only functions are inv, transpose and eye{hint}")
+        self._expect(")")
+        return piece
+
+    def _identity_of_size(self, word: str) -> _Piece:
+        if not re.fullmatch(r"\w{1,9}", word) or self._peek() != ")":
+            self._refuse("eye takes one size, as in eye(n). Or write I, whose size is inferred")
+        size, letters = int(word) if word.isdecimal() else word, self._letters
+        letters.merge(object(), size, self._where)  # so that no other size takes this name
+        return _Piece((size, size), lambda: sp.Identity(letters.size(size)))
 
     def _letter(self, name: str) -> _Piece:
         letters, size = self._letters, object()
@@ -226,7 +259,7 @@ class _Parser:
             return _Piece(None, lambda: sp.Symbol(name))
         if name not in letters.shapes and not name[0].isupper():
             raise InputError(f"Say what {name} is: --scalar {name}, --vector {name}, or --size.")
-        return _Piece(letters.declare(name), lambda: letters.matrix(name))
+        return _Piece(letters.declare(name), lambda: letters.matrix(name), is_letter=True)
 
     def _power(self, base: _Piece, exponent: int) -> _Piece:
         if base.shape:
@@ -236,12 +269,54 @@ class _Parser:
         return self._joined(kind, base.shape, [base, _number(exponent)], factors)
 
     def _multiplied(self, factors: list[_Piece]) -> _Piece:
+        factors = self._with_numbers_placed(factors)
         shapes = [factor.shape for factor in factors if factor.shape]
         for i in range(len(shapes) - 1):
             self._letters.merge(shapes[i][1], shapes[i + 1][0], self._where)
         shape = (shapes[0][0], shapes[-1][1]) if shapes else None
         kind = sp.MatMul if shape else sp.Mul
         return self._joined(kind, shape, factors, sum(factor.factors for factor in factors))
+
+    def _is_one_by_one(self, piece: _Piece) -> bool:
+        return piece.shape is not None and all(map(self._letters.is_one, piece.shape))
+
+    def _with_numbers_placed(self, factors: list[_Piece]) -> list[_Piece]:
+        """Moves each number such as x'*y to a place in the product where a 1 × 1 matrix fits.
+
+        MATLAB takes it as a scalar. Left where it stands, it would shrink the matrix beside it to
+        one row or column, and the proof would be of another claim.
+        """
+        matrices = [factor for factor in factors if factor.shape]
+        sizes = [factor.shape for factor in factors if factor.shape]
+        is_one, numbers, start = self._letters.is_one, [], 0
+        for end in range(len(matrices)):  # what comes first may be a number with no brackets
+            is_compound = end > start or not matrices[end].is_letter
+            if is_compound and is_one(sizes[start][0]) and is_one(sizes[end][1]):
+                numbers, start = matrices[: end + 1], end + 1
+        rest: list[_Piece] = []
+        for factor in matrices[start:]:
+            is_number = self._is_one_by_one(factor) and not factor.is_letter
+            (numbers if is_number else rest).append(factor)
+        if not numbers or not rest:
+            return factors
+        shapes = [factor.shape for factor in rest if factor.shape]
+        places = [
+            i + side for i, shape in enumerate(shapes) for side in (0, 1) if is_one(shape[side])
+        ]
+        if not places:
+            self._refuse(
+                "A number such as x'*y can multiply only a product with a vector in it. Use a "
+                'letter for it, with --scalar s and --given "s = x\'*y"'
+            )
+        scalars = [factor for factor in factors if not factor.shape]
+        return [*scalars, *rest[: places[0]], *numbers, *rest[places[0] :]]
+
+    def _alike(self, pieces: list[_Piece]) -> list[_Piece]:
+        """Beside a 1 × 1 matrix, a scalar is one too."""
+        if not any(map(self._is_one_by_one, pieces)):
+            return pieces
+        unit = _Piece((1, 1), lambda: sp.Identity(1))
+        return [piece if piece.shape else self._multiplied([piece, unit]) for piece in pieces]
 
     def _joined(
         self, kind: type, shape: tuple[Size, Size] | None, parts: list[_Piece], factors: int
@@ -271,8 +346,12 @@ class _Parser:
     def _expect(self, token: str) -> None:
         if not self._take(token):
             found = self._peek()
-            hint = ". Products need a *" if re.match(r"[\w(]", found) and token != "(" else ""
-            self._refuse(f"Expected {_shown(token)}, and found {_shown(found)}{hint}")
+            is_factor = re.match(r"[\w(]", found) and token != "("
+            self._unexpected(_shown(token), found, "Products need a *" if is_factor else "")
+
+    def _unexpected(self, wanted: str, found: str, hint: str = "") -> NoReturn:
+        hint = _HINTS.get(found, hint)
+        self._refuse(f"Expected {wanted}, and found {_shown(found)}" + f". {hint}" * bool(hint))
 
     def _refuse(self, why: str) -> NoReturn:
         raise InputError(f"Cannot read {self._where}. {why}.")

@@ -22,6 +22,10 @@ def answer(claim, *given, symmetric=(), **options):
         "A - -B = A + B",
         "(A*B)'^2 = B'*A'*B'*A'",
         "2^-2*A^0 = I/4",
+        "A*B\\C*D = inv(A*B)*C*D",
+        "A/B*C = A*inv(B)*C",
+        "transpose(A*B) = B'*A';",
+        "inv(eye(n) + A*B)*A = A*inv(eye(m) + B*A)",
     ],
 )
 def test_each_spelling_means_what_it_does_in_matlab(claim):
@@ -32,6 +36,18 @@ def test_sizes_are_the_most_general_unless_given():
     assert answer("B*A = I", "A*B = I").symbols == {"A": "m × n", "B": "n × m"}
     assert answer("A*B = B*A", sizes=["A=1,1"]).verdict == "proved"
     assert answer("x'*K*y = y'*K*x", symmetric=["K"], vectors=["x,y"]).verdict == "proved"
+
+
+@pytest.mark.parametrize(("sign", "verdict"), [("+", "proved"), ("-", "refuted")])
+def test_a_one_by_one_product_is_a_number_as_in_matlab(sign, verdict):
+    claim = f"inv(A + u*v') = inv(A) - inv(A)*u*v'*inv(A)/(1 {sign} v'*inv(A)*u)"
+    result = answer(claim, vectors=["u,v"])
+    assert (result.verdict, result.symbols["A"]) == (verdict, "n × n")
+
+
+def test_a_number_does_not_shrink_the_matrix_beside_it():
+    assert answer("x'*y*A*x = A*x*(y'*x)", vectors=["x,y"]).symbols["A"] in ("n × m", "m × n")
+    assert answer("(x'*y)*A*x = (x'*y)*A'*x", vectors=["x,y"]).verdict == "refuted"
 
 
 def test_a_cancelled_inverse_is_still_a_hypothesis():
@@ -49,7 +65,12 @@ def test_a_cancelled_inverse_is_still_a_hypothesis():
         ("2A = A + A", {}, "Expected a letter"),
         ("A = B = C", {}, "Expected the end"),
         ("A + 1 = B", {}, "Write I for 1"),
-        ("A/B = C", {}, "Only a scalar"),
+        ("A.*B = C", {}, "Entrywise"),
+        ("[A B] = C", {}, "Block"),
+        ("A >= 0", {}, "Only equations"),
+        ("eye(size(A)) = A", {}, "one size"),
+        ("(x'*y)*A = A'*(x'*y)", {"vectors": ["x,y"]}, "with a vector in it"),
+        ("x'*y*A = x'*y*A'", {"vectors": ["x,y"]}, "with a vector in it"),
         ("trace(A) = B", {}, "only function"),
         ("__import__('os') = A", {}, "Expected a letter"),
         ("s*A = A", {}, "--scalar s"),
