@@ -6,7 +6,7 @@ from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.model.exact_entries import MAX_SIZE
 from lqcheck.readers.formats.values import MAX_DEPTH, TOO_DEEP
 from lqcheck.readers.script.evaluator import Evaluator
-from lqcheck.readers.script.operations import indexing, models
+from lqcheck.readers.script.operations import cells, indexing, models
 from lqcheck.readers.script.parsing import syntax
 from lqcheck.readers.script.parsing.syntax import Node, Suffix
 from lqcheck.readers.script.values import (
@@ -67,8 +67,8 @@ class _Update:
                     new = self.element(old, index, rest, label)
                 case "(", [_, *_] if not rest:
                     new = self.entries(numeric(old), indices)
-                case "{", [Matrix() as index] if not index.logical:
-                    new = self.item(old, index, rest, label)
+                case "{", [_, *_] if None not in indices:
+                    new = self.item(old, indices, rest, label)
                 case _:
                     raise InputError("this way of indexing is not read")
         except InputError as error:
@@ -123,13 +123,13 @@ class _Update:
             return indexing.deleted(self.arithmetic, old, indices)
         return indexing.assigned(self.arithmetic, old, indices, numeric(self.value))
 
-    def item(self, old: Value, index: Matrix, rest: list[Suffix], label: str) -> Value:
+    def item(self, old: Value, indices: indexing.Indices, rest: list[Suffix], label: str) -> Value:
         if isinstance(old, Matrix) and not old.size:
             old = Cell(())
-        at = integer(index)
-        if not (isinstance(old, Cell) and 1 <= at <= MAX_SIZE):
-            raise InputError("this way of indexing is not read")
-        items = [*old.items, *[self.arithmetic.filled(0, 0)] * (at - len(old.items))]
-        items[at - 1] = self.within(items[at - 1], rest, f"{label}{{{at}}}")
-        decision = self.arithmetic.fixed("uses it as an index", index)
-        return pinned(replace(old, items=tuple(items)), decision)
+        if not isinstance(old, Cell):
+            raise InputError("it is no cell array")
+        grown, at = cells.with_place(self.arithmetic, old, indices)
+        items = list(grown.items)
+        place = ",".join(str(integer(index)) for index in indices if index)
+        items[at] = self.within(items[at], rest, f"{label}{{{place}}}")
+        return replace(grown, items=tuple(items))

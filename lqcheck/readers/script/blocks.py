@@ -14,7 +14,7 @@ from lqcheck.numerics.errors import InputError
 from lqcheck.readers.script import library
 from lqcheck.readers.script.effects import Effects, effects_of
 from lqcheck.readers.script.evaluator import Evaluator
-from lqcheck.readers.script.operations import models
+from lqcheck.readers.script.operations import cells, models
 from lqcheck.readers.script.operations.arithmetic import size_of
 from lqcheck.readers.script.operations.functions import FUNCTIONS
 from lqcheck.readers.script.operations.indexing import picked
@@ -23,6 +23,7 @@ from lqcheck.readers.script.parsing.syntax import Node
 from lqcheck.readers.script.statements import changed_by
 from lqcheck.readers.script.trace import Step
 from lqcheck.readers.script.values import (
+    Cell,
     Matrix,
     Unknown,
     Value,
@@ -281,16 +282,21 @@ class Blocks(Evaluator):
         if isinstance(values, Unknown):
             yield values
         try:
-            matrix = numeric(values)
-            if step := size_of(matrix):
+            array = values if isinstance(values, Cell) else numeric(values)
+            rows, columns = array.shape
+            if step := size_of(array):
                 self.flow.decisions.append((node, step))
-            if not matrix.size:  # MATLAB and Octave differ on what the variable then holds
+            if not rows * columns:  # MATLAB and Octave differ on what the variable then holds
                 self.frame.set(node.variable, Unknown(f"runs over nothing on line {node.line}"))
-                if matrix.shape[1]:
+                if columns:
                     raise InputError("it has no rows")
-            for column in range(matrix.shape[1]):
+            for column in range(columns):
                 self.tick()
-                value = picked(self.arithmetic, matrix, [None, constant(column + 1)])
+                indices = [None, constant(column + 1)]
+                if isinstance(array, Cell):
+                    value: Value = cells.part(self.arithmetic, array, indices)
+                else:
+                    value = picked(self.arithmetic, array, indices)
                 self.frame.set(
                     node.variable, named(value, node.variable, node.line, assigned=False)
                 )

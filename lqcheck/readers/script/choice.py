@@ -96,6 +96,9 @@ def _run(script: syntax.Script, wanted: list[Node], line: int | None, rows: bool
         if sure and _rank(call.node) <= best:
             raise _ChosenError
 
+    def reached() -> bool:
+        return any(line is not None or not _is_observer(call) for call in calls)
+
     interpreter = Interpreter(script, watch, python_rows=rows)
     with suppress(_ChosenError):
         try:
@@ -103,9 +106,10 @@ def _run(script: syntax.Script, wanted: list[Node], line: int | None, rows: bool
         except CutError:
             if not any(_rank(call.node) <= best and not call.skipped for call in calls):
                 raise
+        if not reached():
+            interpreter.explore_after_return()
         for function in script.functions.values():
-            reached = any(line is not None or not _is_observer(call) for call in calls)
-            if not reached and set(wanted).intersection(syntax.walk(function)):
+            if not reached() and set(wanted).intersection(syntax.walk(function)):
                 interpreter.explore_function(function)
     return calls
 

@@ -73,6 +73,8 @@ def written_names(call: Call) -> dict[str, str]:
     """For each role, the variable that the call names for it, or an empty text."""
     _, nodes = syntax.called(call.node) or ("", [])
     names = dict.fromkeys(_by_role(call), "")
+    if len(nodes) != len(call.arguments):  # c{:} stands for several
+        return names
     for role, node in zip(list(names), nodes, strict=False):
         path = syntax.path_of(node)
         if isinstance(node, syntax.Name) or (path and path[0] in call.variables):

@@ -13,9 +13,9 @@ from lqcheck.numerics.model.exact_entries import NOT_FINITE, exact_number, quote
 from lqcheck.numerics.rigorous.rational import to_double
 from lqcheck.readers.script.frame import Frame
 from lqcheck.readers.script.library import DESIGNS, TRANSFER_FUNCTIONS
-from lqcheck.readers.script.operations import models, toolbox
+from lqcheck.readers.script.operations import cells, models, toolbox
 from lqcheck.readers.script.operations.arithmetic import Arithmetic, size_of
-from lqcheck.readers.script.operations.functions import FUNCTIONS, shape_of
+from lqcheck.readers.script.operations.functions import FUNCTIONS, WITH_MORE_OUTPUTS, shape_of
 from lqcheck.readers.script.operations.indexing import picked
 from lqcheck.readers.script.parsing import syntax
 from lqcheck.readers.script.parsing.syntax import Node
@@ -41,6 +41,7 @@ from lqcheck.readers.script.values import (
 
 _COMPLEX = "the entry is complex, and entries must be real"
 _PLAIN_NUMBERS_PER_EFFORT = 10
+_ALL = 0  # as a count of outputs: as many as c{:} stands for
 
 
 class Evaluator:
@@ -79,6 +80,18 @@ class Evaluator:
             found += [first_unknown(found) or missing] * (count - len(found))
         self.unknowns += isinstance(found[0], Unknown)
         return found[:count]
+
+    def spread(self, node: Node) -> list[Value]:
+        """The values that one argument or entry stands for: several, if it is like c{:}."""
+        if not (isinstance(node, syntax.Access) and _ends_in_braces(node)):
+            return [self.evaluate(node)]
+        try:
+            found = self.access(node, node.base, node.suffixes, _ALL)
+        except InputError as error:
+            found = [unreadable(error, node.line)]
+        self.tick(len(found))
+        self.unknowns += bool(first_unknown(found))
+        return found
 
     def do(self, node: Node, operation: Callable[..., Value], *operands: Any) -> Value:
         """An operation of the arithmetic, unless one of its operands is unknown."""
@@ -170,12 +183,12 @@ class Evaluator:
                 if isinstance(entry, str):
                     run.append(_number(entry))
                     continue
-                block = self.evaluate(entry)
+                found = self.spread(entry)
             except InputError as error:
-                block = unreadable(error, row.line)
-            if isinstance(block, Unknown):
-                block = _placed(block, f", row {number}, column {column}")
-            blocks += [self.numbers(run), block] if run else [block]
+                found = [unreadable(error, row.line)]
+            if unknown := first_unknown(found):
+                found = [_placed(unknown, f", row {number}, column {column}")]
+            blocks += [self.numbers(run), *found] if run else found
             run = []
         blocks += [self.numbers(run)] if run else []
         if unknown := first_unknown(blocks):
@@ -188,24 +201,30 @@ class Evaluator:
         return Matrix(exact, np.array([list(map(to_double, run))]))
 
     def cell(self, node: syntax.Brackets) -> Value:
-        entries = [entry for row in node.rows for entry in row.entries]
-        nodes = [syntax.Number(node.line, x) if isinstance(x, str) else x for x in entries]
-        items = self.arguments(nodes)
-        if len(node.rows) not in (1, len(items)) or any(isinstance(x, Cell) for x in items):
-            raise InputError("a cell array is read if it is one plain row or column")
-        for entry, item in zip(nodes, items, strict=True):
-            # Like c{:}, the field of a struct array stands for any number of items.
-            of_field = isinstance(entry, syntax.Access) and entry.suffixes[-1].bracket == "."
-            if _may_be_a_list(entry, item) or (of_field and isinstance(item, Unknown)):
-                return item
-        return Cell(tuple(items), column=len(node.rows) > 1)
+        rows: list[list[Value]] = []
+        lists: list[Value] = []  # what may stand for any number of items, if it is unknown
+        for row in node.rows:
+            rows.append([])
+            for entry in row.entries:
+                part = syntax.Number(node.line, entry) if isinstance(entry, str) else entry
+                found = self.spread(part)
+                rows[-1] += found
+                # Like c{:}, the field of a struct array is a list.
+                if isinstance(part, syntax.Access) and part.suffixes[-1].bracket != "(":
+                    lists += found
+        if unknown := first_unknown(lists):
+            return unknown
+        if len(set(map(len, rows))) > 1 or any(isinstance(x, Cell) for row in rows for x in row):
+            raise InputError("a cell array is read if its rows are equally long, and hold no other")
+        self.arithmetic.exact.spend(sum(map(len, rows)))
+        return Cell(tuple(x for column in zip(*rows, strict=True) for x in column), len(rows))
 
     def arguments(self, nodes: list[Node]) -> list[Value]:
-        values = list(map(self.evaluate, nodes))
-        for node, value in zip(nodes, values, strict=True):
-            if _may_be_a_list(node, value):  # then no argument is known to be in its place
-                return [value] * len(nodes)
-        return values
+        lists = list(map(self.spread, nodes))
+        for node, values in zip(nodes, lists, strict=True):
+            if _ends_in_braces(node) and (unknown := first_unknown(values)):
+                return [unknown] * len(nodes)  # no argument is known to be in its place
+        return [value for values in lists for value in values]
 
     def indices(self, indexed: Value, nodes: list[Node]) -> list[Value | None]:
         found: list[Value | None] = []
@@ -253,12 +272,27 @@ class Evaluator:
                 if suffix is suffixes[-1]:
                     return found
                 value = found[0]
+            elif isinstance(value, Cell) and suffix.bracket == "{":
+                found = self.contents(value, suffix, count if suffix is suffixes[-1] else 1)
+                if suffix is suffixes[-1]:
+                    return found
+                value = found[0]
             else:
                 value = self.part(value, suffix)
         return [value]
 
+    def contents(self, cell: Cell, suffix: syntax.Suffix, count: int) -> list[Value]:
+        indices = self.indices(cell, suffix.arguments)
+        if unknown := first_unknown(indices):
+            return [unknown]
+        self.arithmetic.line = suffix.line
+        found = cells.contents(self.arithmetic, cell, indices)
+        if count not in (_ALL, len(found)):
+            raise InputError(f"the braces stand for {len(found)} values, and not for {count}")
+        return found
+
     def part(self, value: Value, suffix: syntax.Suffix) -> Value:
-        """A field, some entries, or the content of a cell."""
+        """A field, or some entries."""
         indices = self.indices(value, suffix.arguments)
         if isinstance(value, Unknown) and suffix.bracket == "(" and self.has_handles:
             self.called_elsewhere(suffix.line)
@@ -277,8 +311,8 @@ class Evaluator:
                 return picked(arithmetic, matrix, indices)
             case "(", Model() as model, _:
                 return models.subsystem(arithmetic, model, indices)
-            case "{", Cell(items=items), [Matrix() as index] if not index.logical:
-                return pinned(self.item(items, index), value.step)
+            case "(", Cell() as cell, _:
+                return cells.part(arithmetic, cell, indices)
             case "(", StructArray(items=items), [Matrix() as index] if not index.logical:
                 return pinned(self.item(items, index), value.step)
             case "(", Struct(rest=None), [Matrix() as index] if not index.logical:
@@ -311,6 +345,9 @@ class Evaluator:
                 return [held if isinstance(held, Unknown) else self.existence(variable)]
             case "order", [Model(fields=fields)]:
                 name, arguments = "rows", [fields["A"]]
+            case "size", [Model(fields=fields), *axis]:  # its outputs and its inputs
+                gain = self.do(node, self.arithmetic.binary, "*", fields["C"], fields["B"])
+                arguments = [gain, *axis]
             case (("ctrb" | "obsv"), [Model(fields=fields)]):
                 arguments = [fields["A"], fields["B" if name == "ctrb" else "C"]]
         shadowed = name == "eps" and self.frame.unseen  # a common name for a variable, too
@@ -324,10 +361,11 @@ class Evaluator:
                 return [models.property_of(self.arithmetic, model, key) for key in keys]
             case "size", [value] if count == 2:
                 return [replace(constant(n), step=size_of(value)) for n in shape_of(value)]
-        one_output = count == 1 or name in ("max", "min")  # others change with the number asked for
-        if name not in FUNCTIONS or not one_output or not _accepts(name, len(arguments)):
+        as_asked = count == 1 or name in WITH_MORE_OUTPUTS
+        if name not in FUNCTIONS or not as_asked or not _accepts(name, len(arguments)):
             raise InputError(f"this form of {name} is not read")
-        return [FUNCTIONS[name](self.arithmetic, *arguments)]
+        found = FUNCTIONS[name](self.arithmetic, *arguments)
+        return found if isinstance(found, list) else [found]
 
     def existence(self, variable: str) -> Matrix:
         held = self.frame.get(variable)
@@ -389,10 +427,8 @@ def _placed(unknown: Unknown, cell: str) -> Unknown:
     return replace(unknown, story=place.partition(",")[0] + cell + colon + problem)
 
 
-def _may_be_a_list(node: Node, value: Value) -> bool:
-    """options{:} stands for any number of values."""
-    braces = isinstance(node, syntax.Access) and node.suffixes[-1].bracket == "{"
-    return braces and isinstance(value, Unknown)
+def _ends_in_braces(node: Node) -> bool:
+    return isinstance(node, syntax.Access) and node.suffixes[-1].bracket == "{"
 
 
 @cache

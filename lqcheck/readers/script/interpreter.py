@@ -58,6 +58,7 @@ class Interpreter(Blocks):
         super().__init__(script, python_rows=python_rows)
         self.main, self.watch = script.body, watch
         self.last_assigned = ""
+        self.last_jump: Node | None = None
         # What each variable was set to as a whole, and where, outside all blocks and functions.
         self.history: dict[str, list[tuple[int, Value]]] = {}
         self.has_handles = self.effects(script).handles
@@ -73,6 +74,13 @@ class Interpreter(Blocks):
             self.bind(function, [])
             self.main = function.body
         return self.body(self.main)
+
+    def explore_after_return(self) -> None:
+        """Go on past a `return` that stands outside all blocks, as one that ends a trial run."""
+        for at, node in enumerate(self.main):
+            if node is self.last_jump:
+                self.skipped = True
+                self.body(self.main[at + 1 :])
 
     def explore_function(self, function: syntax.Function) -> None:
         """Look inside a function that the script did not call, or only through a handle."""
@@ -117,6 +125,7 @@ class Interpreter(Blocks):
                     )
                     self.give_up(node, Unknown(why), [node.body], repeats=True)
                 case syntax.Jump(keyword=keyword):
+                    self.last_jump = node
                     raise JumpError(keyword)
                 case syntax.Broken():
                     self.broken(node)
@@ -164,12 +173,27 @@ class Interpreter(Blocks):
         try:
             if function:
                 raise InputError(f"{name[:40]} is a nested function, which is not followed")
+            if name == "tf2ss":
+                self.require_known_realization()
             found = super().call(name, arguments, count, node)
         except InputError as error:
             found = [unreadable(error, node.line)]
         if name in WATCHED and not function:
             self.report(name, node, arguments, found[0])
         return found
+
+    def require_known_realization(self) -> None:
+        names = self.effects(self.script).names
+        if "pkg" in names:
+            raise InputError(
+                "this is a script for Octave, whose tf2ss makes its own choice of states for a "
+                "transfer function, and the weights depend on that choice"
+            )
+        if names.isdisjoint(library.DESIGNS):
+            raise InputError(
+                "the transfer function given to tf2ss may be in discrete time. If it is not, add "
+                "the call lqr(A, B, Q, R) to say so"
+            )
 
     def report(self, name: str, node: Node, arguments: list[Value], result: Value) -> None:
         self.tick(len(self.frame.own) // 100)

@@ -16,7 +16,7 @@ CLEAR_OPTIONS = {"all", "variables", "global", "classes"}
 DECLARATIONS = ("global", "persistent", "syms")
 ASSUMPTIONS = ("real", "positive", "complex", "integer", "rational", "clear", "unreal")  # of syms
 
-TRANSFER_FUNCTIONS = ("tf", "zpk", "tf2ss", "zp2ss")
+TRANSFER_FUNCTIONS = ("tf", "zpk", "zp2ss")
 
 # These are no scripts, and call no function of the user's, so they change no variable at all.
 _COMMANDS = """
@@ -25,15 +25,15 @@ _COMMANDS = """
     input legend line loglog mkdir more nargin nexttile num2str pause pkg plot plot3 print printf
     pwd rand randn rng rotate3d save saveas semilogx semilogy set sgrid sgtitle shg sprintf stairs
     subplot sympref text tic tiledlayout title toc ver version view warning who whos workspace
-    xlabel xlim ylabel ylim zlabel zoom assert exist isfield clock datetime digits simulink
+    xlabel xlim ylabel ylim zlabel zoom assert exist clock datetime digits simulink
     sisotool rltool ltiview controlSystemDesigner datacursormode matlabroot mfilename fileparts
     fullfile path savepath dir ls what which mat2str int2str strcat xline yline assume pretty
 """
 _NUMERICAL = """
-    acker bode c2d chol conv damp dcgain eig expm feedback imag impulse initial kalman lqe
-    lsim lyap margin minreal null nyquist pinv place pole poly pzmap rlocus roots series sigma sort
+    acker bode c2d chol damp dcgain eig expm feedback imag impulse initial kalman lqe
+    lsim lyap margin minreal null nyquist place pole pzmap rlocus roots series sigma sort
     sqrtm ss2tf step stepinfo svd tzero zero solve i j Inf inf NaN nan end bodemag nichols isstable
-    isctrb isobsv canon cond eigs gram polyval pzplot bandwidth
+    isctrb isobsv canon cond eigs gram pzplot bandwidth
 """
 HARMLESS = {*_COMMANDS.split(), *_NUMERICAL.split(), *TRANSFER_FUNCTIONS}
 HARMLESS |= {*DESIGNS, *DISCRETE_DESIGNS, *CLEARS, *DECLARATIONS, "ss", "dss", "ssdata", "~"}

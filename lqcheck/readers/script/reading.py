@@ -10,6 +10,7 @@ from lqcheck.readers.formats.values import TOO_DEEP, Variables, naming
 from lqcheck.readers.script.by_name import Workspace, exported
 from lqcheck.readers.script.choice import choose, design_calls
 from lqcheck.readers.script.design import design_of, written_names
+from lqcheck.readers.script.effects import effects_of
 from lqcheck.readers.script.evaluator import list_of_rows
 from lqcheck.readers.script.frame import TooManyVariablesError
 from lqcheck.readers.script.interpreter import Call, CutError
@@ -20,6 +21,9 @@ from lqcheck.readers.script.values import Matrix, Unknown, Value, pinned
 
 _AS_ROWS = (
     "Lists such as [[1, 2], [3, 4]] were read as rows: MATLAB's meaning, one row, does not fit."
+)
+_CANONICAL_FORM = (
+    "tf2ss is read as MATLAB's, in controller canonical form. Octave's has other states."
 )
 # What a system has beside the arguments of the call. C and D say whether C can be the noise.
 _BESIDE_THE_CALL = ("x0", "noise", "name", "source", "c", "d")
@@ -55,7 +59,7 @@ def read_script(text: str, line: int | None = None) -> tuple[Design | Workspace,
             with suppress(InputError):
                 if not _misfit(other := read(True)):
                     found, notes = other, [_AS_ROWS]
-        return found, notes + _rounding(matrices_of(found))
+        return found, notes + _realization(script) + _rounding(matrices_of(found))
 
 
 def parse_script(text: str, notes: list[str]) -> Variables:
@@ -66,7 +70,7 @@ def parse_script(text: str, notes: list[str]) -> Variables:
         # With no plant to hold them to, a list of lists can only be meant as rows.
         if (not workspace.dynamics or _misfit(workspace)) and _has_lists_of_rows(script):
             workspace = Workspace(script, python_rows=True)
-        notes += _rounding(workspace.leaves)
+        notes += _realization(script) + _rounding(workspace.leaves)
         return exported(workspace.variables)
 
 
@@ -122,6 +126,10 @@ def _is_kept(before: Value, after: Value | None) -> bool:
     if isinstance(before, Matrix) and isinstance(after, Matrix):
         return before.exact.tolist() == after.exact.tolist()
     return after is not None
+
+
+def _realization(script: syntax.Script) -> list[str]:
+    return [_CANONICAL_FORM] * ("tf2ss" in effects_of(script).names)
 
 
 def _rounding(values: Mapping[Any, Value]) -> list[str]:

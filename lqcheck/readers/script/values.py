@@ -52,11 +52,15 @@ class Text:
 
 @dataclass(eq=False, slots=True)
 class Cell:
-    """A cell array of one row or one column."""
+    """A cell array. Its items are listed column by column."""
 
     items: tuple[Value, ...]
-    column: bool = False
+    rows: int = 1
     step: Step | None = None
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return (self.rows, len(self.items) // self.rows) if self.items else (0, 0)
 
 
 @dataclass(eq=False, slots=True)

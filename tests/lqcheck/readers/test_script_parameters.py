@@ -32,6 +32,12 @@ def test_entries_are_expressions_in_the_assigned_numbers(read):
     assert (plant.B.tolist(), plant.outputs.tolist()) == ([[0], [1 / m]], [[k, 0]])
 
 
+def test_parameters_pass_through_polynomials_and_cells(read):
+    plant = read("m = 2; k = 3; p = {1, conv([m 1], poly(-k))}; [A, B] = tf2ss(p{:});" + CALL)
+    assert sp.simplify(plant.A - sp.Matrix([[-k - 1 / m, -k / m], [1, 0]])).is_zero_matrix
+    assert m in plant.divisors
+
+
 def test_functions_stay_and_divisors_are_kept(read):
     plant = read("m = 2; k = 4; c = 1; A = [0 m/m; sin(k) sqrt(k)*c^-1]; B = [0; 1];" + CALL)
     assert plant.A.tolist() == [[0, 1], [sp.sin(k), sp.sqrt(k) / c]]
@@ -53,6 +59,14 @@ def test_functions_stay_and_divisors_are_kept(read):
         ("A(k, 2) = 7;", "line 2 uses it as an index"),
         ("A = A + eye(k);", "line 2 uses it as a size"),
         ("A = A*length(zeros(k));", "line 2 uses it as a size"),
+        ("c = {A, 2*A}; A = c{k};", "line 2 uses it as an index"),
+        ("c = {A, A}; c{k} = 2*A; A = c{1};", "line 2 uses it as an index"),
+        ("c = {1, 2}; A = A*prod([c{1:k}]);", "line 2 uses it as"),
+        ("c = cell(1, k); for x = c, A = 2*A; end", "line 2 uses it as a size"),
+        ("s.a = 1; if k > 9, s.b = 1; end, A = A + isfield(s, 'b');", "line 2 decides a branch"),
+        ("s.a = 1; if k > 1, s.b = 1; end, A = A + isfield(s, 'b');", "line 2 decides a branch"),
+        ("A = circshift(A, k);", "line 2 uses it as an index"),
+        ("A = A*tf2ss(1, [k - 2, 1, 3]);", "line 2 needs it to be zero"),
         ("A = A^k;", "line 2 uses it as the power of a matrix"),
         ("A = A*floor(k);", "line 2 passes it through floor"),
         ("A = A*norm([k 1; 0 1]);", "line 2 passes it through the norm of a matrix"),

@@ -18,6 +18,7 @@ from lqcheck.numerics.errors import InputError
 from lqcheck.numerics.rigorous.rational import as_written, to_double
 from lqcheck.readers.script.operations.arithmetic import ROUNDING_DECIDES, Arithmetic, size_of
 from lqcheck.readers.script.operations.indexing import picked, placed
+from lqcheck.readers.script.operations.polynomials import POLYNOMIALS
 from lqcheck.readers.script.operations.toolbox import TOOLBOX
 from lqcheck.readers.script.parsing.parser import CASE
 from lqcheck.readers.script.values import (
@@ -27,6 +28,7 @@ from lqcheck.readers.script.values import (
     Struct,
     StructArray,
     Text,
+    Unknown,
     Value,
     constant,
     integer,
@@ -57,6 +59,14 @@ def _filled(value: int, logical: bool, do: Arithmetic, *sizes: Value) -> Matrix:
     return replace(matrix, step=do.fixed(_AS_SIZE, *sizes), logical=logical)
 
 
+def _cell(do: Arithmetic, *sizes: Value) -> Cell:
+    rows, columns = _sizes(sizes)
+    if not sizes or (rows == 0) != (columns == 0):
+        raise InputError("this form of cell is not read")
+    do.exact.reserve(rows, columns)
+    return Cell((do.filled(0, 0),) * (rows * columns), rows, do.fixed(_AS_SIZE, *sizes))
+
+
 def _eye(do: Arithmetic, *sizes: Value) -> Matrix:
     return replace(do.identity(*_sizes(sizes)), step=do.fixed(_AS_SIZE, *sizes))
 
@@ -67,8 +77,7 @@ def shape_of(value: Value) -> tuple[int, int]:
     if isinstance(value, Text):
         return int(bool(value.text)), len(value.text)
     if isinstance(value, Cell):
-        count = len(value.items)
-        return (count, 1) if value.column else (int(count > 0), count)
+        return value.shape
     if isinstance(value, StructArray):
         return 1, len(value.items)
     return numeric(value).shape
@@ -146,6 +155,36 @@ def _reshape(do: Arithmetic, value: Value, *sizes: Value) -> Matrix:
     return pinned(result, do.fixed(_AS_SIZE, *sizes))
 
 
+def _along(matrix: Matrix, axis: Value | None) -> int:
+    """The axis that is given, or else the first that is longer than 1."""
+    return _axis(axis) if axis else int(matrix.shape[0] == 1)
+
+
+def _flip(do: Arithmetic, value: Value, axis: Value | None = None) -> Matrix:
+    matrix = numeric(value)
+    result = do.moved(partial(np.flip, axis=_along(matrix, axis)), matrix)
+    return pinned(result, do.fixed("uses it as an index", axis) if axis else None)
+
+
+def _circshift(do: Arithmetic, value: Value, by: Value, axis: Value | None = None) -> Matrix:
+    matrix = numeric(value)
+    along = _along(matrix, axis)
+    do.exact.spend(matrix.size)
+    shift = integer(by) % max(matrix.shape[along], 1)
+    result = do.moved(partial(np.roll, shift=shift, axis=along), matrix)
+    return pinned(result, do.fixed("uses it as an index", *filter(None, (by, axis))))
+
+
+def _toeplitz(do: Arithmetic, first_column: Value, first_row: Value | None = None) -> Matrix:
+    column, row = (
+        _vector(do, x, numeric(x).size) for x in (first_column, first_row or first_column)
+    )
+    do.exact.reserve(column.size, row.size)
+    below = np.subtract.outer(np.arange(column.size), np.arange(row.size))
+    places = np.where(below >= 0, below, column.size - below)  # the column gives the diagonal
+    return do.moved(lambda *vectors: np.concatenate(vectors).ravel()[places], column, row)
+
+
 def _kron(do: Arithmetic, first: Value, second: Value) -> Matrix:
     left, right = numeric(first), numeric(second)
     (rows, columns), counts = right.shape, left.shape
@@ -175,7 +214,7 @@ def _reduced(name: str, do: Arithmetic, value: Value, axis: Value | None = None)
     matrix = numeric(value)
     if not matrix.size:
         raise InputError("the matrix is empty")
-    along = _axis(axis) if axis else int(matrix.shape[0] == 1)
+    along = _along(matrix, axis)
     if name in ("&", "|"):
         matrix = do.binary("~=", matrix, constant(0))
     slices = [
@@ -275,6 +314,20 @@ def _rank(do: Arithmetic, value: Value) -> Matrix:
     return replace(constant(rank), step=do.fixed("passes it through rank", matrix))
 
 
+def _pinv(do: Arithmetic, value: Value) -> Matrix:
+    """With a smaller rank, the result would jump with the parameters, and with rounding."""
+    matrix = rational(value)
+    rows, columns = matrix.shape
+    if integer(_rank(do, matrix)) < min(rows, columns):
+        raise InputError("pinv is read for a matrix of full rank")
+    if rows == columns:
+        return do.inverse(matrix)
+    turned = do.transposed(matrix)
+    if rows > columns:
+        return do.binary("*", do.inverse(do.binary("*", turned, matrix)), turned)
+    return do.binary("*", turned, do.inverse(do.binary("*", matrix, turned)))
+
+
 def _ctrb(do: Arithmetic, A: Value, B: Value) -> Matrix:
     blocks = [numeric(B)]
     do.exact.reserve(1, numeric(A).shape[0] * blocks[0].shape[1])
@@ -283,13 +336,37 @@ def _ctrb(do: Arithmetic, A: Value, B: Value) -> Matrix:
     return do.joined(blocks, 1)
 
 
-def _struct(_: Arithmetic, *pairs: Value) -> Struct:
-    fields: dict[str, Value] = {}
-    for key, value in zip(pairs[::2], pairs[1::2], strict=False):
-        if not isinstance(key, Text) or isinstance(value, Cell) or len(pairs) % 2:
-            raise InputError("struct is read with pairs of a name and a value that is no cell")
-        fields[key.text] = value
-    return Struct(fields)
+def _struct(do: Arithmetic, *pairs: Value) -> Value:
+    """A value that is a cell array gives one item to each struct of a row."""
+    keys, values = [key.text for key in pairs[::2] if isinstance(key, Text)], pairs[1::2]
+    if 2 * len(keys) != len(pairs):
+        raise InputError("struct is read with pairs of a name and a value")
+    arrays = [value for value in values if isinstance(value, Cell)]
+    rows, count = max((array.shape for array in arrays), default=(1, 1))
+    if rows != 1 or any(array.shape not in ((1, 1), (1, count)) for array in arrays):
+        raise InputError("struct is read with cell arrays that are rows of one length")
+    do.exact.spend(count * len(keys))
+
+    def item(value: Value, at: int) -> Value:
+        if not isinstance(value, Cell):
+            return value
+        return pinned(value.items[at % len(value.items)], value.step)
+
+    structs = tuple(
+        Struct({key: item(value, at) for key, value in zip(keys, values, strict=True)})
+        for at in range(count)
+    )
+    return pinned(StructArray(structs) if count > 1 else structs[0], *map(size_of, arrays))
+
+
+def _isfield(_: Arithmetic, value: Value, key: Value) -> Matrix:
+    if not (isinstance(value, Struct) and isinstance(key, Text)):
+        raise InputError("isfield is read for one struct and one name")
+    held = value.fields.get(key.text, value.rest)
+    if isinstance(held, Unknown):  # it may never have been set
+        raise InputError(f"the field {key.text[:40]} {held.told_of(key.text)}")
+    found = constant(held is not None, logical=True)
+    return pinned(found, value.step, key.step, size_of(held) if held else None)
 
 
 def _same(do: Arithmetic, left: Value, right: Value) -> Matrix:
@@ -335,6 +412,9 @@ def _in_degrees(name: str) -> Callable[..., Matrix]:
 _OF_ONE = "sin cos tan asin acos atan sinh cosh tanh exp log log10 log2 sind cosd deg2rad rad2deg"
 _OF_ONE += " abs sign floor ceil fix round"
 
+# Other functions change their first output with the number that is asked for, as size does.
+WITH_MORE_OUTPUTS = ("max", "min", "tf2ss", "equationsToMatrix")
+
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "pi": lambda _: _irrational(math.pi),
     "eps": lambda _: constant(as_written(sys.float_info.epsilon)),
@@ -342,7 +422,11 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "false": partial(_filled, 0, True),
     "zeros": partial(_filled, 0, False),
     "ones": partial(_filled, 1, False),
-    "eye": _eye,
+    **dict.fromkeys(("eye", "speye"), _eye),
+    "cell": _cell,
+    "toeplitz": _toeplitz,
+    "flip": _flip,
+    "circshift": _circshift,
     "diag": _diag,
     "blkdiag": _blkdiag,
     "kron": _kron,
@@ -382,6 +466,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "rank": _rank,
     "inv": lambda do, x: do.inverse(x),
     "det": lambda do, x: do.apply(lambda numbers, array: numbers.determinant(array), numeric(x)),
+    "pinv": _pinv,
     "ctrb": _ctrb,
     "obsv": lambda do, A, C: do.transposed(_ctrb(do, do.transposed(A), do.transposed(C))),
     **{name: _of_one(name) for name in _OF_ONE.split()},
@@ -397,10 +482,16 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "cot": _reciprocal("tan"),
     "tand": lambda do, x: do.binary("./", do.entrywise("sind", x), do.entrywise("cosd", x)),
     **{f"{name}d": _in_degrees(name) for name in ("asin", "acos", "atan")},
+    "atan2d": lambda do, y, x: do.entrywise("rad2deg", do.entrywise("atan2", y, x)),
+    "hypot": lambda do, x, y: do.binary(
+        ".^", do.binary("+", do.binary(".*", x, x), do.binary(".*", y, y)), _HALF
+    ),
     "struct": _struct,
+    "isfield": _isfield,
     "isequal": _same,
     "strcmp": partial(_same_text, str),
     "strcmpi": partial(_same_text, str.lower),
     CASE: _case,
+    **POLYNOMIALS,
     **TOOLBOX,
 }

@@ -27,6 +27,7 @@ from lqcheck.readers.script.values import (
     constant,
     first_unknown,
     integer,
+    integers,
     is_zero,
     numeric,
     pinned,
@@ -71,12 +72,32 @@ def _with_items(*values: Value) -> list[Value]:
     return [*values, *(item for x in values if isinstance(x, Cell) for item in x.items)]
 
 
-def _sym(do: Arithmetic, value: Value, assumption: Value | None = None) -> Symbolic:
-    if assumption and not (isinstance(assumption, Text) and assumption.text in ASSUMPTIONS):
-        raise InputError("this form of sym is not read")
+def _sym(do: Arithmetic, value: Value, *options: Value) -> Symbolic:
+    if options and isinstance(last := options[-1], Text) and last.text in ASSUMPTIONS:
+        options = options[:-1]
+    match value, options:
+        case Text(text=name), (Matrix(size=1 | 2) as sizes,) if name.isidentifier():
+            return _symbols(do, name, sizes)
+        case _, (_, *_):
+            raise InputError("this form of sym is not read")
     if isinstance(value, Text) and value.text == "pi":  # the number in some releases, not in others
         raise InputError("sym('pi') is not read")
     return _symbolic(_terms(do, value), value)
+
+
+def _symbols(do: Arithmetic, name: str, sizes: Matrix) -> Symbolic:
+    """sym('x', [rows columns]) holds x1, x2, … if it is a vector, and otherwise x1_1, x1_2, …."""
+    lengths = integers(sizes)
+    rows, columns = lengths[0], lengths[-1]
+    if min(lengths) < 1 or rows == columns == 1:  # releases differ on the name of a lone one
+        raise InputError("sym is read for an array of two symbols or more")
+    do.exact.reserve(rows, columns)
+    do.terms.spend(rows * columns)
+    terms = np.empty((rows, columns), dtype=object)
+    for i, j in np.ndindex(rows, columns):
+        place = i + j + 1 if 1 in lengths else f"{i + 1}_{j + 1}"
+        terms[i, j] = Term("symbol", content=f"{name}{place}")
+    return pinned(_symbolic(terms), do.fixed("uses it as a size", sizes))
 
 
 def _subs(do: Arithmetic, value: Value, old: Value, new: Value) -> Symbolic:
@@ -103,6 +124,24 @@ def _jacobian(do: Arithmetic, functions: Value, variables: Value) -> Symbolic:
     return _symbolic(np.hstack(columns), functions, variables)
 
 
+def _gradient(do: Arithmetic, value: Value, variables: Value) -> Matrix:
+    if not isinstance(value, Symbolic) or value.size != 1:
+        raise InputError("gradient and hessian are read for one symbolic expression")
+    return do.transposed(_jacobian(do, value, variables))
+
+
+def _linear_system(do: Arithmetic, equations: Value, unknowns: Value) -> list[Matrix]:
+    """The M and b for which the equations say M*unknowns = b."""
+    given = _terms(do, equations).ravel(order="F")
+    sides = [do.terms.make("-", *x.parts) if x.operation == "==" else x for x in given]
+    residuals = _symbolic(np.array(sides, dtype=object).reshape(-1, 1), *_with_items(equations))
+    names, slopes = _names(do, unknowns), _jacobian(do, residuals, unknowns)
+    if do.terms.symbols(slopes.exact).intersection(names):
+        raise InputError("equations are read if they are linear in their unknowns")
+    at_zero = do.terms.substituted(residuals.exact, dict.fromkeys(names, ZERO))
+    return [slopes, do.unary("-", _symbolic(at_zero, residuals))]
+
+
 def _diff(do: Arithmetic, value: Value, variable: Value, order: Value | None = None) -> Symbolic:
     names, times = _names(do, variable), integer(order) if order else 1
     if not isinstance(value, Symbolic) or len(names) > 1 or not 1 <= times <= _MAX_ORDER:
@@ -123,13 +162,9 @@ def solve(do: Arithmetic, arguments: list[Value], outputs: int) -> list[Value]:
     if not size or len(given) % 2 or outputs not in (1, size):
         raise InputError("solve is read with as many unknowns as equations")
     unknowns = _symbolic(np.array([given[size:]], dtype=object))
-    sides = [do.terms.make("-", *x.parts) if x.operation == "==" else x for x in given[:size]]
-    residuals = _symbolic(np.array(sides, dtype=object).reshape(-1, 1), *_with_items(*arguments))
-    names, slopes = _names(do, unknowns), _jacobian(do, residuals, unknowns)
-    if do.terms.symbols(slopes.exact).intersection(names):
-        raise InputError("solve is read for equations that are linear in their unknowns")
-    at_zero = _symbolic(do.terms.substituted(residuals.exact, dict.fromkeys(names, ZERO)))
-    solution = do.unary("-", do.binary("\\", slopes, at_zero))
+    equations = _symbolic(np.array([given[:size]], dtype=object), *_with_items(*arguments))
+    names = _names(do, unknowns)
+    solution = do.binary("\\", *_linear_system(do, equations, unknowns))
     found: list[Value] = [_symbolic(solution.exact[k : k + 1], solution) for k in range(size)]
     return found if outputs == size else [Struct(dict(zip(names, found, strict=True)))]
 
@@ -143,6 +178,8 @@ def to_numbers(do: Arithmetic, value: Value) -> Matrix:
         do.terms.spend(2)
         if term.operation == "symbol":
             return Unknown(f"the symbol {term.content[:40]} has been given no value")
+        if term.operation == ".^" and is_zero(parts[1]) and not parts[1].step:
+            return constant(1)  # the second derivative of v^2 holds v^0, and needs no v
         if settled := _vanishing(do, term.operation, parts) or first_unknown(parts):
             return settled
         if term.operation == "number":
@@ -191,6 +228,9 @@ TOOLBOX: dict[str, Callable[..., Any]] = {
     "sym": _sym,
     "subs": _subs,
     "jacobian": _jacobian,
+    "gradient": _gradient,
+    "hessian": lambda do, f, x: _jacobian(do, _gradient(do, f, x), x),
+    "equationsToMatrix": _linear_system,
     "diff": _diff,
     "double": to_numbers,
     **dict.fromkeys(("simplify", "expand", "collect", "vpa"), _unchanged),
