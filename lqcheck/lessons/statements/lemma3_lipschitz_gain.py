@@ -209,10 +209,9 @@ _PROOF = (
     Move(
         "Walk to the model",
         "For «η» from 0 to 1, the plant «A₀=», «B₀=» runs from the truth to the model. Use the "
-        "true gain L on it. κ* is so small that the loop stays stable, and that its cost matrix "
-        "differs from K by at most half its own norm (the lesson epsilon-0 works this out). So "
-        "that norm is at most 2‖K‖. The plant's best gain «L₀», with the loop «D₀», has a cost "
-        "«K₀» that is no larger.",
+        "true gain L on it. κ* is so small that this loop is stable, and that its cost matrix «P» "
+        "has ‖P − K‖ ≤ ‖P‖/2 (the lesson epsilon-0 works this out). So ‖P‖ ≤ 2‖K‖. The plant's "
+        "best gain «L₀», with the loop «D₀», has a cost «K₀» that is no larger than P.",
         runs=[Run("beta-star", last="‖ΔB‖ ≤ κ*")],
         shows=["‖K₀‖ ≤ 2"],
     ),
