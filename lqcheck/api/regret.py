@@ -20,7 +20,7 @@ from lqcheck.numerics.learning.randomized_estimates import paper_knowledge, pape
 from lqcheck.numerics.model.decisions import require_policy
 from lqcheck.numerics.model.exact_entries import MatrixLike
 from lqcheck.numerics.model.policy import Policy
-from lqcheck.numerics.model.schedule import Schedule, frozen, wrong_sign
+from lqcheck.numerics.model.schedule import Schedule, first_unstable, frozen, wrong_sign
 from lqcheck.numerics.model.system import System
 from lqcheck.numerics.regret.decomposition import Decomposition
 from lqcheck.numerics.regret.expectations import expectations, expected_regret
@@ -199,6 +199,11 @@ def _of_schedule(draw: _Draw, schedule: Schedule, kind: Any, notes: list[str]) -
         drawn, found = error, {}
     if wrong_sign(system, schedule):
         notes.append("A gain here is stabilizing only with its sign changed. Gains act as U = L X.")
+    elif (start := first_unstable(system, schedule)) is not None:
+        notes.append(
+            f"The gain from t = {start:g} does not stabilize the plant. The checks are of the "
+            "regret's formula, which holds for any gain."
+        )
     negligible = user_policy.negligible_regret(system, horizon, system.x0)
     checks = (
         user_policy.expectation_check(exact, horizon, negligible),

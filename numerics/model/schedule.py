@@ -16,6 +16,9 @@ from lqcheck.numerics.types import Array
 # The last `until` is the horizon.
 Schedule = tuple[Decision, ...]
 
+# A pole's real part times the horizon. Less may be the rounding of a pole on the axis.
+_CLEAR_GROWTH = 1e-3
+
 
 def pieces(schedule: Schedule) -> Iterator[tuple[Decision, float, float]]:
     """Each decision, with the times at which it starts and ends."""
@@ -59,8 +62,18 @@ def fastest_rate(*loops: Array) -> float:
 
 def wrong_sign(system: System, schedule: Schedule) -> bool:
     """Whether some gain looks made for U = −KX: its loop is unstable, and its negative's is not."""
+    return any(_growth(system, each.gain) > 0 > _growth(system, -each.gain) for each in schedule)
 
-    def abscissa(gain: Array) -> float:
-        return float(np.linalg.eigvals(system.A + system.B @ gain).real.max())
 
-    return any(abscissa(each.gain) > 0 > abscissa(-each.gain) for each in schedule)
+def first_unstable(system: System, schedule: Schedule) -> float | None:
+    """The time at which a gain first gives the loop a pole that is clearly right of the axis."""
+    horizon = schedule[-1].until
+    for each, begin, _ in pieces(schedule):
+        if _growth(system, each.gain) * horizon > _CLEAR_GROWTH:
+            return begin
+    return None
+
+
+def _growth(system: System, gain: Array) -> float:
+    """The largest real part of a pole of the loop."""
+    return float(np.linalg.eigvals(system.A + system.B @ gain).real.max())

@@ -201,6 +201,14 @@ def test_a_gain_of_the_other_sign_convention_is_pointed_out():
     assert "sign changed" in result.notes[0]
 
 
+def test_a_gain_that_does_not_stabilize_is_pointed_out():
+    # dX = (1 + L) X dt + dW is stable only for L < −1.
+    plant, good, weak = System([[1]], [[1]]), Decision([[-2]], 1), Decision([[-0.5]], 2)
+    assert lqcheck.regret(plant, gains=[good], replicates=1).notes == ()
+    [note] = lqcheck.regret(plant, gains=[good, weak], replicates=1).notes
+    assert "from t = 1 does not stabilize" in note
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
