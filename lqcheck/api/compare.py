@@ -51,12 +51,30 @@ def compare(
     policies : mapping or list, optional
         A mapping from names of your choice to policies, or just a list of policies. Each is a
         `Policy`, or one of "randomized", "thompson", "dither" and "greedy". By default those four.
-    horizon, replicates, oracle, gamma, warmup, seed
-        As in `simulate`, and the same for every policy.
-    sigma0, persistent, dither
-        As in `simulate`: the first two for "randomized", and the last for "dither".
-    workers, scheduler, progress
-        As in `simulate`. The result does not depend on them.
+    horizon : float, optional
+        The length of a run. This and the other options are those of `simulate`, which says more.
+    replicates : int, optional
+        The number of runs of each policy.
+    oracle : {"paper", "none"}, optional
+        Whether every policy's estimates are kept near the true plant.
+    sigma0 : float, optional
+        The size of the randomization, for "randomized".
+    gamma : float, optional
+        The ratio of one update time to the one before, for every policy.
+    persistent : bool, optional
+        Whether "randomized" follows Proposition 1's schedule.
+    dither : float, optional
+        The size of the exploration signal, for "dither".
+    warmup : float, optional
+        The length of the first stage of a run with no oracle.
+    seed : int, optional
+        Fixes every random draw.
+    workers : int, optional
+        The number of processes. The result does not depend on it.
+    scheduler : str, optional
+        The address of a Dask cluster to run on instead.
+    progress : callable, optional
+        Told how far the work is.
 
     Returns
     -------

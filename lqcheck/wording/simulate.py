@@ -25,7 +25,7 @@ def name(result: Simulation) -> str:
 def described(result: Simulation) -> str:
     """The policy's name, and how much it explores."""
     if result.dither is not None:
-        return f"{name(result)} of size {result.dither:g} / t^¼"
+        return f"{name(result)} of size {result.dither:g} / ∜t"
     if result.sigma0 is None:
         return name(result)
     size = f"σ = {result.sigma0:g} throughout" if result.persistent else f"σ₀ = {result.sigma0:g}"
