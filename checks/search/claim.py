@@ -36,8 +36,9 @@ class Claim:
         distance ‖ΔA‖ + ‖ΔB‖ from the first is less than `within(case)`.
     free : mapping of str to str, or sequence of str, optional
         Variables that the search also varies, each with its kind: "positive", "real", "fraction",
-        "vector", "matrix", "definite", "gain" or "stabilizing-gain". A list of names means
-        positive numbers. `bound` and `within` receive them as keywords.
+        "count", "vector", "input-vector", "matrix", "symmetric", "definite", "input-definite",
+        "gain" or "stabilizing-gain". A list of names means positive numbers. `bound` and `within`
+        receive them as keywords.
     time : {"continuous", "discrete"}, default "continuous"
         In discrete time, `K`, `L`, `D` and `lyapunov` are those of x⁺ = Ax + Bu.
     states : sequence of int, default (1, 2, 3, 4, 5, 6)
@@ -121,7 +122,7 @@ class Claim:
                 raise InputError(f"{name} must take the arguments ({expected}): {error}.") from None
 
     def _check_free(self) -> None:
-        names = f"names other than {', '.join(sorted(_RESERVED))}"
+        names = f"names other than {', '.join(sorted(_RESERVED))} (a witness uses those)"
         if not isinstance(self.free, Mapping):
             self._list("free", _is_free_name, f"{names}, or a dict of such names and their kinds")
             return

@@ -5,6 +5,7 @@ valid while the search moves: a fraction as its odds, and a stabilizing gain as 
 optimal one. `fixed` replaces those by the values themselves, which is what a witness needs.
 """
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 
@@ -14,7 +15,7 @@ from lqcheck.checks.search.arithmetic import Matrix, Number
 from lqcheck.checks.search.case import Case
 from lqcheck.checks.search.families import Parts, Rng, any_matrix, any_weight, pick
 from lqcheck.checks.search.loops import RoughLoop
-from lqcheck.checks.search.points import Point, weight
+from lqcheck.checks.search.points import AXES, Point, weight
 from lqcheck.numerics.errors import UndecidedError
 from lqcheck.numerics.types import Array
 
@@ -22,12 +23,21 @@ KINDS = (
     "positive",
     "real",
     "fraction",
+    "count",
     "vector",
+    "input-vector",
     "matrix",
+    "symmetric",
     "definite",
+    "input-definite",
     "gain",
     "stabilizing-gain",
 )
+
+LARGEST_COUNT = 100  # a claim may loop that many times in every trial
+
+# The roles of the two parts from which `weight` builds a positive definite matrix.
+_FACTORS = {"definite": ("diagonal", "shear"), "input-definite": ("input-diagonal", "input-shear")}
 
 # A free matrix is often a perturbation, and a wrong power of its norm shows only when it is tiny. A
 # descent seldom gets there if the bound is tight for large ones, so this share starts there.
@@ -52,9 +62,12 @@ def draw_variable(rng: Rng, name: str, kind: str, point: Point) -> Parts:
     """The parts of one variable, for one copy of the point's system."""
     n, m = len(point.parts["q"]), len(point.parts["r"])
     size = np.exp(pick(rng, (0.5, 1.5, 3, 6)) * rng.normal())
-    if kind == "definite":
-        diagonal, shear = any_weight(rng, n)
-        return {f"{name}:diagonal": size * diagonal, f"{name}:shear": shear}
+    if kind in _FACTORS:
+        diagonal, shear = any_weight(rng, n if kind == "definite" else m)
+        first, second = _FACTORS[kind]
+        return {f"{name}:{first}": size * diagonal, f"{name}:{second}": shear}
+    if kind == "count":  # rounded up by `value`, so that the search can vary it like any other part
+        return {f"{name}:count": np.array([LARGEST_COUNT ** rng.uniform(-0.2, 1)])}
     if kind == "stabilizing-gain":
         offset = np.zeros((m, n))  # if doubles cannot solve the system, its trial is left out
         with suppress(UndecidedError, np.linalg.LinAlgError), np.errstate(all="ignore"):
@@ -62,11 +75,13 @@ def draw_variable(rng: Rng, name: str, kind: str, point: Point) -> Parts:
         return {f"{name}:offset": offset}
     if kind in ("positive", "fraction"):
         return {f"{name}:{'odds' if kind == 'fraction' else kind}": np.array([size])}
-    rows, columns = {"real": (1, 1), "vector": (n, 1), "matrix": (n, n), "gain": (m, n)}[kind]
-    if kind in ("matrix", "gain") and rng.random() < _TINY:
+    axes = AXES[kind]
+    rows, columns = {"": (1, 1), "n": (n, 1), "m": (m, 1), "nn": (n, n), "mn": (m, n)}[axes]
+    is_matrix = len(axes) == 2
+    if is_matrix and rng.random() < _TINY:
         size = 10 ** -rng.uniform(*_TINY_ORDERS)
     value = size * any_matrix(rng, rows, columns)
-    return {f"{name}:{kind}": value.ravel() if kind in ("real", "vector") else value}
+    return {f"{name}:{kind}": value if is_matrix else value.ravel()}
 
 
 def fixed(point: Point, kinds: Mapping[str, str], case: Case) -> Point:
@@ -82,10 +97,14 @@ def fixed(point: Point, kinds: Mapping[str, str], case: Case) -> Point:
 
 def value(name: str, kind: str, parts: Mapping[str, Matrix]) -> Number:
     """A variable at a fixed point, in doubles or in rationals."""
-    if kind == "definite":
-        return weight(parts[f"{name}:diagonal"], parts[f"{name}:shear"])
+    if kind in _FACTORS:
+        return weight(*(parts[f"{name}:{factor}"] for factor in _FACTORS[kind]))
     part = parts[f"{name}:{kind}"]
-    return part[0] if kind in ("positive", "real", "fraction") else part.copy()
+    if kind == "count":
+        return min(int(math.ceil(part[0])), LARGEST_COUNT)  # noqa: RUF046  (FLINT gives its own type)
+    if kind == "symmetric":
+        return (part + part.T) / 2
+    return part.copy() if AXES[kind] else part[0]
 
 
 def require_kind(case: Case, kind: str, variable: Number) -> None:

@@ -21,16 +21,19 @@ from lqcheck.numerics.types import Array
 # What each axis of a part runs over: states (n), inputs (m), or the entries below the diagonal of
 # a matrix on those (N, M). A free variable's parts are named "variable:role".
 AXES = {
-    **dict.fromkeys(("A", "D", "P", "dA", "matrix"), "nn"),
+    **dict.fromkeys(("A", "D", "P", "dA", "matrix", "symmetric"), "nn"),
     **dict.fromkeys(("B", "dB"), "nm"),
     **dict.fromkeys(("L", "gain", "offset", "stabilizing-gain"), "mn"),
     **dict.fromkeys(("q", "vector", "diagonal"), "n"),
     **dict.fromkeys(("q_shear", "shear"), "N"),
-    **dict.fromkeys(("rates", "share", "positive", "real", "odds", "fraction"), ""),
-    "r": "m",
-    "r_shear": "M",
+    **dict.fromkeys(("rates", "share", "positive", "real", "odds", "fraction", "count"), ""),
+    **dict.fromkeys(("r", "input-vector", "input-diagonal"), "m"),
+    **dict.fromkeys(("r_shear", "input-shear"), "M"),
 }
-POSITIVE = frozenset({"q", "r", "rates", "share", "positive", "diagonal", "odds", "fraction"})
+POSITIVE = frozenset(
+    {"q", "r", "diagonal", "input-diagonal"}
+    | {"rates", "share", "positive", "odds", "fraction", "count"}
+)
 
 
 def role(name: str) -> str:

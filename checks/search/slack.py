@@ -148,7 +148,7 @@ def _run(
 ) -> _Compared | None:
     """One run of the claim's functions. None if it leaves the case out."""
     case, distance = Case(loop), None
-    variables = {name: to_array(v) if np.ndim(v) else BallNumber(v) for name, v in exact.items()}
+    variables = {name: _enclosed(value) for name, value in exact.items()}
     try:
         for name, kind in claim._kinds.items():
             free.require_kind(case, kind, variables[name])
@@ -167,6 +167,12 @@ def _run(
     if not found.slack.is_finite():
         raise UndecidedError("A side of the claim has no finite enclosure.")
     return found._replace(distance=distance)
+
+
+def _enclosed(variable: Any) -> Any:
+    if isinstance(variable, int):  # a count, which must still serve as an index or an exponent
+        return variable
+    return to_array(variable) if np.ndim(variable) else BallNumber(variable)
 
 
 def _require_real(sides: Sides) -> None:
@@ -215,6 +221,8 @@ def _joined(a: _Compared, b: _Compared) -> _Compared:
 
 def _written(value: Any) -> Any:
     """A number, vector or matrix of rationals, as in a system file."""
+    if isinstance(value, int):
+        return value
     if not np.ndim(value):
         return to_double(value)  # it is the shortest decimal of this double
     rows = to_entries(fmpq_mat(np.atleast_2d(value).tolist()))

@@ -134,6 +134,10 @@ def test_scipy_confirms_a_witness_in_discrete_time_with_a_free_gain():
         ("vector", lambda c, x: (0, x @ c.K @ x), lambda c, x: (c.norm(x), max(abs(x)))),
         ("matrix", lambda c, x: (0, x.T @ x), lambda c, x: (0, x @ x + (x @ x).T)),
         ("definite", lambda c, x: (0, x), lambda c, x: (0, x @ c.Q + c.Q @ x)),
+        ("symmetric", lambda c, x: (0, x @ x), lambda c, x: (0, x)),
+        ("input-definite", lambda c, x: (c.R, c.R + x), lambda c, x: (0, x @ c.R + c.R @ x)),
+        ("input-vector", lambda c, x: (0, x @ c.R @ x), lambda c, x: (c.norm(x), max(abs(x)))),
+        ("count", lambda c, x: (len(range(x)), 100), lambda c, x: (len(range(x)), 99)),
         ("gain", lambda c, x: (0, x.T @ c.R @ x), lambda c, x: (c.abscissa(c.A + c.B @ x), 0)),
         (
             "stabilizing-gain",
@@ -145,6 +149,16 @@ def test_scipy_confirms_a_witness_in_discrete_time_with_a_free_gain():
 def test_each_kind_of_variable_stays_in_its_set_and_fills_it(kind, true, false):
     assert outcome(true, 100, free={"x": kind}).verdict == "holds"
     assert "x" in outcome(false, free={"x": kind}).witness
+
+
+def test_a_count_is_reported_as_the_whole_number_that_breaks_the_bound():
+    def bound(c, k):  # true for k = 1, and for every k if A is normal
+        return c.norm(c.A) ** k, c.norm(np.linalg.matrix_power(c.A, k))
+
+    witness = outcome(bound, free={"k": "count"}).witness
+    A, k = arrays(witness)["A"], witness["k"]
+    assert type(k) is int
+    assert np.linalg.norm(A, 2) ** k > np.linalg.norm(np.linalg.matrix_power(A, k), 2)
 
 
 @pytest.mark.parametrize(
