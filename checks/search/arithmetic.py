@@ -3,6 +3,7 @@
 Matrices may be complex. Eigenvalues come in rising order, and singular values in falling order.
 """
 
+import cmath
 import functools
 import math
 from collections.abc import Callable, Mapping
@@ -50,13 +51,13 @@ class Doubles:
         return np.asarray(M)
 
     def singular_values(self, M: Matrix) -> Matrix:
-        return np.linalg.svd(M, compute_uv=False)
+        return np.linalg.svd(_finite(M), compute_uv=False)
 
     def frobenius(self, M: Matrix) -> Number:
         return np.sqrt(np.vdot(M, M).real)
 
     def symmetric_eigenvalues(self, M: Matrix) -> Matrix:
-        return np.linalg.eigvalsh(hermitian_part(M))
+        return np.linalg.eigvalsh(hermitian_part(_finite(M)))
 
     def eigenvalues(self, M: Matrix) -> Matrix:
         return np.sort_complex(np.linalg.eigvals(M))
@@ -206,6 +207,13 @@ Arithmetic = Doubles | Balls
 @functools.cache
 def _compiled(expression: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Callable[..., float]:
     return sp.lambdify(symbols, expression, "math")
+
+
+def _finite(M: Matrix) -> Matrix:
+    """Leaves out a matrix that has overflowed, of which LAPACK would complain on the terminal."""
+    if not cmath.isfinite(M.sum()):
+        raise Excluded
+    return M
 
 
 def _vector(values: list[Any]) -> Matrix:

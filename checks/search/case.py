@@ -1,5 +1,6 @@
 """What a claim is given: one system, its optimal loop, and matrix functions."""
 
+import difflib
 import functools
 from collections.abc import Callable, Mapping
 from functools import cached_property
@@ -226,6 +227,29 @@ class Case:
     def _noted(self, M: Any, stability: bool) -> Matrix:
         self._measured = self._square(M), stability
         return self._measured[0]
+
+
+# What other notations call things, and what to write here.
+_SPELLINGS = {
+    **dict.fromkeys(("P", "S", "X"), "case.K for the Riccati solution, and case.L for the gain"),
+    "n": "case.states",
+    "m": "case.inputs",
+    "I": "np.eye(case.states)",
+    "trace": "np.trace",
+    "det": "case.determinant",
+    "inv": "case.inverse",
+    "solve": "case.inverse(M) @ Y",
+    "svd": "case.singular_values",
+}
+
+
+def unknown_name(case: Case, name: str) -> InputError:
+    """The error for a claim that asks a case for what it does not have."""
+    known = sorted(member for member in dir(case) if not member.startswith("_"))
+    near = [f"case.{member}" for member in difflib.get_close_matches(name, known, n=1)]
+    if spelling := _SPELLINGS.get(name, "".join(near)):
+        return InputError(f"A case has no {name}. You may want {spelling}.")
+    return InputError(f"A case has no {name}. It has {', '.join(known)}.")
 
 
 def _size(M: Matrix) -> str:

@@ -47,12 +47,11 @@ def conclude(referee: Referee, budget: int) -> tuple[Outcome, Coverage]:
     largest = tightest
     if tightest.sides.ratio is None:
         _, largest = find_tightest(referee, record.by_ratio()).confirmed or confirmed
-    attained = bool(abs(tightest.slack) <= 2 * RESOLUTION)
-    record.include(point, is_equality=attained)
+    record.include(point, is_equality=tightest.attained)
     coverage = replace(
         _coverage(referee),
         tightest=tightest.witness,
-        attained=attained,
+        attained=tightest.attained,
         largest_ratio=None if largest.sides.ratio is None else float(largest.sides.ratio.mid()),
         warnings=(*_warnings(referee), *_passed_over(found)),
     )
@@ -144,6 +143,10 @@ def _survived(referee: Referee, tightest: Reading, coverage: Coverage) -> Outcom
     sentences = [f"No counterexample in {trials} trials. That is evidence, not a proof."]
     if coverage.attained:
         sentences.append("The bound is tight: on some systems it is an equality, to 7 digits.")
+    elif abs(tightest.slack) <= 2 * RESOLUTION:
+        sentences.append(
+            "It comes within 3e-08 of 0 on some systems, but a change of units alone can do that."
+        )
     if alarms:
         sentences.append(
             f"Floating point showed a violation in {alarms} of the trials, as rounding can. "

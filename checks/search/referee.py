@@ -9,6 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from lqcheck.checks.search.arithmetic import Excluded
+from lqcheck.checks.search.case import Case, unknown_name
 from lqcheck.checks.search.claim import Claim
 from lqcheck.checks.search.descent import Descent
 from lqcheck.checks.search.families import Rng
@@ -78,6 +79,10 @@ class Referee:
         """A claim written for small systems may raise an error on others, which are left out."""
         try:
             return attempt(self.claim, point, by_decay, solve)
+        except AttributeError as error:
+            if isinstance(error.obj, Case) and error.name:
+                raise unknown_name(error.obj, error.name) from error
+            raise
         except (LookupError, ValueError, AssertionError) as error:
             n, m = point.shape
             error.add_note(f"The claim was given a system with A {n}×{n} and B {n}×{m}.")

@@ -95,6 +95,8 @@ def _checked(side: Any, arithmetic: Arithmetic) -> Any:
         return side
     if isinstance(side, Complex) and not isinstance(side, bool):
         return side
+    if isinstance(side, list | tuple) and all(isinstance(x, Complex | BallNumber) for x in side):
+        side = np.array(side)
     if not (isinstance(side, np.ndarray) and side.dtype.kind in "iufcO" and side.size):
         raise InputError(f"{_EXPECTED}; it gave {type(side).__name__}.")
     if side.size == 1:  # such as xᵀKx for a column x

@@ -42,6 +42,7 @@ class _Compared(NamedTuple):
     ratio: arb | None  # left / right, where the right side is positive
     are_matrices: bool
     distance: tuple[arb, arb] | None = None  # of the second plant, and the radius that it is within
+    against_zero: bool = False  # whether the slack is a plain difference, which depends on units
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,12 @@ class Reading:
     def violated(self) -> bool:
         apart = self.sides.left > self.sides.right
         return bool(self.admitted and apart and self.slack < -RESOLUTION)
+
+    @property
+    def attained(self) -> bool:
+        """Whether the sides agree to seven digits. A small number agrees with 0 in no digit."""
+        is_near = abs(self.slack) <= 2 * RESOLUTION
+        return bool(is_near and (self.slack.contains(0) or not self.sides.against_zero))
 
     @property
     def cleared(self) -> bool:
@@ -199,7 +206,8 @@ def _between_numbers(sides: Sides) -> _Compared:
 def _pair(left: arb, right: arb, against_zero: bool = False) -> _Compared:
     size = abs(left).max(abs(right))
     slack = (right - left) / (size if size > 0 and not against_zero else 1)
-    return _Compared(slack, left, right, left / right if right > 0 else None, False)
+    ratio = left / right if right > 0 else None
+    return _Compared(slack, left, right, ratio, are_matrices=False, against_zero=against_zero)
 
 
 def _between_matrices(sides: Sides) -> _Compared:
@@ -216,7 +224,8 @@ def _joined(a: _Compared, b: _Compared) -> _Compared:
     ratio = None if a.ratio is None or b.ratio is None else a.ratio.union(b.ratio)
     distance = a.distance and b.distance and (a.distance[0], a.distance[1].union(b.distance[1]))
     left, right = a.left.union(b.left), a.right.union(b.right)
-    return _Compared(a.slack.union(b.slack), left, right, ratio, a.are_matrices, distance)
+    slack = a.slack.union(b.slack)
+    return a._replace(slack=slack, left=left, right=right, ratio=ratio, distance=distance)
 
 
 def _written(value: Any) -> Any:

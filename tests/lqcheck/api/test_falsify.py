@@ -77,6 +77,10 @@ def test_a_claim_that_balls_cannot_evaluate_is_refused(left):
         (lambda case: (case.cost(np.ones((9, 9))), case.K), "cost takes a gain"),
         (lambda case: (case.changed(A=np.eye(9)).K, case.K), "changed needs A"),
         (lambda case: (case.changed(C=case.A).K, case.K), "replaces A, B, Q or R"),
+        (lambda case: (case.P, case.Q), "no P. You may want case.K for the Riccati"),
+        (lambda case: (case.spectralradius(case.A), 1), "You may want case.spectral_radius"),
+        (lambda case: (case.hinf, 1), "no hinf. It has A, B, D, K"),
+        (lambda case: ([case.K, case.Q], 1), "it gave list"),
         (lambda case: case.assume(case.Q >= 0), "least_eigenvalue"),
     ],
 )
@@ -152,6 +156,36 @@ def test_a_case_of_equality_is_reported_as_such():
     assert result.attained
     assert result.sizes[0].equalities == result.sizes[0].systems
     assert "it is an equality" in str(result)
+
+
+def test_a_number_that_is_merely_small_does_not_attain_zero():
+    def decay(case):  # the pole of a scalar loop is −√(A² + B²Q / R), which is never 0
+        return case.abscissa(case.D) / 10**9, 0
+
+    result = falsify(Claim("Stable.", decay, states=[1]), trials=100)
+    assert result
+    assert not result.attained
+    assert "it is an equality" not in str(result)
+    identity = Claim("Symmetric.", lambda case: (case.norm(case.K - case.K.T), 0))
+    assert falsify(identity, trials=100).attained
+
+
+@pytest.mark.parametrize(("factor", "verdict"), [(1, "holds"), (0.9, "refuted")])
+def test_a_list_is_compared_entry_by_entry(factor, verdict):
+    def sides(case):
+        return [0, case.K[0, 0]], factor * case.norm(case.K)
+
+    assert falsify(Claim("Entries.", sides), trials=100).verdict == verdict
+
+
+def test_an_overflow_prints_nothing():
+    script = (
+        "import numpy as np\n"
+        "from lqcheck import Claim, falsify\n"
+        "bound = lambda c: (c.norm(c.Q), c.norm(c.Q + np.exp(c.norm(c.K)) * np.ones(c.Q.shape)))\n"
+        "assert falsify(Claim('Huge.', bound, states=[3]), trials=100)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], stderr=subprocess.STDOUT) == b""
 
 
 @pytest.mark.parametrize(
