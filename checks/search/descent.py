@@ -5,7 +5,7 @@ The score has kinks, and is infinite wherever a hypothesis fails, which defeats 
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from lqcheck.checks.search import moves
 from lqcheck.checks.search.families import Rng, pick
@@ -25,11 +25,17 @@ _SCALED = tuple(moves.SCALED)
 
 
 class Descent:
-    def __init__(self, objective: Callable[[Point], float], point: Point, score: float) -> None:
+    def __init__(
+        self,
+        objective: Callable[[Point], float],
+        point: Point,
+        score: float,
+        idle: Collection[str] = (),
+    ) -> None:
         self.point, self.score = point, score
         self._objective, self._progress, self._spent = objective, 0.0, 0
         self._at_equality = 0  # trials
-        self._layout = moves.Layout(point)
+        self._layout = moves.Layout(point, idle)
         self._path: deque[Array] = deque([self._layout.vector(point)], _MEMORY)
         self._lengths = dict(moves.SCALED)
 

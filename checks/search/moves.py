@@ -6,7 +6,7 @@ backward, or twice as far. Besides single entries, the steps change what papers'
 the size of a whole matrix, the unit of one state, the distance to instability, and structure.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 
@@ -23,17 +23,18 @@ _UNIT_POWERS = {"nn": (1, -1), "nm": (1, -1), "mn": (1, -1), "n": (-2,), "m": (-
 
 
 class Layout:
-    """Where each part of a point lies in the vector."""
+    """Where each part of a point lies in the vector. The `idle` parts are left as they are."""
 
-    def __init__(self, point: Point) -> None:
+    def __init__(self, point: Point, idle: Collection[str] = ()) -> None:
         self._point = point
-        ends = np.cumsum([part.size for part in point.parts.values()]).tolist()
+        moving = {name: part for name, part in point.parts.items() if name not in idle}
+        ends = np.cumsum([part.size for part in moving.values()]).tolist()
         self.size = ends[-1]
         self.slices = {
             name: slice(end - part.size, end)
-            for (name, part), end in zip(point.parts.items(), ends, strict=True)
+            for (name, part), end in zip(moving.items(), ends, strict=True)
         }
-        self.names = [name for name, part in point.parts.items() if part.size]
+        self.names = [name for name, part in moving.items() if part.size]
         self.signed = [name for name in self.names if role(name) not in POSITIVE]
         self.squares = [name for name in self.names if AXES[role(name)] == "nn"]
         sizes = [point.parts[name].size for name in self.names]
@@ -46,12 +47,12 @@ class Layout:
             self._high[self.slices["share"]] = 1
 
     def vector(self, point: Point) -> Array:
-        return np.concatenate([part.ravel() for part in point.parts.values()])
+        return np.concatenate([point.parts[name].ravel() for name in self.slices])
 
     def point(self, x: Array) -> Point:
         old = self._point
         parts = {name: x[at].reshape(old.parts[name].shape) for name, at in self.slices.items()}
-        return Point(old.family, parts, old.blocks, old.discrete, old.copies)
+        return Point(old.family, {**old.parts, **parts}, old.blocks, old.discrete, old.copies)
 
     def after(self, x: Array, step: Step, length: float) -> Array:
         factors = np.exp(np.minimum(np.maximum(length * step[0], -30.0), 30.0))
@@ -143,6 +144,8 @@ def _change_unit(layout: Layout, x: Array, rng: Rng) -> Step:
 
 
 def _shift_spectrum(layout: Layout, x: Array, rng: Rng) -> Step:
+    if not layout.squares:
+        return 0.0, 0.0
     name = pick(rng, layout.squares)
     M = layout.part(x, name)
     size = np.abs(M.diagonal()).max() or np.abs(M).max() or 1.0
