@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from inspect import signature
 from typing import Any
 
@@ -13,7 +13,7 @@ from lqcheck.numerics.model.exact_entries import NOT_FINITE, exact_number, quote
 from lqcheck.numerics.rigorous.rational import to_double
 from lqcheck.readers.script.frame import Frame
 from lqcheck.readers.script.library import DESIGNS, TRANSFER_FUNCTIONS
-from lqcheck.readers.script.operations import cells, models, toolbox
+from lqcheck.readers.script.operations import cells, models, time_functions, toolbox
 from lqcheck.readers.script.operations.arithmetic import Arithmetic, size_of
 from lqcheck.readers.script.operations.functions import FUNCTIONS, WITH_MORE_OUTPUTS, shape_of
 from lqcheck.readers.script.operations.indexing import picked
@@ -28,6 +28,7 @@ from lqcheck.readers.script.values import (
     StructArray,
     Symbolic,
     Text,
+    TimeFunction,
     Unknown,
     Value,
     constant,
@@ -96,7 +97,7 @@ class Evaluator:
     def do(self, node: Node, operation: Callable[..., Value], *operands: Any) -> Value:
         """An operation of the arithmetic, unless one of its operands is unknown."""
         self.arithmetic.line = node.line
-        return first_unknown(operands) or operation(*operands)
+        return first_unknown(operands) or time_functions.through(operation, *operands)
 
     def value(self, node: Node) -> Value:
         arithmetic = self.arithmetic
@@ -164,14 +165,20 @@ class Evaluator:
             return unknown
         if len(blocks) == 1:
             return blocks[0]
-        matrices = list(map(numeric, blocks))
+        matrices = [numeric(time_functions.formula(block)) for block in blocks]
         filled = [(number, block) for number, block in enumerate(matrices, 1) if block.size]
         for number, block in filled:
             if block.shape[1] != (width := filled[0][1].shape[1]):
                 place = f"line {rows[number - 1].line}, row {number}"
                 problem = f"expected {width} entries, got {block.shape[1]}"
                 return Unknown(f"cannot be read at {place}: {problem}", invalid=True)
-        return self.arithmetic.joined(matrices, 0)
+        return self.joined(blocks, 0)
+
+    def joined(self, blocks: list[Value], axis: int) -> Value:
+        def join(*parts: Value) -> Matrix:
+            return self.arithmetic.joined(list(map(numeric, parts)), axis)
+
+        return time_functions.through(join, *blocks)
 
     def row(self, row: syntax.Row, number: int) -> Value:
         """Plain numbers are taken in runs, since a large matrix is made of little else."""
@@ -193,7 +200,7 @@ class Evaluator:
         blocks += [self.numbers(run)] if run else []
         if unknown := first_unknown(blocks):
             return unknown
-        return self.arithmetic.joined(list(map(numeric, blocks)), 1)
+        return self.joined(blocks, 1)
 
     def numbers(self, run: list[Any]) -> Matrix:
         self.arithmetic.exact.reserve(1, len(run))
@@ -311,6 +318,8 @@ class Evaluator:
                 return picked(arithmetic, matrix, indices)
             case "(", Model() as model, _:
                 return models.subsystem(arithmetic, model, indices)
+            case "(", TimeFunction() as function, _:
+                return time_functions.called(function, indices)
             case "(", Cell() as cell, _:
                 return cells.part(arithmetic, cell, indices)
             case "(", StructArray(items=items), [Matrix() as index] if not index.logical:
@@ -364,7 +373,10 @@ class Evaluator:
         as_asked = count == 1 or name in WITH_MORE_OUTPUTS
         if name not in FUNCTIONS or not as_asked or not _accepts(name, len(arguments)):
             raise InputError(f"this form of {name} is not read")
-        found = FUNCTIONS[name](self.arithmetic, *arguments)
+        function = partial(FUNCTIONS[name], self.arithmetic)
+        if name in time_functions.KEEPING:
+            return [time_functions.through(function, *arguments)]
+        found = function(*arguments)
         return found if isinstance(found, list) else [found]
 
     def existence(self, variable: str) -> Matrix:

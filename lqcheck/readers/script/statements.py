@@ -11,7 +11,7 @@ from lqcheck.readers.script.library import CHANGE_ANYTHING, CLEAR_OPTIONS, CLEAR
 from lqcheck.readers.script.operations import models, toolbox
 from lqcheck.readers.script.parsing import syntax
 from lqcheck.readers.script.parsing.syntax import Node
-from lqcheck.readers.script.values import Model, Unknown, unreadable
+from lqcheck.readers.script.values import Model, Unknown, Value, unreadable
 
 
 def changed_by(what: str, line: int) -> Unknown:
@@ -51,16 +51,25 @@ def command(evaluator: Evaluator, name: str, arguments: list[Node], line: int) -
     elif name == "global":
         for variable in listed:
             frame.declare_global(variable)
-    elif name == "syms" and all(map(str.isidentifier, words_of(arguments) or [""])):
-        for variable in listed:
-            frame.set(variable, toolbox.symbol(variable))
+    elif name == "syms" and (symbols := _symbols(words_of(arguments) or [])):
+        for variable, value in symbols.items():
+            frame.set(variable, value)
     else:
-        kind = {"load": "read from a file", "syms": "declared a symbolic function or array"}.get(
+        kind = {"load": "read from a file", "syms": "declared by a form of syms"}.get(
             name, "declared"
         )
         for variable in listed:
             frame.set(variable, Unknown(f"is {kind} on line {line}, which is not followed"))
     return True
+
+
+def _symbols(words: list[str]) -> dict[str, Value] | None:
+    symbols: dict[str, Value] = {}
+    for word in words:
+        if (made := toolbox.declared(word)) is None:
+            return None
+        symbols |= made
+    return symbols
 
 
 def _clear(

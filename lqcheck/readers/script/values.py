@@ -44,6 +44,15 @@ class Symbolic(Matrix):
 
 
 @dataclass(eq=False, slots=True)
+class TimeFunction:
+    """What `syms x(t)` makes, and all that is computed from it. It is no `Matrix`."""
+
+    formula: Symbolic
+    variable: str
+    step: Step | None = None
+
+
+@dataclass(eq=False, slots=True)
 class Text:
     text: str
     step: Step | None = None
@@ -109,7 +118,7 @@ class Unknown:
         return self.story if self.name in ("", name) else f"needs {self.name}, which {self.story}"
 
 
-Value = Matrix | Text | Cell | Struct | StructArray | Model | Handle | Unknown
+Value = Matrix | TimeFunction | Text | Cell | Struct | StructArray | Model | Handle | Unknown
 
 
 class SizeError(InputError):
@@ -128,7 +137,7 @@ def constant(rows: Any, *, logical: bool = False) -> Matrix:
 def numeric(value: Value) -> Matrix:
     if not isinstance(value, Matrix):
         kinds = {Text: "text", Cell: "a cell array", Struct: "a struct", Model: "an ss model"}
-        kinds[StructArray] = "a struct array"
+        kinds |= {StructArray: "a struct array", TimeFunction: "a symbolic function"}
         raise InputError(f"{kinds.get(type(value), 'a function')} stands where numbers are needed")
     return value
 

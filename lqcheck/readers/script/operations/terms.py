@@ -15,6 +15,7 @@ import numpy as np
 from flint import fmpq
 
 from lqcheck.numerics.errors import InputError
+from lqcheck.readers.script.operations.time_functions import variable_of
 from lqcheck.readers.script.values import Matrix, SizeError, size_text
 
 MAX_TERMS = 400_000  # made or visited, in one script
@@ -167,6 +168,8 @@ class Terms:
 
     def derivative(self, terms: Any, name: str) -> Any:
         def rule(term: Term, *changes: Term) -> Term:
+            if term.operation == "symbol" and variable_of(term.content) == name:
+                return Term("symbol", content=f"{term.content}'")
             if term.operation == "symbol":
                 return ONE if term.content == name else ZERO
             if term.operation == "==":
@@ -193,6 +196,11 @@ class Terms:
                 return make("./", ONE, y)
             case "./", 1:
                 return make("negative", make("./", term, y))
+            case ".^", 0 if y.operation == "number":
+                # Whole powers end at a constant: 0*x^-1 would have no value at x = 0.
+                lower = y.content - 1
+                power = ONE if lower == 0 else make(".^", x, Term("number", content=lower))
+                return make(".*", y, power)
             case ".^", 0:
                 return make(".*", y, make(".^", x, make("-", y, ONE)))
             case ".^", 1:

@@ -7,6 +7,7 @@ That is: symbols, `jacobian` and `diff`, `solve` for unknowns that enter linearl
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,11 @@ from lqcheck.numerics.errors import InputError
 from lqcheck.readers.script.library import ASSUMPTIONS
 from lqcheck.readers.script.operations.arithmetic import Arithmetic, size_of
 from lqcheck.readers.script.operations.terms import ZERO, Term
+from lqcheck.readers.script.operations.time_functions import (
+    formula,
+    require_plain_substitution,
+    variable_of,
+)
 from lqcheck.readers.script.trace import Step
 from lqcheck.readers.script.values import (
     Cell,
@@ -22,6 +28,7 @@ from lqcheck.readers.script.values import (
     Struct,
     Symbolic,
     Text,
+    TimeFunction,
     Unknown,
     Value,
     constant,
@@ -41,6 +48,17 @@ def symbol(name: str) -> Symbolic:
     return _symbolic(np.full((1, 1), Term("symbol", content=name), dtype=object))
 
 
+def declared(word: str) -> dict[str, Value] | None:
+    """The variables that syms makes of one word, such as x or x(t). None for another form."""
+    if word.isidentifier():
+        return {} if word in ASSUMPTIONS else {word: symbol(word)}
+    name, variable = word.partition("(")[0], variable_of(word)
+    if word != f"{name}({variable})" or not (name.isidentifier() and variable.isidentifier()):
+        return None
+    whole = symbol(word)
+    return {variable: symbol(variable), name: TimeFunction(whole, variable, whole.step)}
+
+
 def _symbolic(terms: Any, *sources: Value) -> Symbolic:
     steps = tuple(source.step for source in sources if source.step)
     return Symbolic(terms, np.full(terms.shape, np.nan), Step("computed", steps))
@@ -50,6 +68,8 @@ def _terms(do: Arithmetic, value: Value) -> Any:
     """The entries of a matrix, or of a cell array of single values, as terms."""
     if isinstance(value, Unknown):
         raise InputError(f"a value that is substituted {value.told_of('')}")
+    if isinstance(value, TimeFunction):
+        return value.formula.exact
     if isinstance(value, Text) and value.text.isidentifier():
         return symbol(value.text).exact
     if isinstance(value, Cell):
@@ -104,13 +124,20 @@ def _subs(do: Arithmetic, value: Value, old: Value, new: Value) -> Symbolic:
     names, terms = _names(do, old), _terms(do, new).ravel(order="F")
     if len(names) != len(terms):
         raise InputError("subs is read with one new value for each symbol")
-    result = do.terms.substituted(_terms(do, value), dict(zip(names, terms, strict=True)))
+    expression = _terms(do, value)
+    present = do.terms.symbols(expression)
+    do.terms.spend(len(names) * sum(map(bool, map(variable_of, present))))
+    require_plain_substitution(names, present)
+    result = do.terms.substituted(expression, dict(zip(names, terms, strict=True)))
     return _symbolic(result, *_with_items(value, old, new))
 
 
 def from_workspace(do: Arithmetic, value: Value, lookup: Callable[[str], Value | None]) -> Value:
     """subs(value) or eval(value): each symbol takes the value of the variable of its name."""
-    held = {name: x for name in sorted(do.terms.symbols(_terms(do, value))) if (x := lookup(name))}
+    names = sorted(do.terms.symbols(_terms(do, value)))
+    if any(map(variable_of, names)):
+        raise InputError("symbolic functions are replaced by subs with three arguments")
+    held = {name: x for name in names if (x := lookup(name))}
     if not held:
         return value
     return _subs(do, value, Cell(tuple(map(Text, held))), Cell(tuple(held.values())))
@@ -142,9 +169,25 @@ def _linear_system(do: Arithmetic, equations: Value, unknowns: Value) -> list[Ma
     return [slopes, do.unary("-", _symbolic(at_zero, residuals))]
 
 
-def _diff(do: Arithmetic, value: Value, variable: Value, order: Value | None = None) -> Symbolic:
+def _diff(do: Arithmetic, value: Value, *options: Value) -> Matrix:
+    """diff(f, x), diff(f, x, order) or diff(f, x, y, …). The only variable needs no naming."""
+    if not isinstance(value, Symbolic):
+        raise InputError("diff is read for a symbolic expression, by one symbol")
+    if not options or type(options[0]) is Matrix:
+        variables = {variable_of(name) or name for name in do.terms.symbols(value.exact)}
+        if len(variables) != 1:
+            raise InputError("diff is read with its variable, where there is a choice")
+        options = (symbol(variables.pop()), *options)
+    if len(options) == 2 and type(options[1]) is Matrix:
+        return _derivative(do, value, *options)
+    return reduce(partial(_derivative, do), options, value)
+
+
+def _derivative(
+    do: Arithmetic, value: Symbolic, variable: Value, order: Value | None = None
+) -> Symbolic:
     names, times = _names(do, variable), integer(order) if order else 1
-    if not isinstance(value, Symbolic) or len(names) > 1 or not 1 <= times <= _MAX_ORDER:
+    if len(names) > 1 or not 1 <= times <= _MAX_ORDER:
         raise InputError("diff is read for a symbolic expression, by one symbol")
     terms = value.exact
     for _ in range(times):
@@ -171,6 +214,7 @@ def solve(do: Arithmetic, arguments: list[Value], outputs: int) -> list[Value]:
 
 def to_numbers(do: Arithmetic, value: Value) -> Matrix:
     """double(value)."""
+    value = formula(value)
     if not isinstance(value, Symbolic):
         return do.unary("+", value)
 
@@ -178,8 +222,6 @@ def to_numbers(do: Arithmetic, value: Value) -> Matrix:
         do.terms.spend(2)
         if term.operation == "symbol":
             return Unknown(f"the symbol {term.content[:40]} has been given no value")
-        if term.operation == ".^" and is_zero(parts[1]) and not parts[1].step:
-            return constant(1)  # the second derivative of v^2 holds v^0, and needs no v
         if settled := _vanishing(do, term.operation, parts) or first_unknown(parts):
             return settled
         if term.operation == "number":
@@ -224,6 +266,13 @@ def _unchanged(_: Arithmetic, value: Value) -> Matrix:
     return numeric(value)
 
 
+def _rewritten(_: Arithmetic, value: Value, *options: Value) -> Matrix:
+    """The other options may give several results, or one that is not equal for all values."""
+    if any(isinstance(option, Text) and option.text.lower() != "steps" for option in options):
+        raise InputError("of the options that rewrite an expression, only Steps is read")
+    return numeric(value)
+
+
 TOOLBOX: dict[str, Callable[..., Any]] = {
     "sym": _sym,
     "subs": _subs,
@@ -233,5 +282,6 @@ TOOLBOX: dict[str, Callable[..., Any]] = {
     "equationsToMatrix": _linear_system,
     "diff": _diff,
     "double": to_numbers,
-    **dict.fromkeys(("simplify", "expand", "collect", "vpa"), _unchanged),
+    "vpa": _unchanged,
+    **dict.fromkeys(("simplify", "expand", "collect"), _rewritten),
 }
