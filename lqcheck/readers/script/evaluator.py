@@ -1,22 +1,21 @@
 """The value of an expression. What is not understood gives an `Unknown`, and never an error."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
-from inspect import signature
 from typing import Any
 
 import numpy as np
 
 from lqcheck.numerics.errors import InputError
-from lqcheck.numerics.model.exact_entries import NOT_FINITE, exact_number, quoted
+from lqcheck.numerics.model.exact_entries import exact_number, quoted
 from lqcheck.numerics.rigorous.rational import to_double
+from lqcheck.readers.script import calls
 from lqcheck.readers.script.frame import Frame
-from lqcheck.readers.script.library import DESIGNS, TRANSFER_FUNCTIONS
-from lqcheck.readers.script.operations import cells, models, time_functions, toolbox
+from lqcheck.readers.script.operations import cells, models, time_functions
 from lqcheck.readers.script.operations.arithmetic import Arithmetic, size_of
-from lqcheck.readers.script.operations.functions import FUNCTIONS, WITH_MORE_OUTPUTS, shape_of
+from lqcheck.readers.script.operations.functions import FUNCTIONS
 from lqcheck.readers.script.operations.indexing import picked
+from lqcheck.readers.script.operations.sizes import shape_of
 from lqcheck.readers.script.parsing import syntax
 from lqcheck.readers.script.parsing.syntax import Node
 from lqcheck.readers.script.values import (
@@ -26,7 +25,6 @@ from lqcheck.readers.script.values import (
     Model,
     Struct,
     StructArray,
-    Symbolic,
     Text,
     TimeFunction,
     Unknown,
@@ -40,7 +38,6 @@ from lqcheck.readers.script.values import (
     unreadable,
 )
 
-_COMPLEX = "the entry is complex, and entries must be real"
 _PLAIN_NUMBERS_PER_EFFORT = 10
 _ALL = 0  # as a count of outputs: as many as c{:} stands for
 
@@ -54,9 +51,8 @@ class Evaluator:
         self.python_rows = python_rows  # read [[1, 2], [3, 4]] as two rows
         self.has_handles = False  # whether an unknown value might be the handle of a function
         self.unknowns = 0  # how many expressions had no value, any of which may raise in MATLAB
-        self._ends: list[
-            tuple[Value, int, int]
-        ] = []  # what is indexed, at which of how many places
+        # For `end`: what is being indexed, and at which of how many places.
+        self._ends: list[tuple[Value, int, int]] = []
 
     def tick(self, effort: int = 1) -> None:
         """Called for each node, so that the work of loops can be bounded."""
@@ -335,71 +331,8 @@ class Evaluator:
         return pinned(items[integer(index) - 1], decision)
 
     def call(self, name: str, arguments: list[Value], count: int, node: Node) -> list[Value]:
-        """The outputs of a function that is no variable: at least one."""
-        if name in ("ss", "dss"):
-            return [models.state_space(self.arithmetic, name, arguments)]
-        if name in models.SAMPLERS:
-            return [models.sampled(name, node.line)]
-        if name == "deal" and arguments and len(arguments) in (1, count):
-            return arguments * (count // len(arguments))
-        match name, arguments:
-            case (("subs" | "eval"), [Symbolic() as expression]):
-                value = toolbox.from_workspace(self.arithmetic, expression, self.frame.get)
-                solved = name == "eval" and not self.arithmetic.terms.symbols(numeric(value).exact)
-                return [toolbox.to_numbers(self.arithmetic, value) if solved else value]
-            case "solve", [_, *_] if not first_unknown(arguments):
-                return toolbox.solve(self.arithmetic, arguments, count)
-            case "exist", [Text(text=variable), Text(text="var")]:
-                held = self.frame.get(variable) or self.frame.unseen
-                return [held if isinstance(held, Unknown) else self.existence(variable)]
-            case "order", [Model(fields=fields)]:
-                name, arguments = "rows", [fields["A"]]
-            case "size", [Model(fields=fields), *axis]:  # its outputs and its inputs
-                gain = self.do(node, self.arithmetic.binary, "*", fields["C"], fields["B"])
-                arguments = [gain, *axis]
-            case (("ctrb" | "obsv"), [Model(fields=fields)]):
-                arguments = [fields["A"], fields["B" if name == "ctrb" else "C"]]
-        shadowed = name == "eps" and self.frame.unseen  # a common name for a variable, too
-        if shadowed or (name not in FUNCTIONS and name not in ("ssdata", "solve")):
-            raise InputError(self.why_not_followed(name, arguments))
-        if name != "struct" and (unknown := first_unknown(arguments)):
-            return [unknown]
-        match name, arguments:
-            case "ssdata", [Model() as model]:
-                keys = ("A", "B", "C", "D", "Ts")[:count]
-                return [models.property_of(self.arithmetic, model, key) for key in keys]
-            case "size", [value] if count == 2:
-                return [replace(constant(n), step=size_of(value)) for n in shape_of(value)]
-        as_asked = count == 1 or name in WITH_MORE_OUTPUTS
-        if name not in FUNCTIONS or not as_asked or not _accepts(name, len(arguments)):
-            raise InputError(f"this form of {name} is not read")
-        function = partial(FUNCTIONS[name], self.arithmetic)
-        if name in time_functions.KEEPING:
-            return [time_functions.through(function, *arguments)]
-        found = function(*arguments)
-        return found if isinstance(found, list) else [found]
-
-    def existence(self, variable: str) -> Matrix:
-        held = self.frame.get(variable)
-        step = size_of(held) if held else self.frame.absent.get(variable)
-        return replace(constant(held is not None, logical=True), step=step)
-
-    def why_not_followed(self, name: str, arguments: Sequence[Value]) -> str:
-        if NOT_FINITE.fullmatch(name):
-            return f"{name} is not a finite number"
-        if name in ("i", "j"):
-            return _COMPLEX
-        if name in DESIGNS:
-            return f"the result of {name} is not computed"
-        if name in TRANSFER_FUNCTIONS:
-            return (
-                f"{name} starts from a transfer function, whose states are MATLAB's choice, "
-                "and the weights depend on that choice"
-            )
-        if self.frame.unseen and not arguments:
-            source = self.frame.unseen.story.replace("be changed by", "come from")
-            return f"{name[:40]} is not set in this script, and {source}"
-        return f"{name[:40]} is neither a variable nor a function that lqcheck follows"
+        self.arithmetic.line = node.line
+        return calls.call(self.arithmetic, self.frame, name, arguments, count)
 
     def call_handle(
         self, handle: Handle, arguments: list[Value], count: int, node: Node
@@ -424,7 +357,7 @@ def list_of_rows(node: syntax.Brackets) -> list[syntax.Row] | None:
 
 def _number(text: str) -> Any:
     if text[-1] in "ijIJ":
-        raise InputError(_COMPLEX)
+        raise InputError(calls.COMPLEX)
     try:
         return exact_number("", text)
     except InputError as error:
@@ -441,12 +374,3 @@ def _placed(unknown: Unknown, cell: str) -> Unknown:
 
 def _ends_in_braces(node: Node) -> bool:
     return isinstance(node, syntax.Access) and node.suffixes[-1].bracket == "{"
-
-
-@cache
-def _accepts(name: str, count: int) -> bool:
-    try:
-        signature(FUNCTIONS[name]).bind(None, *range(count))
-    except TypeError:
-        return False
-    return True
