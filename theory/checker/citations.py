@@ -52,7 +52,8 @@ class Theorem(Enum):
     )
     IMPLICIT = (
         "the implicit function theorem",
-        "the equation is symmetric, and its derivative in K is a stable loop's Lyapunov operator",
+        "the equation is symmetric, its data are free, and its derivative in K is a stable loop's "
+        "Lyapunov operator",
     )
     MEAN_VALUE = (
         "the mean value inequality",

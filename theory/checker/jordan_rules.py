@@ -20,6 +20,15 @@ def _inverse(a: sp.Expr, g: sp.Expr) -> Assertion:
     return equal((g * identity(mu) - shift(mu)) @ series(a, mu), identity(mu))
 
 
+def _entry(g: sp.Expr, k: sp.Expr) -> sp.Expr:
+    """What a(k) is for k < μ, once the series is known to invert gI − N.
+
+    Bounds are computed from this, since a(k) as written may hide k in a norm, where SymPy would
+    take it for a constant.
+    """
+    return g ** (-k - 1)
+
+
 def invert_block(p: Proof, a: sp.Expr, g: sp.Expr, reason: str) -> Assertion:
     """(gI − N) Σ a(k) Nᵏ = I, by comparing each power of N below N^μ = 0."""
     first, later = g * a.subs(diagonal, 0) - 1, g * a.subs(diagonal, diagonal + 1) - a
@@ -31,7 +40,7 @@ def invert_block(p: Proof, a: sp.Expr, g: sp.Expr, reason: str) -> Assertion:
 
 def entrywise(p: Proof, a: sp.Expr, g: sp.Expr, reason: str) -> Assertion:
     """Given (gI − N)⁻¹ = Σ a(k) Nᵏ, no entry exceeds the larger end of the geometric a(k)."""
-    largest = 1 / sp.Min(1 / a.subs(diagonal, 0), 1 / a.subs(diagonal, mu - 1))
+    largest = 1 / sp.Min(1 / _entry(g, sp.S.Zero), 1 / _entry(g, mu - 1))
     claim = at_most(block_resolvent(mu, g), block_resolvent(mu, 1) * largest)
     how = "The largest entry is computed. A matrix of nonnegative entries gains norm as they grow."
     return p.record(
@@ -41,7 +50,9 @@ def entrywise(p: Proof, a: sp.Expr, g: sp.Expr, reason: str) -> Assertion:
 
 def sum_of_diagonals(p: Proof, a: sp.Expr, g: sp.Expr, reason: str) -> Assertion:
     """Given (gI − N)⁻¹ = Σ a(k) Nᵏ, and as ‖N‖ ≤ 1, its norm is at most Σ a(k)."""
-    claim = at_most(block_resolvent(mu, g), sp.summation(a, (diagonal, 0, mu - 1)))
+    claim = at_most(
+        block_resolvent(mu, g), sp.summation(_entry(g, diagonal), (diagonal, 0, mu - 1))
+    )
     how = "The sum over the diagonals is computed, for a symbolic size."
     return p.record(claim, reason, "norm splitting", how, signs.is_positive(g), [_inverse(a, g)])
 

@@ -14,7 +14,7 @@ import sympy as sp
 from lqcheck.theory.algebra import meaning, reduction, signs
 from lqcheck.theory.algebra.claims import Assertion, at_most, equal
 from lqcheck.theory.algebra.printing import text
-from lqcheck.theory.algebra.quantities import Expression, contents, is_random
+from lqcheck.theory.algebra.quantities import Expression, contents, is_random, mentions
 from lqcheck.theory.algebra.reduction import Certificate
 from lqcheck.theory.algebra.terms import IllFormed, Term, leading_traits
 from lqcheck.theory.checker import closing
@@ -101,6 +101,14 @@ class Proof:
         self.setting.recipes |= source.setting.recipes
         self._facts |= dict.fromkeys(source.setting.constraints)
         self.adopted.append(source)
+        self.rests_on.append(source.id)
+        self.cites += source.cites
+        if source.failure:  # what its theorems and definitions gave may then be false
+            how = f"Could not prove it. A step of {source.id} fails."
+            words = f"{source.id} stands."
+            self.steps.append(
+                Step("identity", "It is used here.", "earlier result", how, False, words=words)
+            )
 
     def is_new(self, candidate: Expression) -> bool:
         """Whether it is a plain symbol of which the chain has said nothing."""
@@ -197,6 +205,11 @@ class Proof:
         """
         if unknown := [premise for premise in premises if not self.knows(premise)]:
             ok, how = False, f"Nothing has established {unknown[0].text}."
+        if self.commitments.on_event and any(
+            mentions(x, "mean") for x in (claim.left, claim.right)
+        ):
+            # An earlier result on means may need a trait that a symbol has only on the event.
+            ok, how = False, "Facts that hold only on an event say nothing of a mean."
         if fault := self._fault(claim, unbounded=unbounded):
             ok, how = False, fault
         # A matrix term with a fault may not even have a shape on which to try examples.

@@ -53,7 +53,6 @@ def adopt(p: Proof, source: Derivation, index: int, reason: str) -> Assertion:
     conclusion = source.conclusions[index]
     if not any(source is other for other in p.adopted):
         p.take_on(source)
-    rest_on(p, source)
     for claim in (*source.commitments.assumed, conclusion):
         for needed in meaning.conditions(claim):
             if not p.knows(needed):

@@ -87,20 +87,30 @@ def implicit_derivative(
     """
     K, residual = riccati.K, riccati.equation.left
     moves = " and ".join(f"{text(x)} at the rate {text(r)}" for x, r in rates.items())
-    p.introduce(slope, note=f"{text(slope)} is the derivative of {text(K)}, moving {moves}")
+    note = f"{text(slope)} is the partial derivative of {text(K)}, moving only {moves}"
+    p.introduce(slope, note=note)
     p.setting.described += [x for pair in rates.items() for x in pair if isinstance(x, Term)]
     source = derivative(residual, rates)
     ok = riccati.is_regular and K.kind == "symbol" and K.has("symmetric") and K not in rates
     ok = ok and leading_traits(slope) == {"symmetric"} and all(map(meaning.is_plain_symbol, rates))
     ok = ok and not any(slope in contents(x) or varies(x) for x in (residual, source, D))
     ok = ok and vanishes(derivative(residual, {K: slope}) - D.T @ slope - slope @ D)
-    ok = ok and is_symmetric(p, source) and is_real(D)
+    ok = ok and is_symmetric(p, source) and is_real(D) and _has_free_data(p, riccati)
     claim = equal(derivative(residual, {**rates, K: slope}), 0)
     p.setting.recipes[slope] = lyapunov(D, source)
     p.record_citation(Theorem.IMPLICIT, claim, reason, ok, [riccati.equation, stable(D)])
     p.setting.constraints.append(claim)
     p.curves[slope] = riccati, dict(rates)
     return claim
+
+
+def _has_free_data(p: Proof, riccati: Riccati) -> bool:
+    """Whether no theorem or definition fixes a letter of the equation, but K as its solution.
+
+    Such a letter may be a function of those that move, and the product rule would miss its change.
+    """
+    fixed = p.commitments.fixed.intersection(riccati.equation.contents)
+    return not fixed or (fixed == {riccati.K} and riccati.equation in p.setting.constraints)
 
 
 def steepest_point(
