@@ -76,9 +76,12 @@ def reduce_term(term: Term, hypotheses: Sequence[Term]) -> tuple[Term, Certifica
 
 def confirms(term: Term, certificate: Certificate, hypotheses: Sequence[Term]) -> bool:
     """Whether the term is the sum that the certificate says, of these hypotheses only."""
-    return all(multiple.hypothesis in hypotheses for multiple in certificate) and vanishes(
-        term - total([multiple.term for multiple in certificate], term.shape)
-    )
+    if not all(multiple.hypothesis in hypotheses for multiple in certificate):
+        return False
+    # A coefficient 1/c would cancel against a hypothesis cM before expansion could refuse it.
+    if not all(signs.is_defined(sp.S(multiple.coefficient)) for multiple in certificate):
+        return False
+    return vanishes(term - total([multiple.term for multiple in certificate], term.shape))
 
 
 def _lead(polynomial: Polynomial) -> Word | None:

@@ -5,6 +5,7 @@ import sympy as sp
 
 from lqcheck.theory.algebra.claims import at_most, below, equal, square
 from lqcheck.theory.algebra.quantities import entry, mixture
+from lqcheck.theory.algebra.reduction import Multiple, confirms
 from lqcheck.theory.algebra.terms import diagonal, identity, mean, series, shift, symbol, zero
 from lqcheck.theory.checker import jordan_rules, probability_theorems
 from lqcheck.theory.checker import matrix_rules as rules
@@ -111,3 +112,9 @@ def test_a_derivative_says_that_it_ignores_a_hypothesis_that_ties_the_letters():
         no_slope(p).hypotheses[-1]
         == "K′ is the partial derivative of K, moving only c at the rate 1"
     )
+
+
+def test_a_certificate_cannot_divide_by_what_may_be_zero():
+    # cK = 0 does not make K zero, since c may be.
+    assert not confirms(K, (Multiple(1 / c, (), c * K, ()),), [c * K])
+    assert confirms(K, (Multiple(1 / (c + 1), (), (c + 1) * K, ()),), [(c + 1) * K])
