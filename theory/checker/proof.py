@@ -16,21 +16,12 @@ from lqcheck.theory.algebra.claims import Assertion, at_most, equal
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.algebra.quantities import Expression, contents, is_random, mentions
 from lqcheck.theory.algebra.reduction import Certificate
-from lqcheck.theory.algebra.terms import IllFormed, Term, leading_traits
-from lqcheck.theory.checker import closing
+from lqcheck.theory.algebra.terms import IllFormed, Term
+from lqcheck.theory.checker import closing, declarations
 from lqcheck.theory.checker.citations import Theorem
 from lqcheck.theory.checker.steps import Commitments, Derivation, Kind, Step
-from lqcheck.theory.counterexamples.search import Setting, symbols_of
+from lqcheck.theory.counterexamples.search import Setting
 from lqcheck.theory.statements import Form
-
-_TRAITS = {
-    "jordan": "in Jordan form, with no block larger than μ",
-    "definite": "positive definite",
-    "symmetric": "symmetric",
-    "invertible": "invertible",
-    "nonzero": "not zero",
-    "bounded": "bounded",
-}
 
 
 class Proof:
@@ -92,6 +83,7 @@ class Proof:
             self.move(X, *motion)
         self.commitments.assumed += source.commitments.assumed
         self.commitments.fixed |= fixed
+        self.commitments.counted |= source.commitments.counted
         self.commitments.origins += source.commitments.origins
         self.commitments.on_event |= source.commitments.on_event
         self.setting.constraints += source.setting.constraints
@@ -251,6 +243,8 @@ class Proof:
             self.steps += closing.objections(self.setting, self._written, conclusions, stated)
         sound = all(step.ok for step in self.steps)
         motions = self.setting.motions.items()
+        claims = [*self._written, *conclusions]
+        self.commitments.counted |= declarations.counted_sizes(claims)
         return Derivation(
             name=self.name,
             statement=self.statement,
@@ -258,7 +252,8 @@ class Proof:
             title=self.title,
             scope=scope,
             hypotheses=(
-                *self._traits(conclusions),
+                *declarations.traits(claims),
+                *declarations.shapes(claims, self.commitments.counted, self.setting.motions),
                 *(claim.text for claim in self.commitments.assumed),
                 *self.commitments.origins,
                 *(f"d{text(X)} = ({text(a)}) dt + {text(C)} dW" for X, (a, C) in motions),
@@ -275,15 +270,6 @@ class Proof:
             setting=self.setting.copy(),
             commitments=self.commitments.copy(),
         )
-
-    def _traits(self, conclusions: Sequence[Assertion]) -> list[str]:
-        groups: dict[str, list[str]] = {}
-        for part in symbols_of(*self._written, *conclusions):
-            if isinstance(part, Term) and part.kind == "symbol":
-                traits = leading_traits(part)
-                if words := " and ".join(w for t, w in _TRAITS.items() if t in traits):
-                    groups.setdefault(words, []).append(text(part))
-        return [f"{', '.join(sorted(names))} {words}" for words, names in groups.items()]
 
 
 def _zeros(equations: Sequence[Assertion]) -> list[Term]:

@@ -34,6 +34,7 @@ def recall(
     ok = source.failure is None and all(_may_replace(old, renaming) for old in renaming)
     premises = [hypothesis.substitute(renaming) for hypothesis in source.setting.constraints]
     rest_on(p, source)
+    p.commitments.counted |= source.commitments.counted
     how = f"Shown in {source.id}, each of whose hypotheses must be a fact here."
     claim = conclusion.substitute(renaming)
     # Where its Lyapunov integrals exist was shown there, under these same hypotheses.

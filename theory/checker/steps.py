@@ -69,9 +69,14 @@ class Commitments:
     on_event: bool = False  # whether some facts hold only with a certain probability
     # What a fixed symbol is, where no note says so. Without it, "some K" would read as "every K".
     origins: list[str] = field(default_factory=list)
+    # Symbols that a step used as numbers, here or in an earlier result. If one is a size, the
+    # conclusion may need two matrices to share it.
+    counted: set[Expression] = field(default_factory=set)
 
     def copy(self) -> "Commitments":
-        return Commitments([*self.assumed], {*self.fixed}, self.on_event, [*self.origins])
+        return Commitments(
+            [*self.assumed], {*self.fixed}, self.on_event, [*self.origins], {*self.counted}
+        )
 
 
 @dataclass(frozen=True)

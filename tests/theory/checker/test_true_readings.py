@@ -3,14 +3,14 @@
 import pytest
 import sympy as sp
 
-from lqcheck.theory.algebra.claims import at_most, square
+from lqcheck.theory.algebra.claims import at_most, equal, square
 from lqcheck.theory.algebra.printing import latex, text
 from lqcheck.theory.algebra.quantities import block_resolvent, transient
 from lqcheck.theory.algebra.terms import identity, named, series, symbol, trace
 from lqcheck.theory.checker import matrix_rules as rules
-from lqcheck.theory.checker.recall_rules import adopt
+from lqcheck.theory.checker.recall_rules import adopt, recall
 from lqcheck.theory.derivations.notation import ONE, SYSTEM, A, C, X, dA, solve_stabilizable
-from lqcheck.theory.formulas import d_X, mu
+from lqcheck.theory.formulas import d_U, d_X, mu
 from tests.theory.support import a, b, scratch
 
 H = symbol("H", d_X, d_X, "definite")
@@ -65,3 +65,35 @@ def test_a_formula_does_not_print_as_another(expression, shown):
 
 def test_traces_of_different_sizes_are_typeset_apart():
     assert latex(trace(identity(d_X))) != latex(trace(identity(d_X + 1)))
+
+
+@pytest.mark.parametrize(
+    ("shape", "listed"),
+    [((1, 1), "F, G of size 1 × 1"), ((d_X, 1), "F, G with one column")],
+)
+def test_a_product_that_is_its_own_transpose_lists_the_shapes_that_make_it_so(shape, listed):
+    p, F, G = scratch(), symbol("F", *shape), symbol("G", *shape)
+    chain = p.finish(p.identity(F.T @ G, G.T @ F, ""), scope="")
+    assert (chain.failure, chain.hypotheses) == (None, (listed,))
+
+
+def test_shapes_that_no_step_can_use_are_not_listed():
+    p, F = scratch(), symbol("F", d_X, d_U)
+    claim = p.identity(trace(F.T @ (A + ONE) @ F), trace((A + ONE) @ F @ F.T), "")
+    chain = p.finish(claim, scope="")
+    assert (chain.failure, chain.hypotheses) == (None, ())
+
+
+@pytest.mark.parametrize("use", [adopt, recall])
+def test_an_equal_size_that_only_an_earlier_result_used_is_listed(use):
+    # AᵀA = I and ΔAᵀΔA = I give equal traces only if the two have as many columns.
+    source, p = scratch(), scratch()
+    hypotheses = [equal(M.T @ M, ONE) for M in (A, dA)]
+    for chain in (source, p):
+        chain.setting.recipes |= {A: ONE, dA: ONE}
+    traces = [rules.apply_map(source, trace, source.assume(x), "") for x in hypotheses]
+    same = source.identity(trace(A.T @ A), trace(dA.T @ dA), "", *traces)
+    for hypothesis in hypotheses:
+        p.assume(hypothesis)
+    chain = p.finish(use(p, source.finish(same, scope=""), 0, ""), scope="")
+    assert (chain.failure, chain.hypotheses[0]) == (None, "A, ΔA of size d_X × d_X")
