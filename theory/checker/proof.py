@@ -252,8 +252,9 @@ class Proof:
             title=self.title,
             scope=scope,
             hypotheses=(
-                *declarations.traits(claims),
+                *declarations.traits(claims, {*self.setting.motions, *self.commitments.fixed}),
                 *declarations.shapes(claims, self.commitments.counted, self.setting.motions),
+                *declarations.ranges(claims),
                 *(claim.text for claim in self.commitments.assumed),
                 *self.commitments.origins,
                 *(f"d{text(X)} = ({text(a)}) dt + {text(C)} dW" for X, (a, C) in motions),

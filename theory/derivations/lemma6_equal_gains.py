@@ -42,7 +42,8 @@ def _every_loop_has_a_model() -> Derivation:
     solves = p.identity(model.riccati.left, 0, reason, COST)
     scope = (
         "For any gain L₀ and any stable D₀ whose cost K is invertible, the model B = −K⁻¹L₀ᵀR, "
-        "A = D₀ − BL₀ has the optimal gain L₀ and the closed loop D₀."
+        "A = D₀ − BL₀ has the Riccati gain L₀ and the closed loop D₀. For a definite Q, that gain "
+        "is optimal."
     )
     return p.finish(closed, solves, same, scope=scope)
 

@@ -6,9 +6,10 @@ import sympy as sp
 from lqcheck.theory.algebra.claims import at_most, equal, square
 from lqcheck.theory.algebra.printing import latex, text
 from lqcheck.theory.algebra.quantities import block_resolvent, transient
-from lqcheck.theory.algebra.terms import identity, named, series, symbol, trace
+from lqcheck.theory.algebra.terms import identity, mean, named, series, symbol, trace
 from lqcheck.theory.checker import matrix_rules as rules
 from lqcheck.theory.checker.recall_rules import adopt, recall
+from lqcheck.theory.derivations import derivation
 from lqcheck.theory.derivations.notation import ONE, SYSTEM, A, C, X, dA, solve_stabilizable
 from lqcheck.theory.formulas import d_U, d_X, mu
 from tests.theory.support import a, b, scratch
@@ -75,6 +76,36 @@ def test_a_product_that_is_its_own_transpose_lists_the_shapes_that_make_it_so(sh
     p, F, G = scratch(), symbol("F", *shape), symbol("G", *shape)
     chain = p.finish(p.identity(F.T @ G, G.T @ F, ""), scope="")
     assert (chain.failure, chain.hypotheses) == (None, (listed,))
+
+
+@pytest.mark.parametrize(
+    ("declared", "listed"),
+    [
+        ({"real": True}, ()),
+        ({}, ("x complex",)),
+        ({"zero": False}, ("x complex and not zero",)),
+        ({"positive": True}, ("x > 0",)),
+        ({"nonpositive": True}, ("x ≤ 0",)),
+        ({"nonzero": True}, ("x ≠ 0",)),
+        ({"even": True}, ("x even",)),
+        ({"nonnegative": True, "integer": True}, ("x ≥ 0 and integer",)),
+        ({"real": True, "positive": False}, ("x ≤ 0",)),
+    ],
+)
+def test_what_a_scalar_is_declared_to_be_is_listed_once(declared, listed):
+    p, x = scratch(), sp.Symbol("x", **declared)
+    assert p.finish(p.identity(x, x, ""), scope="").hypotheses == listed
+
+
+def test_a_sign_without_which_a_shipped_conclusion_is_false_is_listed():
+    # e_fit = s = v = c₁ = n = γ = 1 and c₂ = −1 meet the other hypotheses, and give 1 ≤ −2.
+    assert "c₁, c₂, v, γ > 0" in derivation("proposition-1/error-if-excited").hypotheses
+
+
+def test_a_matrix_is_real_and_constant_unless_it_is_listed_as_not():
+    p, F, G = scratch(), symbol("F", d_X, d_X, "complex"), symbol("G", d_X, d_X, "varying")
+    chain = p.finish(p.identity(mean(A @ F @ G), A @ F @ mean(G), ""), scope="")
+    assert (chain.failure, chain.hypotheses) == (None, ("F complex", "G adapted"))
 
 
 def test_shapes_that_no_step_can_use_are_not_listed():
