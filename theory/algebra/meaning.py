@@ -11,7 +11,7 @@ import sympy as sp
 
 from lqcheck.theory.algebra import signs
 from lqcheck.theory.algebra.claims import Assertion, at_most, stable
-from lqcheck.theory.algebra.expansion import expand
+from lqcheck.theory.algebra.expansion import expand, vanishes
 from lqcheck.theory.algebra.printing import text
 from lqcheck.theory.algebra.quantities import (
     Expression,
@@ -163,10 +163,14 @@ def _fits(kind: str | None, operands: list[Expression]) -> bool:
         return True
     first, last = operands[0], operands[-1]
     match kind:
-        case "least":
-            return first.shape[0] == first.shape[1] and is_real(first)
-        case "abscissa" | "transient":
+        case "least":  # only for a symmetric matrix does λmin bound the quadratic form
+            is_square = first.shape[0] == first.shape[1]
+            return is_square and is_real(first) and vanishes(first - first.T)
+        case "abscissa":
             return bool(first.shape[0] == first.shape[1])
+        case "transient":  # it prints as an integral over t, which would capture a t in the loop
+            is_square = first.shape[0] == first.shape[1]
+            return is_square and {time, time_left}.isdisjoint(contents(first))
         case "resolvent":
             return signs.is_positive(last)
         case "entry":

@@ -70,7 +70,7 @@ def norm(term: Term) -> sp.Expr:
 
 
 def least(term: Term) -> sp.Expr:
-    """The least eigenvalue of the symmetric part."""
+    """The least eigenvalue of a symmetric matrix."""
     return _quantity("least", (term,), "positive" if term.has("definite") else "real")
 
 

@@ -8,7 +8,7 @@ import sympy as sp
 from lqcheck.theory.algebra.claims import Assertion
 from lqcheck.theory.algebra.printing import NAME_MARKS, latex, text
 from lqcheck.theory.algebra.quantities import Expression, Measured
-from lqcheck.theory.algebra.terms import LIMITS, Term, diagonal, horizon, time, time_left
+from lqcheck.theory.algebra.terms import LIMITS, Term, diagonal, horizon, shift, time, time_left
 from lqcheck.theory.checker.steps import Step
 from lqcheck.theory.counterexamples.search import TRIALS, Setting
 
@@ -74,7 +74,9 @@ def _misleading_name(claims: Sequence[Assertion]) -> str | None:
     seen: dict[str, Expression] = {
         spelling: x for x in (time, horizon, time_left) for spelling in _spellings(x)
     }
-    for part in dict.fromkeys(part for claim in claims for part in claim.contents):
+    parts = dict.fromkeys(part for claim in claims for part in claim.contents)
+    taken = {"dt", "dW", *(name for part in parts for name in _block_names(part))}
+    for part in parts:
         if isinstance(part, Measured):
             continue
         is_term = isinstance(part, Term)
@@ -83,9 +85,20 @@ def _misleading_name(claims: Sequence[Assertion]) -> str | None:
         index = [diagonal] if is_term and part.kind == "series" else []
         for thing in (*own, *sizes, *index):
             shared = any(seen.setdefault(x, thing) != thing for x in _spellings(thing))
+            is_increment = isinstance(thing, Term) and thing.has("increment")
+            shared = shared or (text(thing) in taken and not is_increment)
             if shared or not _NAME.fullmatch(text(thing)):
                 return text(thing)
     return None
+
+
+def _block_names(part: Expression) -> list[str]:
+    """The names by which it prints the nilpotent Jordan block, which is not a symbol."""
+    if isinstance(part, Measured) and part.measure == "resolvent":
+        return [text(shift(part.operands[0]))]
+    if isinstance(part, Term) and part.kind in ("shift", "series"):
+        return ["N", text(shift(part.shape[0]))]
+    return []
 
 
 def _spellings(thing: Expression) -> tuple[str, str]:

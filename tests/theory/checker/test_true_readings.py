@@ -3,10 +3,21 @@
 import pytest
 import sympy as sp
 
-from lqcheck.theory.algebra.claims import at_most, equal, square
+from lqcheck.theory.algebra.claims import at_most, below, equal, square
 from lqcheck.theory.algebra.printing import latex, text
 from lqcheck.theory.algebra.quantities import block_resolvent, transient
-from lqcheck.theory.algebra.terms import identity, mean, named, series, symbol, trace
+from lqcheck.theory.algebra.terms import (
+    identity,
+    lyapunov,
+    mean,
+    named,
+    series,
+    shift,
+    symbol,
+    time,
+    time_left,
+    trace,
+)
 from lqcheck.theory.checker import matrix_rules as rules
 from lqcheck.theory.checker.recall_rules import adopt, recall
 from lqcheck.theory.derivations import derivation
@@ -106,6 +117,43 @@ def test_a_matrix_is_real_and_constant_unless_it_is_listed_as_not():
     p, F, G = scratch(), symbol("F", d_X, d_X, "complex"), symbol("G", d_X, d_X, "varying")
     chain = p.finish(p.identity(mean(A @ F @ G), A @ F @ mean(G), ""), scope="")
     assert (chain.failure, chain.hypotheses) == (None, ("F complex", "G adapted"))
+
+
+def test_a_least_eigenvalue_is_written_only_of_a_symmetric_matrix():
+    # For A = [0 1; 0 0] both eigenvalues are 0, but xᵀAx = −1 at x = (1, −1).
+    p = scratch()
+    rules.floor(p, A, "")
+    rules.floor(p, A + A.T, "")
+    assert [step.ok for step in p.steps] == [False, True]
+
+
+@pytest.mark.parametrize(("extra", "stands"), [(a, True), (time, False), (time_left, False)])
+def test_the_transient_does_not_capture_the_time(extra, stands):
+    # At t = 0 the left side is 1/2, and the right would read as ∫exp(−2t − 2t²) dt < 0.33.
+    p, D = scratch(), -(1 + extra) * ONE
+    rules.order(p, at_most(0, ONE), "", square(ONE))
+    falls = rules.order(p, at_most(D.T + D, -2 * ONE), "", square(ONE).times(2 * extra))
+    rules.lyapunov_stability(p, D, ONE, falls, below(0, 2), "")
+    rules.gramian_below_transient(p, lyapunov(D, ONE), "")
+    assert [step.ok for step in p.steps] == [True, True, True, stands]
+
+
+@pytest.mark.parametrize(
+    ("name", "beside"),
+    [
+        ("N", series(1, mu)),
+        ("N_μ", shift(mu)),
+        ("N_μ", block_resolvent(mu, 1) * identity(mu)),
+        ("dW", identity(mu)),
+        ("dt", identity(mu)),
+    ],
+)
+def test_a_symbol_cannot_take_a_name_that_the_notation_prints(name, beside):
+    def failure(name):
+        p, both = scratch(), symbol(name, mu, mu) + beside
+        return p.finish(p.identity(both, both, ""), scope="").failure
+
+    assert (failure(name).rule, failure("F")) == ("notation", None)
 
 
 def test_shapes_that_no_step_can_use_are_not_listed():
