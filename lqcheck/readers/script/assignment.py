@@ -113,8 +113,20 @@ class _Update:
         items += [Struct()] * (at - len(items))
         self.arithmetic.exact.spend(len(items))
         items[at - 1] = self.within(items[at - 1], rest, f"{label}({at})")
-        new = StructArray(tuple(items)) if len(items) > 1 else items[0]
+        new = StructArray(self.with_same_fields(items)) if len(items) > 1 else items[0]
         return pinned(new, old.step, self.arithmetic.fixed("uses it as an index", index))
+
+    def with_same_fields(self, items: list[Value]) -> tuple[Value, ...]:
+        """A field that one struct of an array has is [] in the others."""
+        names = [name for item in items if isinstance(item, Struct) for name in item.fields]
+        empty: dict[str, Value] = dict.fromkeys(names, self.arithmetic.filled(0, 0))
+        self.arithmetic.exact.spend(len(items) * len(empty) // 10)
+        return tuple(
+            replace(item, fields=empty | item.fields)
+            if isinstance(item, Struct) and len(item.fields) < len(empty)
+            else item
+            for item in items
+        )
 
     def entries(self, old: Matrix, indices: indexing.Indices) -> Value:
         if isinstance(self.value, Unknown):

@@ -29,6 +29,7 @@ from lqcheck.readers.script.values import (
     Value,
     constant,
     fixed,
+    leaves,
     named,
     numeric,
     unreadable,
@@ -71,6 +72,7 @@ class Blocks(Evaluator):
         self.deadline: int | None = None  # the effort at which the outermost loop is abandoned
         self.doubts: list[Node] = []  # the blocks that are being explored
         self.skipped = False  # whether one of those is surely not run
+        self.decided: list[tuple[Node, Step]] = []  # the tests of all branches so far, in any frame
         self._effects: dict[Node, Effects] = {}
 
     def block(self, body: list[Node]) -> None:
@@ -178,9 +180,20 @@ class Blocks(Evaluator):
 
     def pin(self, node: Node, decision: Step) -> None:
         anything, calls = self.reach(node)
-        others = self.frame.variables() if anything else self.frame.global_names if calls else ()
+        if anything or calls:
+            self.tick(len(self.frame.shared) // 10)
+            self.frame.pin_globals(decision)
+        others = self.frame.own if anything else ()
         for path in (*self.effects(node).paths, *((name,) for name in others)):
             self.frame.pin(path, decision)
+
+    def run_only_if(self, node: Node, test: Value) -> None:
+        if not (self.frame.shared and self.reach(node)[1]):
+            return
+        if isinstance(test, Unknown):
+            self.called_elsewhere(node.line)
+        elif test.step:
+            self.pin(node, test.step)
 
     def test(self, node: Node, use: str) -> tuple[bool | Unknown, list[Step]]:
         """Whether a condition holds, and the record of what decided that."""
@@ -215,12 +228,15 @@ class Blocks(Evaluator):
         for body in bodies:
             if body is not taken and not self.loop_depth:
                 self.explore(node, body, skipped=True)
+        self.decided += [(node, test) for test in tests]
         with self.deciding(node, tests):
             self.block(taken)
 
     def attempt(self, node: syntax.Try) -> None:
         """Only a body that is understood throughout is known not to fail half way."""
         unknowns, jump = self.unknowns, None
+        used = leaves(filter(None, map(self.frame.get, self.effects(node).names)))
+        self.tick(len(used) // 10)
         try:
             self.block(node.body)
         except JumpError as error:
@@ -228,8 +244,13 @@ class Blocks(Evaluator):
         if self.unknowns > unknowns:
             why = Unknown(f"is set in the try block on line {node.line}, which may stop half way")
             self.give_up(node, why, [node.handler], repeats=True)
-        elif jump:
-            raise jump
+            return
+        # With other values an index or a size might not fit, and the handler would run.
+        used += leaves(filter(None, map(self.frame.get, self.effects(node).names)))
+        decision = fixed("uses it in a try block", node.line, *used)
+        with self.deciding(node, [decision] if decision else []):
+            if jump:
+                raise jump
 
     def loop(self, node: syntax.Loop) -> None:
         faults: list[str] = []

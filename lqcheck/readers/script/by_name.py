@@ -30,6 +30,7 @@ from lqcheck.readers.script.values import (
     Text,
     Unknown,
     Value,
+    fixed,
     is_zero,
 )
 
@@ -104,6 +105,20 @@ class Workspace:
         if self.unseen:
             notes.append(f"A variable that the script does not set {self.unseen.story}.")
         return exported(self.variables, left_out)
+
+    def conditions(self) -> list[Step | None]:
+        """The records of the values without which `for_plant` would refuse the plant."""
+        made = (*(call.result for call in self.uses), *self.leaves.values())
+        found = [
+            models.conditions(model)
+            for model in made
+            if isinstance(model, Model) and self._is_made_of_dynamics(model.fields["A"])
+        ]
+        for path, value in self.leaves.items():
+            is_descriptor = path[-1].lower() == "e" and models.is_identity(value)
+            if is_descriptor and value.step and unpinned(value.step) not in self.sources:
+                found.append(fixed(models.KEEPS_THE_FORM, value.step.line, value))
+        return found
 
     def _is_made_of_dynamics(self, value: Value) -> bool:
         """Whether it is the plant's A, or holds that as a block."""

@@ -14,15 +14,18 @@ from lqcheck.readers.script.operations.arithmetic import Arithmetic, size_of
 from lqcheck.readers.script.operations.functions import FUNCTIONS, WITH_MORE_OUTPUTS
 from lqcheck.readers.script.operations.sizes import shape_of
 from lqcheck.readers.script.values import (
+    Cell,
     Matrix,
     Model,
     Symbolic,
     Text,
+    TimeFunction,
     Unknown,
     Value,
     constant,
     first_unknown,
     numeric,
+    pinned,
 )
 
 COMPLEX = "the entry is complex, and entries must be real"
@@ -32,6 +35,14 @@ def call(
     do: Arithmetic, frame: Frame, name: str, arguments: list[Value], count: int
 ) -> list[Value]:
     """The outputs of a function that is no variable: at least one."""
+    # An operation traces the matrices that it uses, but not what chose a text or a container.
+    choices = [x.step for x in arguments if isinstance(x, Text | Cell | Model)]
+    return [pinned(output, *choices) for output in _outputs(do, frame, name, arguments, count)]
+
+
+def _outputs(
+    do: Arithmetic, frame: Frame, name: str, arguments: list[Value], count: int
+) -> list[Value]:
     if name in ("ss", "dss"):
         return [models.state_space(do, name, arguments)]
     if name in models.SAMPLERS:
@@ -48,6 +59,8 @@ def call(
         case "exist", [Text(text=variable), Text(text="var")]:
             held = frame.get(variable) or frame.unseen
             return [held if isinstance(held, Unknown) else _existence(frame, variable)]
+        case "diff", [TimeFunction() as of_time, *options]:
+            time_functions.require_known_variable(of_time, options, do.terms.symbols)
         case "order", [Model(fields=fields)]:
             name, arguments = "rows", [fields["A"]]
         case "size", [Model(fields=fields), *axis]:  # its outputs and its inputs

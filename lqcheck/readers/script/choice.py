@@ -14,6 +14,7 @@ from lqcheck.readers.script.interpreter import Call, CutError, Interpreter
 from lqcheck.readers.script.library import DESIGNS
 from lqcheck.readers.script.parsing import syntax
 from lqcheck.readers.script.parsing.syntax import Node
+from lqcheck.readers.script.steering import steering_blocks
 from lqcheck.readers.script.trace import Step, ancestors, is_transposed_variable
 from lqcheck.readers.script.values import Matrix, Model
 
@@ -60,7 +61,7 @@ def choose(script: syntax.Script, sites: list[Node], line: int | None, python_ro
     wanted = sites if line is None else [site for site in sites if _spans(site, line)]
     if not wanted:
         raise InputError(f"line {line} has no design call. {_where(sites)}")
-    calls = _run(script, wanted, line, python_rows)
+    calls, decided = _run(script, wanted, line, python_rows)
     regulators = [call for call in calls if line is not None or not _is_observer(call)]
     if not regulators and calls:
         raise InputError(
@@ -77,11 +78,18 @@ def choose(script: syntax.Script, sites: list[Node], line: int | None, python_ro
     others = [site for site in sites if site is not call.node]
     rivals = set(others)
     decisions = [step for node, step in call.decisions if rivals.intersection(syntax.walk(node))]
+    steering = steering_blocks(script, sites)
+    decisions += [step for node, step in decided[: call.decided] if node in steering]
     return Choice(call, _notes(call, others), decisions)
 
 
-def _run(script: syntax.Script, wanted: list[Node], line: int | None, rows: bool) -> list[Call]:
-    """The wanted calls in the order in which they run, as far as the one that is surely chosen."""
+def _run(
+    script: syntax.Script, wanted: list[Node], line: int | None, rows: bool
+) -> tuple[list[Call], list[tuple[Node, Step]]]:
+    """The wanted calls in the order in which they run, as far as the one that is surely chosen.
+
+    With them come the tests of the branches on the way.
+    """
     calls: list[Call] = []
     counts: dict[Node, int] = {}
     best = min(map(_rank, wanted))
@@ -111,7 +119,7 @@ def _run(script: syntax.Script, wanted: list[Node], line: int | None, rows: bool
         for function in script.functions.values():
             if not reached() and set(wanted).intersection(syntax.walk(function)):
                 interpreter.explore_function(function)
-    return calls
+    return calls, interpreter.decided
 
 
 def _rank(node: Node) -> int:

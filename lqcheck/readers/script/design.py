@@ -17,6 +17,7 @@ from lqcheck.readers.script.values import (
     first_unknown,
     is_zero,
     numeric,
+    pinned,
     unreadable,
 )
 
@@ -54,6 +55,8 @@ def design_of(call: Call, notes: list[str]) -> dict[str, Value]:
     except InputError as error:
         given |= dict.fromkeys("ABQ", unreadable(error, call.node.line))
     _refuse_other_terms(given)
+    if "E" in given:
+        given["A"] = pinned(given["A"], do.fixed(models.KEEPS_THE_FORM, given["E"]))
     if call.name in ("care", "icare") and _is_empty(given.get("R")):
         del given["R"]
     for key in "ABQR":

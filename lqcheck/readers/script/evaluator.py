@@ -80,7 +80,7 @@ class Evaluator:
 
     def spread(self, node: Node) -> list[Value]:
         """The values that one argument or entry stands for: several, if it is like c{:}."""
-        if not (isinstance(node, syntax.Access) and _ends_in_braces(node)):
+        if not (isinstance(node, syntax.Access) and syntax.ends_in_braces(node)):
             return [self.evaluate(node)]
         try:
             found = self.access(node, node.base, node.suffixes, _ALL)
@@ -130,11 +130,11 @@ class Evaluator:
             if operand is None:
                 value = self.do(node, self.arithmetic.transposed, value)
             elif sign in ("&&", "||"):
-                value = self.do(node, self.single_truth, value)
-                if isinstance(value, Matrix) and bool(value.exact.item()) == (sign == "||"):
-                    continue
-                right = self.do(node, self.single_truth, self.evaluate(operand))
-                value = self.do(node, self.arithmetic.binary, sign[0], value, right)
+                value = left = self.do(node, self.single_truth, value)
+                if not (isinstance(left, Matrix) and bool(left.exact.item()) == (sign == "||")):
+                    right = self.do(node, self.single_truth, self.evaluate(operand))
+                    value = self.do(node, self.arithmetic.binary, sign[0], left, right)
+                self.run_only_if(operand, left)
             else:
                 value = self.do(node, self.binary, sign, value, self.evaluate(operand))
         return value
@@ -212,20 +212,21 @@ class Evaluator:
                 part = syntax.Number(node.line, entry) if isinstance(entry, str) else entry
                 found = self.spread(part)
                 rows[-1] += found
-                # Like c{:}, the field of a struct array is a list.
-                if isinstance(part, syntax.Access) and part.suffixes[-1].bracket != "(":
+                if syntax.may_be_list(part):
                     lists += found
         if unknown := first_unknown(lists):
             return unknown
         if len(set(map(len, rows))) > 1 or any(isinstance(x, Cell) for row in rows for x in row):
             raise InputError("a cell array is read if its rows are equally long, and hold no other")
         self.arithmetic.exact.spend(sum(map(len, rows)))
-        return Cell(tuple(x for column in zip(*rows, strict=True) for x in column), len(rows))
+        items = tuple(x for column in zip(*rows, strict=True) for x in column)
+        # What decided the length of a list also decided the place of each other item.
+        return pinned(Cell(items, len(rows)), *map(size_of, lists))
 
     def arguments(self, nodes: list[Node]) -> list[Value]:
         lists = list(map(self.spread, nodes))
         for node, values in zip(nodes, lists, strict=True):
-            if _ends_in_braces(node) and (unknown := first_unknown(values)):
+            if syntax.ends_in_braces(node) and (unknown := first_unknown(values)):
                 return [unknown] * len(nodes)  # no argument is known to be in its place
         return [value for values in lists for value in values]
 
@@ -262,6 +263,8 @@ class Evaluator:
             suffixes = suffixes[called:]
             self.arithmetic.line = node.line
             found = self.call(label, arguments, 1 if suffixes else count, node)
+            # A branch that was not taken may have made a variable of this name, such as pi.
+            found = [pinned(output, self.frame.absent.get(label)) for output in found]
             if not suffixes:
                 return found
             value = found[0]
@@ -339,6 +342,9 @@ class Evaluator:
     ) -> list[Value]:
         raise InputError("a function handle is not followed here")
 
+    def run_only_if(self, node: Node, test: Value) -> None:
+        """`test` decided whether `node` was evaluated, and so whether its calls had effects."""
+
     def called_elsewhere(self, line: int) -> None:
         """Code that is not followed has run on this line."""
 
@@ -370,7 +376,3 @@ def _placed(unknown: Unknown, cell: str) -> Unknown:
     if unknown.name or not place.startswith("cannot be read"):
         return unknown
     return replace(unknown, story=place.partition(",")[0] + cell + colon + problem)
-
-
-def _ends_in_braces(node: Node) -> bool:
-    return isinstance(node, syntax.Access) and node.suffixes[-1].bracket == "{"

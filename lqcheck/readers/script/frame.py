@@ -83,6 +83,10 @@ class Frame:
         elif not isinstance(value, Unknown):
             self.set(path[0], _pinned(value, path[1:], decision))
 
+    def pin_globals(self, decision: Step) -> None:
+        """Also those that only other frames declare."""
+        self.shared.update({name: pinned(x, decision) for name, x in self.shared.items()})
+
 
 def _spoiled(value: Value | None, path: Path, why: Unknown) -> Value:
     if not path or not isinstance(value, Struct):

@@ -11,6 +11,7 @@ from lqcheck.readers.script import library, statements
 from lqcheck.readers.script.blocks import WATCHED, WITHOUT_EFFECT, Blocks, Flow, JumpError
 from lqcheck.readers.script.effects import effects_of
 from lqcheck.readers.script.frame import Frame
+from lqcheck.readers.script.operations.arithmetic import size_of
 from lqcheck.readers.script.parsing import syntax
 from lqcheck.readers.script.parsing.syntax import Node
 from lqcheck.readers.script.statements import changed_by
@@ -21,6 +22,7 @@ from lqcheck.readers.script.values import (
     Unknown,
     Value,
     constant,
+    first_unknown,
     named,
     pinned,
     unreadable,
@@ -47,6 +49,7 @@ class Call:
     in_loop: bool
     in_function: bool
     decisions: tuple[tuple[Node, Step], ...]  # the known conditions that led to it
+    decided: int  # how many of the interpreter's `decided` came before it
 
 
 class Interpreter(Blocks):
@@ -164,7 +167,7 @@ class Interpreter(Blocks):
     def call(self, name: str, arguments: list[Value], count: int, node: Node) -> list[Value]:
         function = self.script.functions.get(name)
         if function and not function.nested:
-            return self.called(node, count, lambda: self.invoke(function, arguments, count))
+            return self.called(node, count, lambda: self.invoke(function, arguments, count, node))
         substitutes = name == "eval" and [type(value) for value in arguments] == [Symbolic]
         if function or not (name in WITHOUT_EFFECT or substitutes):
             self.called_elsewhere(node.line)
@@ -206,6 +209,7 @@ class Interpreter(Blocks):
             self.loop_depth > 0,
             self.call_depth > 0,
             tuple(self.flow.decisions),
+            len(self.decided),
         )
         self.watch(Call(name, node, arguments, result, self.frame.variables(), *place))
 
@@ -245,9 +249,30 @@ class Interpreter(Blocks):
         if function.nested:
             self.frame.unseen = Unknown("may be a variable of the function around this one")
 
-    def invoke(self, function: syntax.Function, arguments: list[Value], count: int) -> list[Value]:
+    def allow_for_lists(self, function: syntax.Function, given: list[Value], call: Node) -> None:
+        """The length of a list among the arguments decides nargin, and the places of the others."""
+        suffixes = call.suffixes if isinstance(call, syntax.Access) else []
+        lists = [x for suffix in suffixes for x in suffix.arguments if syntax.may_be_list(x)]
+        if lists and (unknown := first_unknown(given)):
+            has_room = len(given) < len(function.parameters)
+            for name in ("nargin", *(function.parameters if has_room else ())):
+                self.frame.set(name, unknown)
+        elif any(map(syntax.ends_in_braces, lists)):
+            lengths = Step("computed", tuple(filter(None, map(size_of, given))))
+            for name in ("nargin", *function.parameters) if lengths.inputs else ():
+                self.frame.pin((name,), lengths)
+
+    def invoke(
+        self, function: syntax.Function, arguments: list[Value], count: int, call: Node
+    ) -> list[Value]:
         self.bind(function, arguments)
+        self.allow_for_lists(function, arguments, call)
         variables = self.body(function.body)
+        # What decides where it returns also decides which global variables it has set by then.
+        if self.flow.returns:
+            self.frame.spoil_globals(changed_by("a function that is called", call.line))
+        elif self.frame.shared and self.flow.decisions:
+            self.pin(function, Step("computed", tuple(step for _, step in self.flow.decisions)))
         missing = Unknown(f"is an output that the function on line {function.line} does not set")
         outputs = [name if name != "varargout" else "" for name in function.outputs]
         return [variables.get(name, missing) for name in outputs[:count]] or [missing]

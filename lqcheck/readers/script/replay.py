@@ -5,7 +5,7 @@ This is the one module of the interpreter that imports SymPy.
 
 import math
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -41,8 +41,11 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 }  # the others have the same name in SymPy
 
 
-def parameters_of(matrices: Iterable[Matrix]) -> list[Parameter]:
-    """The assigned numbers that these matrices rest on, in the order of the script."""
+def parameters_of(matrices: Iterable[Matrix], scopes: Mapping[int, str]) -> list[Parameter]:
+    """The assigned numbers that these matrices rest on, in the order of the script.
+
+    `scopes` names the function to which a line belongs, if it does to one.
+    """
     reasons: dict[Step, str] = {}
     # Each step is visited as one whose entries matter, as one of which only the size does, or as
     # one that a decision was made from. The third carries the reason.
@@ -67,6 +70,8 @@ def parameters_of(matrices: Iterable[Matrix]) -> list[Parameter]:
         reason = first.fixed_because or reasons[step]
         if first.value != step.number:
             reason = f"lines {lines[step.label]} and {step.line} give it different values"
+        elif scopes.get(lines.get(step.label, step.line)) != scopes.get(step.line):
+            reason = f"lines {lines[step.label]} and {step.line} set two variables of that name"
         lines.setdefault(step.label, step.line)
         found[step.label] = Parameter(step.label, first.value, fixed_because=reason)
     return list(found.values())

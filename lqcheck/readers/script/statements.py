@@ -1,5 +1,6 @@
 """Statements that hold no others: assignments, commands, and text that could not be parsed."""
 
+import re
 from fnmatch import fnmatchcase
 
 from lqcheck.numerics.errors import InputError
@@ -25,8 +26,13 @@ def assignment(evaluator: Evaluator, node: syntax.Assignment) -> None:
     if len(targets) > 1 and any(braces):  # c{1:2} takes several outputs, and shifts the others
         values = [Unknown(f"is set by the statement on line {node.line}")] * len(targets)
     deletes = isinstance(source, syntax.Brackets) and source.bracket == "[" and not source.rows
+    shifted = None
     for target, value in zip(targets, values, strict=True):
-        assign(evaluator, target, value, deletes=deletes)
+        unknowns = evaluator.unknowns
+        assign(evaluator, target, shifted or value, deletes=deletes)
+        # A place that was not understood may be the field of a struct array, which does the same.
+        if evaluator.unknowns > unknowns and syntax.may_be_list(target):
+            shifted = Unknown(f"is set by the statement on line {node.line}")
 
 
 def broken(frame: Frame, node: syntax.Broken) -> None:
@@ -58,6 +64,9 @@ def command(evaluator: Evaluator, name: str, arguments: list[Node], line: int) -
         kind = {"load": "read from a file", "syms": "declared by a form of syms"}.get(
             name, "declared"
         )
+        if name == "syms":  # syms x [2 1] also makes x1 and x2
+            entries = re.compile(rf"({'|'.join(listed)})\d[\d_]*")
+            listed += filter(entries.fullmatch, frame.variables())
         for variable in listed:
             frame.set(variable, Unknown(f"is {kind} on line {line}, which is not followed"))
     return True

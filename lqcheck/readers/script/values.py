@@ -170,6 +170,24 @@ def first_unknown(values: Iterable[object]) -> Unknown | None:
     return next((value for value in values if isinstance(value, Unknown)), None)
 
 
+def leaves(values: Iterable[Value]) -> list[Value]:
+    """The values, and all that they hold."""
+    found = {id(value): value for value in values}
+    pending = list(found.values())
+    while pending:
+        match pending.pop():
+            case Cell(items=items) | StructArray(items=items):
+                held: Iterable[Value] = items
+            case Struct(fields=fields) | Model(fields=fields) | Handle(captured=fields):
+                held = fields.values()
+            case _:
+                continue
+        new = {id(value): value for value in held if id(value) not in found}
+        found |= new
+        pending += new.values()
+    return list(found.values())
+
+
 def is_zero(value: Value) -> bool:
     """Whether it is known to be empty, or all zeros."""
     return isinstance(value, Matrix) and not any(value.exact.flat)

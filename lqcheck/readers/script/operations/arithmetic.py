@@ -134,7 +134,7 @@ class Arithmetic:
         if base.shape[0] != base.shape[1]:
             raise SizeError("only a square matrix has powers")
         base = self.inverse(base) if count < 0 else base
-        result = base if count else self.identity(*base.shape)
+        result = base if count else pinned(self.identity(*base.shape), size_of(base))
         for _ in range(abs(count) - 1):
             result = self.binary("*", result, base)
         return pinned(result, self.fixed("uses it as the power of a matrix", exponent))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from lqcheck.numerics.errors import InputError
 from lqcheck.readers.script.operations.arithmetic import Arithmetic
 from lqcheck.readers.script.operations.indexing import Indices, picked
+from lqcheck.readers.script.trace import Step
 from lqcheck.readers.script.values import (
     Matrix,
     Model,
@@ -14,6 +15,7 @@ from lqcheck.readers.script.values import (
     Value,
     constant,
     first_unknown,
+    fixed,
     is_zero,
     numeric,
     pinned,
@@ -29,6 +31,7 @@ _LABELS |= {
     for label in ("name", "names", "unit", "group")
 }
 CONTINUOUS_ONLY = "lqcheck is for continuous time"
+KEEPS_THE_FORM = "needs its value for the model to be dx/dt = A x + B u"
 SAMPLERS = ("c2d", "c2dm", "d2d")
 
 
@@ -59,7 +62,7 @@ def with_properties(do: Arithmetic, model: Model, pairs: Sequence[Value]) -> Val
     for key, value in zip(pairs[::2], pairs[1::2], strict=True):
         if not isinstance(key, Text):
             raise InputError("a property of the model has no name")
-        model = with_property(do, model, key.text, value)
+        model = pinned(with_property(do, model, key.text, value), key.step)
     return model
 
 
@@ -90,6 +93,8 @@ def property_of(do: Arithmetic, model: Model, name: str) -> Value:
     value, key = stored(model, name), name.upper()
     if key in ("A", "B") and (why := objection(model)):
         return why
+    if key in ("A", "B"):
+        value = pinned(value, conditions(model))
     if key == "D" and is_zero(value) and numeric(value).size <= 1:  # D = 0 fits any size
         B, C = model.fields["B"], model.fields["C"]
         zeros = first_unknown((B, C)) or do.filled(numeric(C).shape[0], numeric(B).shape[1])
@@ -114,6 +119,12 @@ def objection(model: Model) -> Unknown | None:
     else:
         return None
     return Unknown(f"comes from line {model.line}, which makes {kind}", other_plant=True)
+
+
+def conditions(model: Model) -> Step | None:
+    """The record that there is no `objection` only at the present E, sample time and delays."""
+    settings = (value for key, value in model.fields.items() if key not in ("A", "B", "C", "D"))
+    return fixed(KEEPS_THE_FORM, model.line, *settings)
 
 
 def is_identity(value: Value) -> bool:

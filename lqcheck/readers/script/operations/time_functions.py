@@ -7,6 +7,7 @@ and no entry, so it is a kind of value of its own, which only the operations her
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from lqcheck.numerics.errors import InputError
 from lqcheck.readers.script.values import Matrix, Symbolic, TimeFunction, Value
@@ -47,6 +48,17 @@ def called(function: TimeFunction, arguments: Sequence[Value | None]) -> Value:
 def _symbol_in(value: Matrix) -> str | None:
     term = value.exact.item()
     return term.content if term.operation == "symbol" else None
+
+
+def require_known_variable(
+    function: TimeFunction, options: Sequence[Value], symbols: Callable[[Any], set[str]]
+) -> None:
+    """diff(f) may be by the t of f(t) even where the formula has lost it, and holds another."""
+    if options and type(options[0]) is not Matrix:
+        return
+    present = {variable_of(name) or name for name in symbols(function.formula.exact)}
+    if function.variable not in present:
+        raise InputError("diff is read with its variable, where there is a choice")
 
 
 def require_plain_substitution(replaced: list[str], present: set[str]) -> None:

@@ -208,6 +208,15 @@ def called(node: Node) -> tuple[str, list[Node]] | None:
     return None
 
 
+def ends_in_braces(node: Node) -> bool:
+    return isinstance(node, Access) and node.suffixes[-1].bracket == "{"
+
+
+def may_be_list(node: Node) -> bool:
+    """Whether it may stand for any number of values, as c{:} and a struct array's field do."""
+    return isinstance(node, Access) and node.suffixes[-1].bracket != "("
+
+
 def path_of(node: Node) -> tuple[str, ...]:
     """The variable and the plain fields that an access begins with: plant.A(1) is (plant, A)."""
     if isinstance(node, Name):
