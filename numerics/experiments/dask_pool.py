@@ -38,7 +38,7 @@ def run_on_cluster(experiment: Experiment, count: int, address: str) -> Finished
         for _ in range(count):
             try:
                 future = _next(finished, client)
-                replicate = future.result()
+                replicate = _fetch(future, client)
             except PolicyError:
                 raise
             except Exception as error:  # whatever a worker raised, or the loss of the scheduler
@@ -57,6 +57,19 @@ def _next(finished: queue.SimpleQueue[Any], client: Any) -> Any:
             return finished.get(timeout=PATIENCE)
         except queue.Empty:
             client.wait_for_workers(1, timeout=PATIENCE)
+
+
+def _fetch(future: Any, client: Any) -> Any:
+    """A finished future's result. It stays on its worker until now, and is lost if that leaves."""
+    seconds = PATIENCE
+    while True:
+        try:
+            return future.result(timeout=seconds)
+        except TimeoutError:
+            if future.status == "error":  # the task itself raised it
+                raise
+            client.wait_for_workers(1, timeout=PATIENCE)
+            seconds *= 2  # each try starts the transfer again, so a slow one needs longer
 
 
 @contextlib.contextmanager

@@ -1,6 +1,7 @@
 """A Dask cluster that these tests start on the loopback interface, with no dashboard."""
 
 import socket
+import time
 
 import numpy as np
 import pytest
@@ -54,9 +55,10 @@ def test_a_cluster_runs_a_local_class_and_reports_its_error(address):
         simulate("integrator", policy=Own(5), scheduler=address, **QUICK)
 
 
-def test_a_cluster_that_can_run_nothing_is_an_error(address, monkeypatch):
+@pytest.mark.parametrize("kind", [ImportError, TimeoutError])
+def test_a_cluster_that_can_run_nothing_is_an_error(address, monkeypatch, kind):
     def fail(experiment, index):
-        raise ImportError("no lqcheck here")
+        raise kind("no lqcheck here")
 
     monkeypatch.setattr(dask_pool, "run_packed", fail)
     with pytest.raises(LqcheckError, match="no lqcheck here"):
@@ -86,6 +88,22 @@ def test_a_cluster_that_loses_its_workers_is_not_waited_for(monkeypatch):
         result = simulate("x29a", scheduler=own.scheduler_address, progress=dismiss, **options)
     assert "ran on this machine" in result.notes[0]
     assert np.array_equal(result.regret, simulate("x29a", **options).regret)
+
+
+def test_a_finished_replicate_that_left_with_its_worker_is_not_waited_for(monkeypatch):
+    with distributed.LocalCluster(n_workers=1, **LOOPBACK) as own:
+
+        def dismiss(task, done, total):
+            if done == 1:
+                while any(each.state != "memory" for each in list(own.scheduler.tasks.values())):
+                    time.sleep(0.05)
+                time.sleep(0.5)  # for the client to hear that all have finished
+                monkeypatch.setattr(dask_pool, "PATIENCE", 0.3)
+                own.sync(own.workers[0].close)
+
+        result = simulate("x29a", scheduler=own.scheduler_address, progress=dismiss, **QUICK)
+    assert "last 3 replicates ran on this machine" in result.notes[0]
+    assert np.array_equal(result.regret, simulate("x29a", **QUICK).regret)
 
 
 def test_a_scheduler_with_no_worker_is_refused(monkeypatch):
