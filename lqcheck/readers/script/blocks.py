@@ -29,10 +29,10 @@ from lqcheck.readers.script.values import (
     Value,
     constant,
     fixed,
-    leaves,
     named,
     numeric,
     unreadable,
+    with_contents,
 )
 
 # Effort counts the names, operators and statements visited. Text that runs once is limited by its
@@ -235,7 +235,7 @@ class Blocks(Evaluator):
     def attempt(self, node: syntax.Try) -> None:
         """Only a body that is understood throughout is known not to fail half way."""
         unknowns, jump = self.unknowns, None
-        used = leaves(filter(None, map(self.frame.get, self.effects(node).names)))
+        used = with_contents(filter(None, map(self.frame.get, self.effects(node).names)))
         self.tick(len(used) // 10)
         try:
             self.block(node.body)
@@ -246,7 +246,7 @@ class Blocks(Evaluator):
             self.give_up(node, why, [node.handler], repeats=True)
             return
         # With other values an index or a size might not fit, and the handler would run.
-        used += leaves(filter(None, map(self.frame.get, self.effects(node).names)))
+        used += with_contents(filter(None, map(self.frame.get, self.effects(node).names)))
         decision = fixed("uses it in a try block", node.line, *used)
         with self.deciding(node, [decision] if decision else []):
             if jump:

@@ -23,16 +23,15 @@ def assignment(evaluator: Evaluator, node: syntax.Assignment) -> None:
     targets, source = node.targets, node.value
     values = evaluator.outputs(source, len(targets))
     braces = (x for x in syntax.walk(targets) if isinstance(x, syntax.Suffix) and x.bracket == "{")
-    if len(targets) > 1 and any(braces):  # c{1:2} takes several outputs, and shifts the others
-        values = [Unknown(f"is set by the statement on line {node.line}")] * len(targets)
+    shifted = len(targets) > 1 and any(braces)  # c{1:2} takes several outputs, and shifts others
+    misplaced = Unknown(f"is set by the statement on line {node.line}")
     deletes = isinstance(source, syntax.Brackets) and source.bracket == "[" and not source.rows
-    shifted = None
     for target, value in zip(targets, values, strict=True):
         unknowns = evaluator.unknowns
-        assign(evaluator, target, shifted or value, deletes=deletes)
+        assign(evaluator, target, misplaced if shifted else value, deletes=deletes)
         # A place that was not understood may be the field of a struct array, which does the same.
         if evaluator.unknowns > unknowns and syntax.may_be_list(target):
-            shifted = Unknown(f"is set by the statement on line {node.line}")
+            shifted = True
 
 
 def broken(frame: Frame, node: syntax.Broken) -> None:

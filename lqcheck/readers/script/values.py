@@ -170,7 +170,7 @@ def first_unknown(values: Iterable[object]) -> Unknown | None:
     return next((value for value in values if isinstance(value, Unknown)), None)
 
 
-def leaves(values: Iterable[Value]) -> list[Value]:
+def with_contents(values: Iterable[Value]) -> list[Value]:
     """The values, and all that they hold."""
     found = {id(value): value for value in values}
     pending = list(found.values())
